@@ -1,7 +1,17 @@
 //! The resource IR: a control-flow graph over exact integers. Knows nothing of Rust or of solvers.
 
+mod command;
+mod flow;
+mod interpret;
 mod poly;
 mod program;
+#[cfg(test)]
+pub mod random;
+mod text;
 
+pub use command::Edge;
+pub use flow::{Dominators, Liveness, Loops, reverse_postorder};
+pub use interpret::{Effect, Machine};
 pub use poly::{Int, Monomial, Poly};
 pub use program::*;
+pub use text::Names;
