@@ -1,0 +1,213 @@
+//! The claim language: what goes inside `#[bound(...)]`.
+//!
+//! This is all that `brbo-macros` needs by default, so it knows nothing of crates, the IR or Z3.
+
+mod bindings;
+mod display;
+mod limits;
+pub(crate) mod nesting;
+mod operand;
+mod parse;
+mod size;
+mod validate;
+
+use proc_macro2::Span;
+
+pub use validate::check_annotation;
+
+/// The clauses of one `#[bound(...)]`.
+#[derive(Clone)]
+pub struct Attribute {
+    pub claims: Vec<Claim>,
+    pub requires: Vec<Cond>,
+    pub trusted: bool,
+}
+
+/// One statement that gets a verdict.
+#[derive(Clone)]
+pub struct Claim {
+    pub kind: ClaimKind,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum ClaimKind {
+    Compare { when: When, size: Size, op: Op, bound: Expr },
+    NoRealloc(Place),
+}
+
+/// The moments at which a comparison has to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum When {
+    Always,
+    /// The size's places start at `return`.
+    Return,
+    AtExit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Le,
+    Lt,
+    Ge,
+    Gt,
+    Eq,
+    /// Only in a [`Cond`].
+    Ne,
+}
+
+/// What is bounded: a sum of terms.
+#[derive(Clone)]
+pub struct Size {
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone)]
+pub struct Term {
+    /// A positive literal (1 if none was written) or the name of a constant.
+    pub factor: Expr,
+    pub quantity: Quantity,
+}
+
+#[derive(Clone)]
+pub enum Quantity {
+    Len(Place),
+    Reserved(Place),
+    Sum(Place, Lambda),
+    /// An integer that the code counts itself.
+    Counter(Place),
+}
+
+impl Quantity {
+    pub fn place(&self) -> &Place {
+        match self {
+            Self::Len(place) | Self::Reserved(place) | Self::Sum(place, _) | Self::Counter(place) => place,
+        }
+    }
+}
+
+/// A variable, or a field path from one. Equality ignores the span.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub root: Root,
+    /// Tuple fields are `"0"`, `"1"` and so on.
+    pub fields: Vec<String>,
+    /// The span of the root.
+    pub span: Span,
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        self.root == other.root && self.fields == other.fields
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Root {
+    /// A variable, a constant or `self`, without `r#`.
+    Name(String),
+    Return,
+}
+
+/// `|pattern| body`, over one element.
+#[derive(Clone)]
+pub struct Lambda {
+    pub pattern: syn::Pat,
+    pub body: Box<Expr>,
+}
+
+/// A collection or a text that is measured.
+#[derive(Clone)]
+pub struct Subject {
+    pub place: Place,
+    /// It is seen through `.as_ref()`.
+    pub as_ref: bool,
+}
+
+/// An exact integer, read on entry to the function.
+#[derive(Clone)]
+pub enum Expr {
+    Int(u128),
+    /// An integer parameter or field, or a constant with a one-segment name.
+    Value(Place),
+    /// A constant with a longer path.
+    Path(syn::ExprPath),
+    Len(Subject),
+    CharCount(Subject),
+    LineCount(Subject),
+    Utf8Len(Place),
+    /// The number of items that an `IntoIterator` yields.
+    Count(Place),
+    MapOr {
+        option: Place,
+        default: Box<Expr>,
+        some: Lambda,
+    },
+    Sum(Subject, Lambda),
+    MaxOver(Subject, Lambda),
+    Old(Box<Expr>),
+    Binary(BinOp, Box<Expr>, Box<Expr>),
+    Neg(Box<Expr>),
+    Pow(Box<Expr>, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Max,
+    Min,
+    SaturatingSub,
+    DivCeil,
+}
+
+/// A precondition.
+#[derive(Clone)]
+pub enum Cond {
+    Compare(Expr, Op, Expr),
+    Flag(Place),
+    IsEmpty(Subject),
+    IsSome(Place),
+    IsNone(Place),
+    Matches(Place, syn::Pat),
+    And(Box<Cond>, Box<Cond>),
+    Or(Box<Cond>, Box<Cond>),
+    Not(Box<Cond>),
+}
+
+/// An error with a line that says what to do about it.
+fn mistake(span: Span, message: impl std::fmt::Display, help: impl std::fmt::Display) -> syn::Error {
+    syn::Error::new(span, format!("{message}\nhelp: {help}"))
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let tolerance = name.chars().count().max(3) / 3;
+    let abbreviates = |short: &str, long: &str| short.len() >= 3 && long.starts_with(short);
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::osa_distance(name, candidate), candidate))
+        .filter(|&(distance, c)| distance <= tolerance || abbreviates(name, c) || abbreviates(c, name))
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Whether Rust's naming conventions make this a constant's or a type's name.
+pub(crate) fn is_capitalized(name: &str) -> bool {
+    name.trim_start_matches('_').starts_with(char::is_uppercase)
+}
+
+/// Whether the word can only be an identifier when it is written with `r#`.
+pub(crate) fn is_keyword(word: &str) -> bool {
+    const KEYWORDS: [&str; 52] = [
+        "Self", "_", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue",
+        "crate", "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "if", "impl", "in",
+        "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return",
+        "self", "static", "struct", "super", "trait", "true", "try", "type", "typeof", "unsafe", "unsized",
+        "use", "virtual", "where", "while", "yield",
+    ];
+    KEYWORDS.binary_search(&word).is_ok()
+}

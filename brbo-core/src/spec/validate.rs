@@ -1,0 +1,265 @@
+//! Checks an attribute against the function it is on: every name has to mean something there.
+//!
+//! Only the function's own tokens are known. A name that could be a constant, or that a macro could
+//! bind, is left for the analysis to judge.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use syn::parse::{ParseStream, Parser};
+
+use super::bindings::Bindings;
+use super::{
+    Attribute, ClaimKind, Cond, Expr, Lambda, Place, Quantity, Root, is_capitalized, mistake, nearest,
+    nesting,
+};
+
+/// A macro runs on the compiler's stack, so the names of a function deeper than this go unchecked.
+const MAX_NESTING: usize = 48 * nesting::BRACKET;
+
+/// Checks the syntax and the names of `#[bound(arguments)] item`, without proving anything.
+///
+/// # Errors
+/// One error for each mistake, on the tokens at fault, with a suggestion.
+pub fn check_annotation(arguments: TokenStream, item: TokenStream) -> syn::Result<()> {
+    let attribute = Attribute::from_tokens(arguments)?;
+    if !is_function_with_body(item.clone()) {
+        let help = "move it to the function whose buffers it bounds; in a trait, to each implementation";
+        return Err(mistake(Span::call_site(), "`#[bound]` goes on a function with a body", help));
+    }
+    if !nesting::within(item.clone(), MAX_NESTING) {
+        return Ok(());
+    }
+    // Syntax errors are the compiler's to report, and it accepts some old syntax that syn does not.
+    let Ok((signature, body)) = function.parse2(item) else { return Ok(()) };
+    let mut checker = Checker {
+        parameters: Bindings::of_parameters(&signature),
+        body: Bindings::of_body(&body),
+        signature: &signature,
+        elements: Vec::new(),
+        changing: Vec::new(),
+        reported: Vec::new(),
+        errors: None,
+    };
+    checker.attribute(&attribute);
+    checker.errors.map_or(Ok(()), Err)
+}
+
+fn is_function_with_body(item: TokenStream) -> bool {
+    let mut seen_fn = false;
+    let mut ends_in_body = false;
+    for token in item {
+        ends_in_body = match token {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+                if !seen_fn && is_function_with_body(group.stream()) {
+                    return true;
+                }
+                true
+            }
+            TokenTree::Group(group) => group.delimiter() == Delimiter::Brace,
+            TokenTree::Ident(ident) => {
+                seen_fn |= ident == "fn";
+                false
+            }
+            TokenTree::Punct(_) | TokenTree::Literal(_) => false,
+        };
+    }
+    seen_fn && ends_in_body
+}
+
+fn function(input: ParseStream) -> syn::Result<(syn::Signature, syn::Block)> {
+    let function: syn::ImplItemFn = input.parse()?;
+    Ok((function.sig, function.block))
+}
+
+struct Checker<'a> {
+    signature: &'a syn::Signature,
+    parameters: Bindings,
+    body: Bindings,
+    /// The parameters of the closures around the expression being checked.
+    elements: Vec<String>,
+    /// The places that need `old` in the expression being checked.
+    changing: Vec<&'a Place>,
+    reported: Vec<Root>,
+    errors: Option<syn::Error>,
+}
+
+impl<'a> Checker<'a> {
+    fn attribute(&mut self, attribute: &'a Attribute) {
+        attribute.requires.iter().for_each(|cond| self.cond(cond));
+        for claim in &attribute.claims {
+            match &claim.kind {
+                ClaimKind::NoRealloc(place) => self.bounded(place, None),
+                ClaimKind::Compare { size, bound, .. } => {
+                    for term in &size.terms {
+                        self.expr(&term.factor);
+                        let quantity = &term.quantity;
+                        self.bounded(quantity.place(), Some(quantity));
+                        if let Quantity::Sum(_, each) = quantity {
+                            self.lambda(each);
+                        }
+                    }
+                    self.changing = size.terms.iter().map(|term| term.quantity.place()).collect();
+                    self.expr(bound);
+                    self.changing.clear();
+                }
+            }
+        }
+    }
+
+    /// Checks a place on the left side, where locals count too.
+    fn bounded(&mut self, place: &Place, quantity: Option<&Quantity>) {
+        let function = &self.signature.ident;
+        let returns = matches!(self.signature.output, syn::ReturnType::Type(..));
+        let Root::Name(name) = &place.root else {
+            if !returns {
+                let help = "bound a `&mut` parameter or a local by its name";
+                self.report(place, format!("`{function}` returns nothing"), help.into());
+            }
+            return;
+        };
+        let known = [&self.parameters, &self.body];
+        if known.iter().any(|b| b.variables.contains(name) || b.maybe_bound.contains(name))
+            || self.body.open_ended && name != "self"
+        {
+            return;
+        }
+        let variables = || known.iter().flat_map(|bindings| &bindings.variables).map(String::as_str);
+        let returned = Place { root: Root::Return, ..place.clone() };
+        let as_returned = match quantity {
+            Some(Quantity::Len(_)) if returns => Some(format!("{returned}.len()")),
+            Some(Quantity::Sum(_, each)) if returns => Some(format!("sum({returned}, {each})")),
+            _ => None,
+        };
+        let help = match (nearest(name, variables()), as_returned) {
+            (Some(near), Some(text)) if name == "result" => {
+                format!("write `{text}` for the returned value, or did you mean `{near}`?")
+            }
+            (Some(near), _) => format!("did you mean `{near}`?"),
+            (None, Some(text)) if matches!(name.as_str(), "result" | "ret" | "res" | "retval") => {
+                format!("write `{text}` for the returned value")
+            }
+            (None, Some(text)) => {
+                format!("{}; `{text}` is the returned value's", choices("variable", variables()))
+            }
+            (None, None) => choices("variable", variables()),
+        };
+        self.report(place, format!("`{function}` has no parameter or local named `{name}`"), help);
+    }
+
+    /// Checks a place that is read on entry, as part of the expression `whole`.
+    fn input(&mut self, place: &Place, whole: &dyn std::fmt::Display) {
+        let function = &self.signature.ident;
+        let Root::Name(name) = &place.root else {
+            let help = "put the returned value on the left, as in `return.len() <= text.len()`";
+            return self.report(place, "`return` has no value on entry to the function".into(), help.into());
+        };
+        if self.elements.contains(name) {
+            return;
+        }
+        if self.parameters.variables.contains(name) {
+            if self.changing.contains(&place) {
+                let message = format!("`{place}` is on both sides of this claim");
+                self.report(place, message, format!("write `old({whole})` for its value on entry"));
+            }
+            return;
+        }
+        if self.body.variables.contains(name) {
+            let message = format!("`{name}` is a local, which has no value on entry to `{function}`");
+            return self.report(place, message, "state this in terms of parameters and constants".into());
+        }
+        let known = [&self.parameters, &self.body];
+        if is_capitalized(name)
+            || known.iter().any(|b| b.mentioned.contains(name) || b.maybe_bound.contains(name))
+        {
+            return;
+        }
+        let inputs = || self.parameters.variables.iter().chain(&self.elements).map(String::as_str);
+        let help = match nearest(name, inputs()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if self.parameters.variables.contains("self") => {
+                format!("for a field, write `self.{name}`; for a constant, `self::{name}`")
+            }
+            None => format!("{}; for a constant, write `self::{name}`", choices("parameter", inputs())),
+        };
+        self.report(place, format!("`{function}` has no parameter named `{name}`"), help);
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match expr {
+            Expr::Int(_) | Expr::Path(_) => {}
+            Expr::Value(place) | Expr::Utf8Len(place) | Expr::Count(place) => self.input(place, expr),
+            Expr::Len(subject) | Expr::CharCount(subject) | Expr::LineCount(subject) => {
+                self.input(&subject.place, expr);
+            }
+            Expr::MapOr { option, default, some } => {
+                self.input(option, expr);
+                self.expr(default);
+                self.lambda(some);
+            }
+            Expr::Sum(subject, each) | Expr::MaxOver(subject, each) => {
+                self.input(&subject.place, expr);
+                self.lambda(each);
+            }
+            Expr::Old(inner) => {
+                let changing = std::mem::take(&mut self.changing);
+                self.expr(inner);
+                self.changing = changing;
+            }
+            Expr::Binary(_, left, right) => {
+                self.expr(left);
+                self.expr(right);
+            }
+            Expr::Neg(inner) | Expr::Pow(inner, _) => self.expr(inner),
+        }
+    }
+
+    fn lambda(&mut self, lambda: &Lambda) {
+        let outer = self.elements.len();
+        self.elements.extend(Bindings::of_pattern(&lambda.pattern).variables);
+        self.expr(&lambda.body);
+        self.elements.truncate(outer);
+    }
+
+    fn cond(&mut self, cond: &Cond) {
+        match cond {
+            Cond::Compare(left, _, right) => {
+                self.expr(left);
+                self.expr(right);
+            }
+            Cond::Flag(place) | Cond::IsSome(place) | Cond::IsNone(place) | Cond::Matches(place, _) => {
+                self.input(place, cond);
+            }
+            Cond::IsEmpty(subject) => self.input(&subject.place, cond),
+            Cond::And(left, right) | Cond::Or(left, right) => {
+                self.cond(left);
+                self.cond(right);
+            }
+            Cond::Not(inner) => self.cond(inner),
+        }
+    }
+
+    /// Records an error, unless the same name already has one.
+    fn report(&mut self, place: &Place, message: String, help: String) {
+        if self.reported.contains(&place.root) {
+            return;
+        }
+        self.reported.push(place.root.clone());
+        let error = mistake(place.span, message, help);
+        match &mut self.errors {
+            Some(errors) => errors.combine(error),
+            None => self.errors = Some(error),
+        }
+    }
+}
+
+fn choices<'a>(kind: &str, names: impl Iterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 8;
+    let mut names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        names.splice(SHOWN.., ["more".into()]);
+    }
+    match names.as_slice() {
+        [] => format!("it has no {kind}s"),
+        [only] => format!("its only {kind} is {only}"),
+        [most @ .., last] => format!("its {kind}s are {} and {last}", most.join(", ")),
+    }
+}
