@@ -3,10 +3,12 @@
 mod command;
 mod flow;
 mod interpret;
+mod interval;
 mod poly;
 mod program;
 #[cfg(test)]
 pub mod random;
+mod simplify;
 mod text;
 
 pub use command::Edge;
@@ -14,4 +16,5 @@ pub use flow::{Dominators, Liveness, Loops, reverse_postorder};
 pub use interpret::{Effect, Machine};
 pub use poly::{Int, Monomial, Poly};
 pub use program::*;
+pub use simplify::simplify;
 pub use text::Names;

@@ -1,0 +1,72 @@
+//! Shrinks a program to what its checks depend on.
+//!
+//! Every pass may add runs and never loses one that fails a check, so a proof of the result is a proof of
+//! the original. Variables, resources and sites keep their numbers; nodes and edges do not.
+
+mod coalesce;
+mod control;
+mod forget;
+mod implicit;
+mod knowledge;
+mod propagate;
+mod slice;
+#[cfg(test)]
+mod tests;
+mod tidy;
+
+use petgraph::graph::DiGraph;
+
+use super::{Node, Program, Step};
+
+/// Each pass opens chances for the others, but few are left after this many rounds.
+const MAX_ROUNDS: usize = 6;
+
+/// A smaller program that fails a check whenever `program` does, on the same inputs.
+pub fn simplify(program: &Program) -> Program {
+    let mut program = program.clone();
+    tidy::tidy(&mut program);
+    implicit::spell_out(&mut program);
+    for _ in 0..MAX_ROUNDS {
+        let before = program.graph.edge_count();
+        propagate::propagate(&mut program);
+        tidy::tidy(&mut program);
+        forget::forget_free_tests(&mut program);
+        slice::slice(&mut program);
+        coalesce::coalesce(&mut program);
+        tidy::tidy(&mut program);
+        if program.graph.edge_count() == before {
+            break;
+        }
+    }
+    implicit::take_back(&mut program);
+    tidy::drop_covered_checks(&mut program);
+    tidy::tidy(&mut program);
+    program
+}
+
+/// An edge outside a graph.
+struct Link {
+    from: Node,
+    to: Node,
+    step: Step,
+}
+
+/// Takes all edges out of the graph, in order, and leaves its nodes.
+fn unlink(program: &mut Program) -> Vec<Link> {
+    let (nodes, edges) = std::mem::take(&mut program.graph).into_nodes_edges();
+    program.graph = DiGraph::with_capacity(nodes.len(), edges.len());
+    for _ in nodes {
+        program.graph.add_node(());
+    }
+    edges.into_iter().map(|edge| Link { from: edge.source(), to: edge.target(), step: edge.weight }).collect()
+}
+
+fn relink(program: &mut Program, links: impl IntoIterator<Item = Link>) {
+    for link in links {
+        program.graph.add_edge(link.from, link.to, link.step);
+    }
+}
+
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
