@@ -1,6 +1,8 @@
 //! The resource IR: a control-flow graph over exact integers. Knows nothing of Rust or of solvers.
 
+mod chc;
 mod command;
+mod dot;
 mod flow;
 mod interpret;
 mod interval;
@@ -11,7 +13,9 @@ pub mod random;
 mod simplify;
 mod text;
 
+pub use chc::to_chc;
 pub use command::Edge;
+pub use dot::to_dot;
 pub use flow::{Dominators, Liveness, Loops, reverse_postorder};
 pub use interpret::{Effect, Machine};
 pub use poly::{Int, Monomial, Poly};

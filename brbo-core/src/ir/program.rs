@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::{Int, Poly};
 
 /// An integer variable: an index into [`Program::vars`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Var(pub u32);
 
 /// A resource: an index into [`Program::resources`]. It starts at 0, and expressions cannot read it.

@@ -1,0 +1,3 @@
+//! Decides whether a program can fail a check.
+
+pub mod refute;

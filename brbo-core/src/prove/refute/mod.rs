@@ -1,0 +1,67 @@
+//! Looks for a run that fails a check, by running the program on chosen inputs with chosen branches.
+//!
+//! The search works on the sliced program, in machine integers. What it finds there is found again in the
+//! whole program and replayed exactly, so a counterexample is always a run of the program as it was given.
+
+mod code;
+mod hunt;
+mod inputs;
+mod lookahead;
+mod replay;
+mod runner;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+
+use self::code::Code;
+use self::hunt::Hunt;
+use crate::ir::{Cause, Command, Int, Program, Side, SiteId, Var};
+
+/// How long to search. It counts steps, not time, so that results repeat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Cheap enough to spend on every claim before trying to prove it.
+    Quick,
+    /// Reaches runs of some 100,000 turns of a loop.
+    Thorough,
+}
+
+/// A run that fails a check.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Counterexample {
+    /// The inputs that the checks depend on.
+    pub inputs: Vec<(Var, Int)>,
+    /// The total that the check saw.
+    pub size: Int,
+    pub side: Side,
+    pub bound: Int,
+    /// Of the check.
+    pub site: Option<SiteId>,
+    /// Of the last use before the check.
+    pub last_use: Option<SiteId>,
+    /// Of the havocs of untracked contents that the run tested or used.
+    pub contents: Vec<SiteId>,
+}
+
+/// `sliced` is [`crate::ir::simplify`] of `program`. The run never passes a havoc of an unmodelled size
+/// that the checks depend on.
+pub fn search(
+    program: &Program,
+    sliced: &Program,
+    effort: Effort,
+    deadline: Option<Instant>,
+) -> Option<Counterexample> {
+    let unmodelled = sliced.graph.edge_weights().filter_map(|step| match &step.command {
+        Command::Havoc(havoc) if havoc.cause == Cause::Unmodelled => Some(step.site),
+        _ => None,
+    });
+    let barred: FxHashSet<_> = unmodelled.collect();
+    let outline = Code::of(sliced, &barred);
+    let sketch = Hunt::new(&outline, effort, deadline).find(None)?;
+    let whole = Code::of(program, &barred);
+    let run = Hunt::new(&whole, effort, deadline).find(Some(&sketch))?;
+    replay::replay(program, &run, &outline.inputs)
+}
