@@ -25,13 +25,10 @@ pub fn groups(program: &Program) -> Vec<Group> {
 /// loop. Then the entry.
 pub fn places(program: &Program, dominators: &Dominators, loops: &Loops, uses: &[Edge]) -> Vec<Node> {
     let starts = || uses.iter().map(|&edge| program.source(edge)).filter(|&node| dominators.reaches(node));
-    let mut seen = FxHashSet::default();
-    let mut first_in_shared_loop = |node: &Node| {
-        let innermost = loops.around(*node).next();
-        innermost.is_some_and(|head| seen.insert(head) && starts().all(|start| loops.contains(head, start)))
-    };
-    let above = dominators.common(starts()).into_iter().flat_map(|nearest| dominators.chain(nearest));
-    above.filter(|node| *node != program.entry && first_in_shared_loop(node)).chain([program.entry]).collect()
+    let Some(nearest) = dominators.common(starts()) else { return vec![program.entry] };
+    let shared = loops.around(nearest).filter(|&head| starts().all(|start| loops.contains(head, start)));
+    let directly_in = |head| dominators.chain(nearest).find(|&node| loops.around(node).next() == Some(head));
+    shared.filter_map(directly_in).filter(|&node| node != program.entry).chain([program.entry]).collect()
 }
 
 /// Data dependence among the variables that can change during a run.
