@@ -103,7 +103,7 @@ pub enum Cause {
 }
 
 /// Compares the total of some resources with `bound`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Check {
     pub resources: Vec<Resource>,
     pub side: Side,

@@ -1,3 +1,169 @@
-//! Decides whether a program can fail a check.
+//! Decides whether a program's checks hold. Knows nothing of Rust. `docs/prover.md` has the method.
+//!
+//! [`system`] and [`certificate`] are trusted. All the rest only searches.
 
+mod algebra;
+mod best;
+mod budget;
+mod certificate;
+mod describe;
+mod direct;
+mod invariants;
+mod lp;
+mod outcome;
+mod polyhedron;
+mod potential;
+mod refine;
 pub mod refute;
+mod rounds;
+mod segments;
+mod system;
+#[cfg(test)]
+mod tests;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+pub use best::best_bound;
+pub use lp::z3_version;
+pub use outcome::*;
+
+use self::budget::{Budget, Limited};
+use self::direct::Power;
+use self::refute::Effort;
+use self::system::{Flow, Shape};
+use crate::decompose::Strategy;
+use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, SiteId, simplify};
+
+/// The work allowed for one question: a fixed part, and a part for each edge of the sliced program.
+const BASE_WORK: u64 = 60_000_000;
+const WORK_PER_EDGE: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// `None` tries whatever it takes.
+    pub amortize: Option<Strategy>,
+    /// A backstop. The search normally ends when its counted work is used up.
+    pub deadline: Option<Instant>,
+}
+
+/// Proves that no run fails a check, or finds one that does.
+pub fn decide(program: &Program, options: &Options) -> Outcome {
+    let sliced = simplify(program);
+    let refute = |effort| refute::search(program, &sliced, effort, options.deadline).map(Outcome::Refuted);
+    if let Some(refuted) = refute(Effort::Quick) {
+        return refuted;
+    }
+    let reason = match prove(&sliced, options) {
+        Ok(Some(proof)) => return Outcome::Proved(proof),
+        Ok(None) => Reason::NoProof,
+        Err(reason) => reason,
+    };
+    refute(Effort::Thorough).unwrap_or_else(|| {
+        let late = Budget::new(0, options.deadline).check_clock().err();
+        match (late, unmodelled(&sliced)) {
+            (None, Some(site)) => Outcome::Unmodelled(site),
+            _ => Outcome::Unknown(best::stop(&sliced, late.unwrap_or(reason), options)),
+        }
+    })
+}
+
+/// Whether it can be shown that no run comes to `node`.
+pub fn unreachable(program: &Program, node: Node) -> bool {
+    let mut marked = with_checks(program, |_| None);
+    let resources = vec![Resource(marked.resources.len() as u32)];
+    marked.resources.push("nothing".to_owned());
+    let sink = marked.graph.add_node(());
+    let never = Command::Check(Check { resources, side: Side::Upper, bound: Poly::from(-1) });
+    marked.graph.add_edge(node, sink, never.into());
+    let sliced = simplify(&marked);
+    if refute::search(&marked, &sliced, Effort::Quick, None).is_some() {
+        return false;
+    }
+    let (flow, shape) = (Flow::new(&sliced, &[]), Shape { wide_limits: true, ..refine::roomy() });
+    matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
+}
+
+fn prove(program: &Program, options: &Options) -> Limited<Option<Proof>> {
+    let budget = budget(program, options);
+    budget.check_clock()?;
+    if let Some(strategy) = options.amortize {
+        return segments::prove(program, strategy, &budget);
+    }
+    let mut attempts = Attempts { budget: &budget, cut_short: false };
+    match attempts.run_all(program) {
+        ControlFlow::Break(result) => result.map(Some),
+        ControlFlow::Continue(()) if attempts.cut_short => Err(Reason::Budget),
+        ControlFlow::Continue(()) => Ok(None),
+    }
+}
+
+/// The methods in turn, until one has a proof or the budget is gone.
+struct Attempts<'b> {
+    budget: &'b Budget,
+    cut_short: bool,
+}
+
+impl Attempts<'_> {
+    fn run_all(&mut self, program: &Program) -> ControlFlow<Limited<Proof>> {
+        let flow = Flow::new(program, &[]);
+        self.run(|budget| direct::prove(&flow, &Shape::default(), Power::Narrow, budget))?;
+        let mut shapes = Vec::new();
+        self.run(|budget| {
+            shapes = refine::shapes(&flow, budget)?;
+            direct::prove(&flow, &shapes[0], Power::Wide, budget)
+        })?;
+        let counted = rounds::counted(program);
+        if let Some((program, counters)) = &counted {
+            let flow = Flow::new(program, counters);
+            self.run(|budget| {
+                direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
+            })?;
+        }
+        if counted.is_some() || checks(program).any(|check| check.bound.degree() > 1) {
+            self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
+        }
+        shapes
+            .iter()
+            .skip(1)
+            .try_for_each(|shape| self.run(|budget| direct::prove(&flow, shape, Power::Wide, budget)))
+    }
+
+    /// Gives a method half of what is left, so that it cannot starve those after it.
+    fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
+        let result = self.budget.within(self.budget.left() / 2, method);
+        self.cut_short |= matches!(result, Ok(None));
+        result.map(Option::flatten).transpose().map_or(ControlFlow::Continue(()), ControlFlow::Break)
+    }
+}
+
+fn budget(program: &Program, options: &Options) -> Budget {
+    Budget::new(BASE_WORK + WORK_PER_EDGE * program.graph.edge_count() as u64, options.deadline)
+}
+
+/// The first value from code that is not modelled.
+fn unmodelled(program: &Program) -> Option<SiteId> {
+    let sites = program.graph.edge_weights().filter_map(|step| match &step.command {
+        Command::Havoc(havoc) if havoc.cause == Cause::Unmodelled => step.site,
+        _ => None,
+    });
+    sites.min()
+}
+
+/// A copy of a program with each check replaced, or dropped.
+fn with_checks(program: &Program, replace: impl Fn(&Check) -> Option<Check>) -> Program {
+    let mut copy = program.clone();
+    for step in copy.graph.edge_weights_mut() {
+        if let Command::Check(check) = &step.command {
+            step.command = replace(check).map_or(Command::Skip, Command::Check);
+        }
+    }
+    copy
+}
+
+fn checks(program: &Program) -> impl Iterator<Item = &Check> {
+    program.graph.edge_weights().filter_map(|step| match &step.command {
+        Command::Check(check) => Some(check),
+        _ => None,
+    })
+}

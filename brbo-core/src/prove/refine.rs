@@ -1,0 +1,140 @@
+//! Finer shapes for a system, to try when the plain one has no proof. Each keeps apart runs that one
+//! convex invariant and one polynomial cannot describe together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dashu_int::ops::{BitTest, UnsignedAbs};
+
+use super::algebra::{complement, constant_term, varying_terms};
+use super::budget::{Budget, Limited};
+use super::checks;
+use super::system::{Flow, Shape, System, Transition};
+use crate::ir::{Command, Expr, Int, Node, Poly, Program, Role};
+
+/// The most conditions that one loop's head is split on.
+const MOST_GUARDS: usize = 2;
+
+/// The most conditions that are tried one by one, and together.
+const MOST_TRIED: usize = 6;
+const MOST_COMBINED: usize = 3;
+
+/// The most rounds of a loop that get locations of their own.
+const MOST_ROUNDS: usize = 130;
+
+/// A shape that cuts fewer paths short, and keeps apart the cases of the bound's minima and maxima.
+pub fn roomy() -> Shape {
+    Shape { paths: 24, choices: true, ..Shape::default() }
+}
+
+/// The most promising first. There is at least one.
+pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
+    let system = System::build(flow, &Shape { choices: false, ..roomy() }, budget)?;
+    let guarded = Shape { splits: loop_guards(&system), ..roomy() };
+    let peeled =
+        Shape { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..guarded.clone() };
+    let conditions = conditions(&system, &guarded);
+    let short = short_loops(flow);
+
+    let mut shapes = vec![guarded.clone()];
+    shapes.extend((!short.is_empty()).then(|| Shape { unrolled: short, wide_limits: true, ..roomy() }));
+    shapes.push(peeled.clone());
+    shapes.extend(
+        conditions.iter().map(|split| Shape { global_splits: vec![split.clone()], ..guarded.clone() }),
+    );
+    shapes.push(Shape { wide_limits: true, ..guarded });
+    shapes.push(Shape { global_splits: conditions.into_iter().take(MOST_COMBINED).collect(), ..peeled });
+    let mut distinct = Vec::new();
+    for shape in shapes {
+        if !distinct.contains(&shape) {
+            distinct.push(shape);
+        }
+    }
+    Ok(distinct)
+}
+
+/// For each loop, the conditions for going into its body. Splitting on them gives the body a potential
+/// that need not hold on the way out, where a counter may have overshot its limit.
+fn loop_guards(system: &System) -> BTreeMap<Node, BTreeSet<Poly>> {
+    let mut guards = BTreeMap::<Node, BTreeSet<Poly>>::new();
+    for transition in system.transitions.iter().filter(|transition| transition.from > 0) {
+        let (head, loops) = (system.locations[transition.from].node, &system.flow.loops);
+        let stays =
+            transition.target().is_some_and(|target| loops.contains(head, system.locations[target].node));
+        if stays {
+            let own: BTreeSet<_> = tests(system, transition).cloned().collect();
+            guards.entry(head).and_modify(|common| common.retain(|fact| own.contains(fact))).or_insert(own);
+        }
+    }
+    guards.retain(|_, common| !common.is_empty());
+    guards.into_iter().map(|(head, common)| (head, common.into_iter().take(MOST_GUARDS).collect())).collect()
+}
+
+/// Conditions under which code tends to behave differently: nothing used yet, a test inside a loop, or an
+/// empty input.
+fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
+    let flow = system.flow;
+    let in_loop = |transition: &&Transition| {
+        transition.from > 0 && flow.loops.around(system.locations[transition.from].node).next().is_some()
+    };
+    let tested = system.transitions.iter().filter(in_loop).flat_map(|transition| tests(system, transition));
+    let tested = tested.filter(|fact| fact.vars().all(|var| flow.role(var) != Some(Role::Flag)));
+    let mut tested = Vec::from_iter(tested.map(upright).collect::<BTreeSet<_>>());
+    tested.retain(|fact| guarded.splits.values().flatten().all(|guard| upright(guard) != *fact));
+    tested.sort_by_key(|fact| (varying_terms(fact).len(), (constant_term(fact) + Int::ONE).unsigned_abs()));
+    let (zero_tests, others): (Vec<_>, Vec<_>) =
+        tested.into_iter().partition(|fact| (fact + 1).as_var().is_some());
+
+    let positive = |var| Poly::from(var) - 1;
+    let bounds = checks(flow.program).flat_map(|check| check.bound.vars());
+    let inputs: BTreeSet<_> = bounds.filter(|&var| flow.is_input(var)).collect();
+    let used = flow.meters.iter().copied().map(positive).take(2);
+    let mut conditions = Vec::new();
+    for condition in
+        used.chain(zero_tests.into_iter().take(3)).chain(inputs.into_iter().map(positive)).chain(others)
+    {
+        if conditions.len() < MOST_TRIED && !conditions.contains(&condition) {
+            conditions.push(condition);
+        }
+    }
+    conditions
+}
+
+/// The facts of a guard that are linear in the state.
+fn tests<'t>(system: &System, transition: &'t Transition) -> impl Iterator<Item = &'t Poly> {
+    transition.guard.iter().filter(|fact| fact.vars().all(|var| !system.flow.is_fresh(var)))
+}
+
+/// The same one of a fact and its complement, whichever is given.
+fn upright(fact: &Poly) -> Poly {
+    if fact.terms().last().is_some_and(|(_, factor)| *factor < Int::ZERO) {
+        complement(fact)
+    } else {
+        fact.clone()
+    }
+}
+
+/// The loops that divide or multiply a bounded value by a constant, with how often that can happen.
+fn short_loops(flow: &Flow) -> BTreeMap<Node, usize> {
+    let program = flow.program;
+    let mut rounds = BTreeMap::new();
+    for edge in program.graph.edge_indices() {
+        let head = flow.loops.around(program.source(edge)).next();
+        if let Some((head, count)) = head.zip(scalings(program, program.command(edge))) {
+            let most = rounds.entry(head).or_insert(0);
+            *most = count.min(MOST_ROUNDS).max(*most);
+        }
+    }
+    rounds
+}
+
+fn scalings(program: &Program, command: &Command) -> Option<usize> {
+    let (operand, factor) = match command {
+        Command::Assign(_, Expr::Div(dividend, divisor)) => (dividend.vars().next()?, divisor.as_constant()?),
+        Command::Assign(var, Expr::Poly(value)) => {
+            (*var, super::algebra::linear_coefficient(value, *var)?.clone())
+        }
+        _ => return None,
+    };
+    let bits = program.var(operand).range.hi.as_ref()?.unsigned_abs().bit_len();
+    (factor > Int::ONE).then(|| bits.div_ceil(factor.unsigned_abs().bit_len() - 1) + 1)
+}

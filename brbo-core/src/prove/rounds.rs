@@ -1,0 +1,59 @@
+//! Counts the rounds of loops in extra variables, for bounds with a rounded quotient in them.
+//!
+//! `4 * ceil(n / 3)` bounds four uses per chunk only because the number of chunks is an integer. A
+//! variable for that number gives the rounding something to act on. The program's runs stay the same.
+
+use std::collections::BTreeSet;
+
+use super::checks;
+use crate::ir::{
+    Atom, Command, Dominators, Expr, Loops, Poly, Program, Range, Relation, Role, Var, VarInfo,
+    reverse_postorder,
+};
+
+/// The most loops that get a counter.
+const MOST_COUNTERS: usize = 6;
+
+/// The program with counters, and the counters. `None` if they cannot help.
+pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
+    let loops = Loops::of(program, &Dominators::of(program));
+    if loops.heads().is_empty() || !bound_has_quotient(program) {
+        return None;
+    }
+    let mut counted = program.clone();
+    let mut counters = Vec::new();
+    for (position, &head) in loops.heads().iter().take(MOST_COUNTERS).enumerate() {
+        let counter = Var(counted.vars.len() as u32);
+        let name = format!("rounds of loop {}", position + 1);
+        counted.vars.push(VarInfo { name, role: Role::Local, range: Range::default() });
+        counters.push(counter);
+
+        let graph = &mut counted.graph;
+        let (entry, latch) = (graph.add_node(()), graph.add_node(()));
+        graph.add_edge(entry, counted.entry, Command::Assign(counter, Expr::Poly(Poly::ZERO)).into());
+        counted.entry = entry;
+        let returns = |&edge: &_| loops.contains(head, program.source(edge));
+        for edge in program.edges_into(head).filter(returns) {
+            // An edge cannot be moved, so it stays, with a command that blocks.
+            let never = Atom { poly: Poly::from(-1), relation: Relation::Ge };
+            let step = std::mem::replace(&mut graph[edge], Command::Assume(never).into());
+            graph.add_edge(program.source(edge), latch, step);
+        }
+        graph.add_edge(latch, head, Command::Assign(counter, Expr::Poly(Poly::from(counter) + 1)).into());
+    }
+    Some((counted, counters))
+}
+
+/// Whether a bound is computed from a quotient.
+pub fn bound_has_quotient(program: &Program) -> bool {
+    let mut sources: BTreeSet<_> = checks(program).flat_map(|check| check.bound.vars()).collect();
+    let order = reverse_postorder(program);
+    for edge in order.iter().rev().flat_map(|&node| program.edges_from(node)) {
+        match program.command(edge) {
+            Command::Assign(var, Expr::Div(..)) if sources.contains(var) => return true,
+            command @ Command::Assign(var, _) if sources.contains(var) => sources.extend(command.reads()),
+            _ => {}
+        }
+    }
+    false
+}

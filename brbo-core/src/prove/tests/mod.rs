@@ -1,0 +1,22 @@
+//! Tests of the whole prover, on programs in the IR's text form.
+
+mod certificates;
+mod claims;
+mod random;
+
+use super::{Options, Outcome, Proof, prove};
+use crate::decompose::Strategy;
+use crate::ir::{Program, simplify};
+
+fn parse(text: &str) -> Program {
+    text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// The search for a proof alone, so that a false claim tests the prover and not the interpreter.
+fn proof(program: &Program, amortize: Option<Strategy>) -> Option<Proof> {
+    prove(&simplify(program), &Options { amortize, deadline: None }).ok().flatten()
+}
+
+fn decide(text: &str) -> Outcome {
+    super::decide(&parse(text), &Options::default())
+}
