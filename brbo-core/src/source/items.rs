@@ -1,0 +1,186 @@
+//! The items of the loaded crates, and the ids that name them.
+
+use std::ops::{Index, IndexMut};
+
+use super::names::{Crate, Import, Scope};
+use super::{Location, Sources};
+use crate::spec;
+
+macro_rules! ids {
+    ($($id:ident => $table:ident: $item:ty,)*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(usize);
+
+        impl $id {
+            pub(super) fn new(index: usize) -> Self {
+                Self(index)
+            }
+
+            pub(super) fn index(self) -> usize {
+                self.0
+            }
+        }
+
+        impl Index<$id> for Sources {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Sources {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$table[id.index()]
+            }
+        }
+
+        impl Stored for $item {
+            type Id = $id;
+
+            fn store(self, sources: &mut Sources) -> $id {
+                sources.$table.push(self);
+                $id::new(sources.$table.len() - 1)
+            }
+        }
+    )*};
+}
+
+ids! {
+    CrateId => crates: Crate,
+    ScopeId => scopes: Scope,
+    ImportId => imports: Import,
+    FnId => functions: Function,
+    AdtId => adts: Adt,
+    TraitId => traits: Trait,
+    ImplId => impls: Impl,
+    ConstId => consts: Const,
+    AliasId => aliases: Alias,
+    ClaimId => claims: ClaimRef,
+}
+
+/// Something that [`Sources`] keeps a table of.
+pub(super) trait Stored {
+    type Id;
+
+    fn store(self, sources: &mut Sources) -> Self::Id;
+}
+
+pub struct Function {
+    pub name: String,
+    /// Its name in reports, such as `html::escape` or `Pattern::new`.
+    pub path: String,
+    pub scope: ScopeId,
+    pub owner: Owner,
+    pub sig: syn::Signature,
+    /// Without what `cfg` removes. Its items are moved to scopes: see [`Sources::block_scope`].
+    pub body: Option<syn::Block>,
+    pub attributes: Vec<spec::Attribute>,
+    pub claims: Vec<ClaimId>,
+    /// An attribute macro on it, or on something around it, that may change its body.
+    pub rewritten_by: Option<Location>,
+    /// Where its name is.
+    pub location: Location,
+    /// Its first token after attributes and doc comments, unless a macro wrote it.
+    pub insert_at: Option<Location>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Free,
+    Impl(ImplId),
+    Trait(TraitId),
+}
+
+/// Says which claim of which attribute of which function.
+pub struct ClaimRef {
+    pub function: FnId,
+    pub attribute: usize,
+    pub index: usize,
+    pub location: Location,
+}
+
+/// A claim that is in the source but cannot be checked.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stray {
+    pub location: Location,
+    pub function: Option<String>,
+    /// `None` for code that could not be read at all, and so may hold claims.
+    pub claim: Option<String>,
+    pub reason: String,
+    pub help: String,
+}
+
+/// A struct, an enum or a union.
+pub struct Adt {
+    pub name: String,
+    pub scope: ScopeId,
+    pub generics: syn::Generics,
+    pub kind: AdtKind,
+    /// A struct or a union has one.
+    pub variants: Vec<Variant>,
+    /// Those of its derives that are the standard library's.
+    pub derives: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AdtKind {
+    Struct,
+    Enum,
+    Union,
+}
+
+pub struct Variant {
+    pub name: String,
+    pub fields: Vec<Field>,
+    pub discriminant: Option<syn::Expr>,
+}
+
+pub struct Field {
+    /// Tuple fields are `"0"`, `"1"` and so on.
+    pub name: String,
+    pub ty: syn::Type,
+}
+
+pub struct Impl {
+    pub scope: ScopeId,
+    pub generics: syn::Generics,
+    pub self_ty: syn::Type,
+    pub trait_path: Option<syn::Path>,
+    pub functions: Vec<FnId>,
+    pub consts: Vec<ConstId>,
+    pub types: Vec<(String, syn::Type)>,
+    /// It may have more items: it holds a macro call that could not be expanded.
+    pub incomplete: bool,
+}
+
+pub struct Trait {
+    pub name: String,
+    pub scope: ScopeId,
+    pub generics: syn::Generics,
+    pub functions: Vec<FnId>,
+    pub consts: Vec<ConstId>,
+}
+
+pub struct Const {
+    pub name: String,
+    pub scope: ScopeId,
+    pub owner: Owner,
+    pub ty: syn::Type,
+    pub value: Option<syn::Expr>,
+    pub kind: ConstKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ConstKind {
+    Const,
+    Static,
+    /// Also any static in an `extern` block.
+    StaticMut,
+}
+
+pub struct Alias {
+    pub scope: ScopeId,
+    pub generics: syn::Generics,
+    pub ty: syn::Type,
+}

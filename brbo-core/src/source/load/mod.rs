@@ -1,0 +1,178 @@
+//! Builds [`Sources`]: first each module's items, then, with every import known, the bodies.
+
+mod bodies;
+mod calls;
+mod claims;
+mod declare;
+mod imports;
+mod members;
+mod modules;
+mod repair;
+mod sightings;
+
+use std::cell::Cell;
+use std::collections::{BTreeSet, VecDeque};
+use std::rc::Rc;
+
+use proc_macro2::TokenStream;
+
+use self::calls::PendingCall;
+use self::modules::{Directory, OpenFile};
+use self::sightings::{Skipped, Why};
+use super::macros::Textual;
+use super::names::{Crate, Def, Scope};
+use super::strip::Stripper;
+use super::{
+    AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImportId, LoadError, Location, ScopeId, Sources,
+    Stored,
+};
+
+pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Sources, LoadError> {
+    let mut loader = Loader {
+        sources: Sources {
+            root: CrateId::new(root),
+            crates: configs.iter().map(new_crate).collect(),
+            ..Sources::default()
+        },
+        configs,
+        files,
+        unsettled: Unsettled::default(),
+        jobs: VecDeque::new(),
+        unparsed: Vec::new(),
+        skipped: Vec::new(),
+        bound_names: BTreeSet::from(["bound".to_owned()]),
+        renames: Vec::new(),
+    };
+    loader.load_crate(CrateId::new(root)).map_err(LoadError)?;
+    while let Some((job, context)) = loader.jobs.pop_front() {
+        loader.run(job, context);
+    }
+    loader.record_trait_renames();
+    loader.account_for_claims();
+    Ok(loader.sources)
+}
+
+fn new_crate(config: &CrateConfig) -> Crate {
+    let standard = ["std", "core", "alloc"].map(|name| (name.to_owned(), Def::Std(Vec::new())));
+    let dependencies = config.dependencies.iter().map(|dependency| {
+        (dependency.name.replace('-', "_"), Def::Foreign(vec![dependency.package.replace('-', "_")]))
+    });
+    let externs = standard.into_iter().chain(dependencies).collect();
+    Crate {
+        edition: config.edition,
+        cfg: config.cfg.clone(),
+        root: None,
+        no_std: false,
+        externs,
+        macro_uses: Vec::new(),
+    }
+}
+
+struct Loader<'a> {
+    sources: Sources,
+    configs: &'a [CrateConfig],
+    files: &'a dyn Files,
+    unsettled: Unsettled,
+    jobs: VecDeque<(Job, Context)>,
+    /// The code that was cut out so that the rest of its file would parse.
+    unparsed: Vec<repair::Unparsed>,
+    /// The root crate's code that was not loaded, to be searched for claims.
+    skipped: Vec<Skipped>,
+    /// `bound`, and what the code renames it to.
+    bound_names: BTreeSet<String>,
+    /// The imports with an `as`.
+    renames: Vec<(String, ImportId)>,
+}
+
+/// What may depend on items that have not been declared yet.
+#[derive(Default)]
+struct Unsettled {
+    /// Each as its scope and its index there.
+    globs: Vec<(ScopeId, usize)>,
+    calls: Vec<PendingCall>,
+}
+
+/// Work that waits until names can be resolved.
+enum Job {
+    Function { id: FnId, attributes: Vec<syn::Attribute>, body: Option<syn::Block> },
+    Value(ConstId, syn::Expr),
+    Derives(AdtId, Vec<syn::Attribute>),
+}
+
+/// Where a piece of code stands.
+#[derive(Clone)]
+struct Context {
+    scope: ScopeId,
+    textual: Textual,
+    file: Rc<OpenFile>,
+    directory: Rc<Directory>,
+    /// What goes in front of a function's name in reports, such as `html::`.
+    prefix: Rc<str>,
+    /// How many macro calls and files are open around it.
+    depth: usize,
+    /// Inside a macro's expansion: the tokens that the outermost call may still produce.
+    budget: Option<Rc<Cell<usize>>>,
+    rewritten_by: Option<Location>,
+}
+
+impl Context {
+    fn inside(&self, name: &str) -> Self {
+        Self { prefix: format!("{}{name}::", self.prefix).into(), ..self.clone() }
+    }
+}
+
+impl Loader<'_> {
+    fn run(&mut self, job: Job, mut context: Context) {
+        match job {
+            Job::Function { id, attributes, body } => {
+                let body = body.and_then(|body| self.readable_body(id, body, &attributes, &context));
+                if let Some(mut body) = body {
+                    self.attach_claims(id, &attributes, &mut context);
+                    self.load_body(&mut body, &context.inside(&self.sources[id].name));
+                    self.sources[id].body = Some(body);
+                }
+            }
+            Job::Value(id, mut value) => {
+                self.load_value(&mut value, &context);
+                self.sources[id].value = Some(value);
+            }
+            Job::Derives(id, attributes) => {
+                self.sources[id].derives = self.standard_derives(&attributes, context.scope)
+            }
+        }
+    }
+
+    fn new_scope(&mut self, krate: CrateId, parent: Option<ScopeId>, is_module: bool) -> ScopeId {
+        let own_id = ScopeId::new(self.sources.scopes.len());
+        let module = parent.filter(|_| !is_module).map_or(own_id, |parent| self.sources[parent].module);
+        let scope = Scope {
+            krate,
+            parent,
+            module,
+            bindings: Default::default(),
+            globs: Vec::new(),
+            unread: Vec::new(),
+        };
+        scope.store(&mut self.sources)
+    }
+
+    fn krate(&self, context: &Context) -> CrateId {
+        self.sources[context.scope].krate
+    }
+
+    /// Applies `cfg` to something, keeping account of the claims that this removes.
+    fn strip<T>(&mut self, context: &Context, apply: impl FnOnce(&mut Stripper) -> T) -> T {
+        let mut stripper = Stripper::new(&self.sources, context.scope);
+        let result = apply(&mut stripper);
+        for tokens in stripper.removed {
+            self.skip(tokens, context, Why::SwitchedOff);
+        }
+        result
+    }
+
+    fn skip(&mut self, tokens: TokenStream, context: &Context, why: Why) {
+        if self.krate(context) == self.sources.root {
+            self.skipped.push(Skipped { tokens, context: context.clone(), why });
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Turns spans, which only mean something on the loading thread, into files, lines and columns.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use proc_macro2::{LineColumn, Span, TokenStream};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+/// A stretch of a source file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    /// The file, by the path that it was read from.
+    pub file: Arc<Path>,
+    /// Its first character.
+    pub start: Position,
+    /// Just past its last character.
+    pub end: Position,
+}
+
+/// A place in a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Position {
+    /// Counts from 1.
+    pub line: usize,
+    /// Counts characters from 0. A byte order mark is not one.
+    pub column: usize,
+}
+
+#[derive(Default)]
+pub struct FileTable {
+    /// The root file comes first.
+    files: Vec<(Arc<Path>, String)>,
+    /// proc-macro2 gives each text that it lexes a name, which is all that a span tells of its file.
+    by_span_name: FxHashMap<String, usize>,
+}
+
+impl FileTable {
+    /// Lexes a file and remembers it.
+    pub fn add(&mut self, path: Arc<Path>, text: String) -> Result<TokenStream, String> {
+        let lexed = as_the_compiler_reads(&text).parse::<TokenStream>();
+        if let Some(token) = lexed.iter().flat_map(TokenStream::clone).next() {
+            self.by_span_name.insert(token.span().file(), self.files.len());
+        }
+        self.files.push((path, text));
+        lexed.map_err(|error| {
+            format!("line {} has an invalid token or an unmatched bracket", error.span().start().line)
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Arc<Path>, &str)> {
+        self.files.iter().map(|(path, text)| (path, text.as_str()))
+    }
+
+    /// A span from no file, such as that of a token made by `parse_quote!`, is put at the start of the crate.
+    pub fn locate(&self, span: Span) -> Location {
+        let position = |at: LineColumn| Position { line: at.line, column: at.column };
+        let origin = Position { line: 1, column: 0 };
+        let (file, start, end) = match self.by_span_name.get(&span.file()) {
+            Some(&file) => (file, position(span.start()), position(span.end())),
+            None => (0, origin, origin),
+        };
+        Location { file: Arc::clone(&self.files[file].0), start, end }
+    }
+}
+
+/// Drops a byte order mark and a shebang, and turns CRLF into LF, inside string literals too.
+fn as_the_compiler_reads(text: &str) -> String {
+    let mut text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    if text.strip_prefix("#!").is_some_and(|rest| !after_comments(rest).starts_with('[')) {
+        text = &text[text.find('\n').unwrap_or(text.len())..];
+    }
+    text.replace("\r\n", "\n")
+}
+
+fn after_comments(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        let end = match text.get(..2) {
+            Some("//") => "\n",
+            Some("/*") => "*/",
+            _ => return text,
+        };
+        text = text.split_once(end).map_or("", |(_, rest)| rest);
+    }
+}

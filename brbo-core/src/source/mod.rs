@@ -1,0 +1,147 @@
+//! A crate as the compiler sees it: modules, `cfg`, imports, items, `macro_rules!` and claims.
+//!
+//! This stage does no I/O of its own and knows nothing of types, values or the IR. It relies on the
+//! crate compiling. What it cannot read resolves to [`Def::Unknown`] and is never guessed.
+
+mod cfg;
+mod config;
+mod hygiene;
+mod items;
+mod load;
+mod location;
+mod macros;
+mod names;
+mod strip;
+#[cfg(test)]
+mod tests;
+
+use std::cell::Cell;
+use std::path::Path;
+use std::sync::Arc;
+
+use proc_macro2::{Span, TokenStream};
+use rustc_hash::FxHashMap;
+
+pub use cfg::Cfg;
+pub use config::{CrateConfig, Dependency, Edition, Files, LoadError};
+pub use hygiene::{Mark, Name};
+pub use items::*;
+pub use location::{Location, Position};
+pub use macros::MacroCall;
+pub use names::{Def, Namespace, Resolved, UnreadImport};
+
+use crate::spec;
+
+/// The stack that a thread needs to load and walk any source within [`MAX_NESTING`].
+pub const STACK_SIZE: usize = 256 << 20;
+
+/// Code that nests deeper than this, about 250 brackets or 8,000 chained tokens, is not read.
+const MAX_NESTING: usize = 256 * spec::nesting::BRACKET;
+
+/// The crate being checked and the local crates that it names. Its spans belong to the thread that loaded it.
+#[derive(Default)]
+pub struct Sources {
+    root: CrateId,
+    crates: Vec<names::Crate>,
+    scopes: Vec<names::Scope>,
+    imports: Vec<names::Import>,
+    functions: Vec<Function>,
+    adts: Vec<Adt>,
+    traits: Vec<Trait>,
+    impls: Vec<Impl>,
+    consts: Vec<Const>,
+    aliases: Vec<Alias>,
+    claims: Vec<ClaimRef>,
+    associated_functions: FxHashMap<String, Vec<FnId>>,
+    /// The names that imports give a trait, besides its own.
+    trait_renames: FxHashMap<TraitId, Vec<String>>,
+    macros: macros::Macros,
+    files: location::FileTable,
+    root_claims: Vec<ClaimId>,
+    strays: Vec<Stray>,
+    switched_off: usize,
+    /// A `cfg` predicate that could not be evaluated, which leaves the whole crate in doubt.
+    undecided_cfg: Cell<Option<Span>>,
+}
+
+impl Sources {
+    /// Reads `crates[root]`, and those of its local dependencies that its code names.
+    pub fn load(crates: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Self, LoadError> {
+        load::load(crates, root, files)
+    }
+
+    /// The root crate's claims, by file and line.
+    pub fn claims(&self) -> impl Iterator<Item = ClaimId> + '_ {
+        self.root_claims.iter().copied()
+    }
+
+    pub fn claim(&self, id: ClaimId) -> (&spec::Attribute, &spec::Claim) {
+        let claim = &self[id];
+        let attribute = &self[claim.function].attributes[claim.attribute];
+        (attribute, &attribute.claims[claim.index])
+    }
+
+    /// The root crate's claims that cannot be checked.
+    pub fn strays(&self) -> &[Stray] {
+        &self.strays
+    }
+
+    /// How many of the root crate's claims a `cfg` or `cfg_attr` removes.
+    pub fn switched_off(&self) -> usize {
+        self.switched_off
+    }
+
+    /// The root crate's functions that have a body.
+    pub fn functions(&self) -> impl Iterator<Item = FnId> + '_ {
+        let in_root =
+            |function: &Function| function.body.is_some() && self[function.scope].krate == self.root;
+        (0..self.functions.len()).map(FnId::new).filter(move |&id| in_root(&self[id]))
+    }
+
+    pub fn impls(&self) -> impl Iterator<Item = ImplId> + use<> {
+        (0..self.impls.len()).map(ImplId::new)
+    }
+
+    /// The functions of this name in every impl and trait.
+    pub fn associated_functions(&self, name: &str) -> &[FnId] {
+        self.associated_functions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The index of the scope's crate in the list that was loaded.
+    pub fn crate_of(&self, scope: ScopeId) -> usize {
+        self[scope].krate.index()
+    }
+
+    pub fn edition(&self, scope: ScopeId) -> Edition {
+        self[self[scope].krate].edition
+    }
+
+    pub fn pointer_width(&self) -> u32 {
+        self[self.root].cfg.pointer_width()
+    }
+
+    /// Each file that was parsed, with its text as it was read.
+    pub fn files(&self) -> impl Iterator<Item = (&Arc<Path>, &str)> {
+        self.files.iter()
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        self.files.locate(span)
+    }
+
+    /// The scope inside `block`, or `None` if it declares items that were not collected.
+    pub fn block_scope(&self, outer: ScopeId, block: &syn::Block) -> Option<ScopeId> {
+        let declares_items = || block.stmts.iter().any(|statement| matches!(statement, syn::Stmt::Item(_)));
+        block.stmts.first().and_then(hygiene::marked_scope).or_else(|| (!declares_items()).then_some(outer))
+    }
+
+    /// Removes what `cfg` switches off, at every depth.
+    pub fn strip_cfg(&self, scope: ScopeId, block: &mut syn::Block) {
+        syn::visit_mut::VisitMut::visit_block_mut(&mut strip::Stripper::new(self, scope), block);
+    }
+
+    /// Evaluates the tokens inside `cfg!(...)`.
+    pub fn eval_cfg(&self, scope: ScopeId, predicate: TokenStream) -> Option<bool> {
+        self[self[scope].krate].cfg.evaluate(predicate)
+    }
+}
