@@ -77,7 +77,7 @@ fn occupied_nodes(program: &Program) -> Vec<FxHashSet<Node>> {
     occupied
 }
 
-fn rename(command: &mut Command, names: &[Var]) {
+pub fn rename(command: &mut Command, names: &[Var]) {
     for poly in command.polys_mut() {
         if poly.vars().any(|var| names[var.index()] != var) {
             *poly = poly.substitute(|var| names[var.index()].into());

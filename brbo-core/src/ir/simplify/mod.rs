@@ -14,34 +14,61 @@ mod slice;
 mod tests;
 mod tidy;
 
+use std::collections::BTreeSet;
+
 use petgraph::graph::DiGraph;
 
-use super::{Node, Program, Step};
+use super::{Node, Program, SiteId, Step, Var};
 
 /// Each pass opens chances for the others, but few are left after this many rounds.
 const MAX_ROUNDS: usize = 6;
 
 /// A smaller program that fails a check whenever `program` does, on the same inputs.
 pub fn simplify(program: &Program) -> Program {
-    let mut program = program.clone();
-    tidy::tidy(&mut program);
+    simplify_noting_merges(program).0
+}
+
+/// Two equal commands, of which one now stands for both.
+pub struct Merge {
+    pub kept: SiteId,
+    pub dropped: SiteId,
+}
+
+/// Also says which commands were merged, in order.
+pub fn simplify_noting_merges(program: &Program) -> (Program, Vec<Merge>) {
+    let (mut program, mut merges) = (program.clone(), Vec::new());
+    tidy::tidy(&mut program, &mut merges);
     implicit::spell_out(&mut program);
     for _ in 0..MAX_ROUNDS {
         let before = program.graph.edge_count();
         propagate::propagate(&mut program);
-        tidy::tidy(&mut program);
+        tidy::tidy(&mut program, &mut merges);
         forget::forget_free_tests(&mut program);
         slice::slice(&mut program);
         coalesce::coalesce(&mut program);
-        tidy::tidy(&mut program);
+        tidy::tidy(&mut program, &mut merges);
         if program.graph.edge_count() == before {
             break;
         }
     }
     implicit::take_back(&mut program);
     tidy::drop_covered_checks(&mut program);
-    tidy::tidy(&mut program);
-    program
+    tidy::tidy(&mut program, &mut merges);
+    (program, merges)
+}
+
+/// The same program with only the variables that it mentions, renumbered.
+pub fn without_unused(program: &Program) -> Program {
+    let commands = program.graph.edge_weights().map(|step| &step.command);
+    let used: BTreeSet<_> = commands.flat_map(|command| command.reads().chain(command.written())).collect();
+    let mut names = vec![Var(0); program.vars.len()];
+    for (old, new) in used.iter().zip(0..) {
+        names[old.index()] = Var(new);
+    }
+    let mut compact =
+        Program { vars: used.iter().map(|&var| program.var(var).clone()).collect(), ..program.clone() };
+    compact.graph.edge_weights_mut().for_each(|step| coalesce::rename(&mut step.command, &names));
+    compact
 }
 
 /// An edge outside a graph.

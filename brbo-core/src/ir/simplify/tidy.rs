@@ -5,15 +5,15 @@ use std::hash::BuildHasher;
 use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Link, only, relink, unlink};
+use super::{Link, Merge, only, relink, unlink};
 use crate::ir::{Command, Dominators, Edge, Int, Loops, Node, Program, Side, reverse_postorder};
 
 /// Removes what leads to no check, contracts skips and merges equal branches. Afterwards nodes are numbered
 /// in reverse postorder, and no edge enters the entry. Loops keep their heads and the sites on those.
-pub fn tidy(program: &mut Program) {
+pub fn tidy(program: &mut Program, merges: &mut Vec<Merge>) {
     prune(program);
     let loops = Loops::of(program, &Dominators::of(program));
-    merge_equal_futures(program, &loops);
+    merge_equal_futures(program, &loops, merges);
     prune(program);
     let loops = Loops::of(program, &Dominators::of(program));
     absorb_skips(program, &loops);
@@ -55,7 +55,7 @@ fn prune(program: &mut Program) {
 
 /// Working backwards, lets one node stand for all those of a loop that have the same commands to the same
 /// places, and lets a node that can only skip be stood for by where it goes.
-fn merge_equal_futures(program: &mut Program, loops: &Loops) {
+fn merge_equal_futures(program: &mut Program, loops: &Loops, merges: &mut Vec<Merge>) {
     let mut leaving: Vec<Vec<Link>> = program.graph.node_indices().map(|_| Vec::new()).collect();
     for link in unlink(program) {
         leaving[link.from.index()].push(link);
@@ -63,13 +63,16 @@ fn merge_equal_futures(program: &mut Program, loops: &Loops) {
     let mut stand_in: Vec<_> = program.graph.node_indices().collect();
     let mut known = FxHashMap::<u64, Node>::default();
     let same = |a: &Link, b: &Link| a.to == b.to && a.step.command == b.step.command;
+    let merge = |(a, b): (&Link, &Link)| Some(Merge { kept: a.step.site?, dropped: b.step.site? });
     for node in program.graph.node_indices().rev() {
         let mut links = Vec::<Link>::new();
         for mut link in std::mem::take(&mut leaving[node.index()]) {
             link.to = stand_in[link.to.index()];
             let idle = link.to == node && link.step.command == Command::Skip;
-            if !idle && !links.iter().any(|kept| same(kept, &link)) {
-                links.push(link);
+            match links.iter().find(|kept| same(kept, &link)) {
+                Some(kept) => merges.extend(merge((kept, &link))),
+                None if idle => {}
+                None => links.push(link),
             }
         }
         if node != program.entry && !loops.is_head(node) {
@@ -83,6 +86,7 @@ fn merge_equal_futures(program: &mut Program, loops: &Loops) {
                 stand_in[node.index()] = *to;
             } else if theirs.len() == links.len() && theirs.iter().zip(&links).all(|(a, b)| same(a, b)) {
                 stand_in[node.index()] = twin;
+                merges.extend(theirs.iter().zip(&links).filter_map(merge));
             }
         }
         leaving[node.index()] = links;
