@@ -35,8 +35,8 @@ use crate::spec;
 /// The stack that a thread needs to load and walk any source within [`MAX_NESTING`].
 pub const STACK_SIZE: usize = 256 << 20;
 
-/// Code that nests deeper than this, about 250 brackets or 8,000 chained tokens, is not read.
-const MAX_NESTING: usize = 256 * spec::nesting::BRACKET;
+/// Code that nests deeper than this, about 450 brackets or 4,000 chained tokens, is not read.
+const MAX_NESTING: usize = 4096;
 
 /// The crate being checked and the local crates that it names. Its spans belong to the thread that loaded it.
 #[derive(Default)]

@@ -7,7 +7,7 @@ use super::{BinOp, Expr, mistake};
 const MAX_BRACKETS: usize = 32;
 const MAX_TOKENS: usize = 1024;
 /// For the patterns and paths that syn parses, which takes much more stack for each token.
-const MAX_RUST_TOKENS: usize = 96;
+const MAX_RUST_TOKENS: usize = 64;
 const MAX_DEGREE: u64 = 16;
 const MAX_FACTORS: u64 = 256;
 const MAX_TERMS: u64 = 4096;

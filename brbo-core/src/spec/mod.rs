@@ -9,6 +9,8 @@ pub(crate) mod nesting;
 mod operand;
 mod parse;
 mod size;
+#[cfg(all(test, feature = "analysis"))]
+mod tests;
 mod validate;
 
 use proc_macro2::Span;

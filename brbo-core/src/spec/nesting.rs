@@ -3,8 +3,9 @@
 
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
-/// What one level of brackets counts for. A token in a chain, such as `a + b + c` or `!!x`, counts 1.
-pub const BRACKET: usize = 32;
+/// What a level of brackets or of a type counts for. A token in a chain, such as `a + b + c`, counts 1.
+/// One unit takes up to 8 KB of stack in an unoptimised build of syn.
+const BRACKET: usize = 8;
 
 /// Whether the tree stays within `limit`.
 pub fn within(tokens: TokenStream, limit: usize) -> bool {
@@ -90,8 +91,8 @@ impl Chain {
             ('|', Previous::Joint(before)) => self.in_parameters = before != '|',
             _ => {}
         }
-        // A level of generic arguments takes syn several large frames.
-        self.length += if symbol == '<' { 4 } else { 1 };
+        let may_nest_type = matches!((symbol, previous), ('<' | '&' | '*', _) | ('>', Previous::Joint('-')));
+        self.length += if may_nest_type && previous != Previous::Operand { BRACKET } else { 1 };
         if spacing == Spacing::Joint { Previous::Joint(symbol) } else { Previous::Operator }
     }
 }

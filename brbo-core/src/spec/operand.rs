@@ -73,8 +73,10 @@ fn primary(input: ParseStream) -> Result<Operand> {
     let span = input.span();
     let named =
         |root| Node::Subject(Subject { place: Place { root, fields: Vec::new(), span }, as_ref: false });
-    let node = if is_fragment(input) && let TokenTree::Group(fragment) = input.parse()? {
- return disjunction.parse2(fragment.stream());
+    let node = if is_fragment(input)
+        && let TokenTree::Group(fragment) = input.parse()?
+    {
+        return disjunction.parse2(fragment.stream());
     } else if input.peek(token::Paren) {
         return in_parentheses(input, disjunction);
     } else if input.peek(Lit) {

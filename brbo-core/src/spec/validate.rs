@@ -13,14 +13,20 @@ use super::{
 };
 
 /// A macro runs on the compiler's stack, so the names of a function deeper than this go unchecked.
-const MAX_NESTING: usize = 48 * nesting::BRACKET;
+const MAX_NESTING: usize = 512;
 
 /// Checks the syntax and the names of `#[bound(arguments)] item`, without proving anything.
+/// Gives the span at which each claim starts.
 ///
 /// # Errors
 /// One error for each mistake, on the tokens at fault, with a suggestion.
-pub fn check_annotation(arguments: TokenStream, item: TokenStream) -> syn::Result<()> {
+pub fn check_annotation(arguments: TokenStream, item: TokenStream) -> syn::Result<Vec<Span>> {
     let attribute = Attribute::from_tokens(arguments)?;
+    check_names(&attribute, item)?;
+    Ok(attribute.claims.iter().map(|claim| claim.span).collect())
+}
+
+fn check_names(attribute: &Attribute, item: TokenStream) -> syn::Result<()> {
     if !is_function_with_body(item.clone()) {
         let help = "move it to the function whose buffers it bounds; in a trait, to each implementation";
         return Err(mistake(Span::call_site(), "`#[bound]` goes on a function with a body", help));
@@ -39,7 +45,7 @@ pub fn check_annotation(arguments: TokenStream, item: TokenStream) -> syn::Resul
         reported: Vec::new(),
         errors: None,
     };
-    checker.attribute(&attribute);
+    checker.attribute(attribute);
     checker.errors.map_or(Ok(()), Err)
 }
 
@@ -176,7 +182,7 @@ impl<'a> Checker<'a> {
         let help = match nearest(name, inputs()) {
             Some(near) => format!("did you mean `{near}`?"),
             None if self.parameters.variables.contains("self") => {
-                format!("for a field, write `self.{name}`; for a constant, `self::{name}`")
+                format!("for a field, write `self.{name}`")
             }
             None => format!("{}; for a constant, write `self::{name}`", choices("parameter", inputs())),
         };

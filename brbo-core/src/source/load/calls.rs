@@ -87,23 +87,18 @@ impl Loader<'_> {
         for PendingCall { call, owner, context, .. } in std::mem::take(&mut self.unsettled.calls) {
             let path = ItemPath::of(&call.path);
             let reason = format!("is inside `{}!`, whose definition brbo cannot read", path.last());
-            if matches!(
-                self.sources.callee(context.scope, context.textual, &path),
-                Callee::Other(MacroCall::Std(_))
-            ) {
+            let whole_path = match self.sources.callee(context.scope, context.textual, &path) {
                 // `thread_local!` declares just the names that it is given.
-                self.declare_unread_names(call.tokens.clone(), &context);
-                self.skip(call.tokens, &context, Why::Unread(reason));
-            } else {
-                self.unread_items(
-                    format!("{}!", path.last()),
-                    call.path.span(),
-                    call.tokens,
-                    reason,
-                    owner,
-                    &context,
-                );
-            }
+                Callee::Other(MacroCall::Std(_)) => {
+                    self.declare_unread_names(call.tokens.clone(), &context);
+                    self.skip(call.tokens, &context, Why::Unread(reason));
+                    continue;
+                }
+                Callee::Other(MacroCall::Foreign(whole_path)) => whole_path,
+                _ => path.segments,
+            };
+            let text = format!("{}!", whole_path.join("::"));
+            self.unread_items(text, call.path.span(), call.tokens, reason, owner, &context);
         }
     }
 

@@ -11,7 +11,7 @@ use crate::spec::is_capitalized;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct UnreadImport {
     pub location: Location,
- pub text: String,
+    pub text: String,
 }
 
 impl Sources {
@@ -79,11 +79,12 @@ impl Sources {
         }
     }
 
-    fn describe(&self, import: ImportId, suffix: &str) -> UnreadImport {
-        let import = &self[import];
-        UnreadImport {
-            text: format!("use {}{suffix}", import.path.segments.join("::")),
-            location: self.locate(import.span),
-        }
+    /// Names the import by the package that it comes from, if that is known.
+    fn describe(&self, id: ImportId, suffix: &str) -> UnreadImport {
+        let path = match Resolver::new(self).import(id, Space::Type) {
+            Some(Meaning::Def(Def::Foreign(path))) => path.join("::"),
+            _ => self[id].path.segments.join("::"),
+        };
+        UnreadImport { location: self.locate(self[id].span), text: format!("use {path}{suffix}") }
     }
 }

@@ -155,12 +155,12 @@ fn long_flat_code_is_not_too_deep() {
 fn code_just_within_the_limit_fits_the_stack() {
     let deep = |open: &str, close: &str, n| format!("{}a{}", open.repeat(n), close.repeat(n));
     for body in [
-        deep("(", ")", 240),
-        deep("!", "", 8_000),
-        deep("a=", "", 4_000),
-        deep("return ", "", 8_000),
-        format!("x as {}", deep("&", "", 8_000)),
-        format!("x as {}", deep("A<", ">", 1_300)),
+        deep("(", ")", 440),
+        deep("!", "", 4_000),
+        deep("a=", "", 2_000),
+        deep("return ", "", 4_000),
+        format!("x as {}", deep("&", "", 500)),
+        format!("x as {}", deep("A<", ">", 400)),
     ] {
         assert_eq!(
             account(&format!("#[brbo_macros::bound CLAIM] fn f() {{ {body} }}")),

@@ -198,7 +198,7 @@ fn unread_imports_are_listed() {
     let listed = with(text, |sources| sources.unread_imports(probe(sources).0));
     assert_eq!(
         listed.iter().map(|unread| &unread.text).collect::<Vec<_>>(),
-        ["use far::Ext", "items!", "use far::prelude::*"]
+        ["use far_away::Ext", "far_away::items!", "use far_away::prelude::*"]
     );
 }
 

@@ -1,0 +1,9 @@
+#[brbo_macros::bound(output.len() <= width / 0)]
+fn fill(width: usize) -> Vec<u8> {
+    let output = vec![0; width];
+    output
+}
+
+fn main() {
+    let _ = fill;
+}

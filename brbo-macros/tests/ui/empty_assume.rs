@@ -1,0 +1,3 @@
+fn main() {
+    brbo_macros::assume!();
+}

@@ -1,0 +1,6 @@
+#[brbo_macros::bound(return.len() <= 1)]
+fn fill() {}
+
+fn main() {
+    let _ = fill;
+}
