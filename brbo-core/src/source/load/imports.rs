@@ -57,6 +57,7 @@ impl Loader<'_> {
             name = format!("_ {}", import.index());
         }
         self.renames.extend(rename.map(|_| (name.clone(), import)));
+        self.sources[scope].imports.push((import, visibility));
         self.bind(scope, name, visibility, Target::Import(import));
     }
 

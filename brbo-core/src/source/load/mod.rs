@@ -150,6 +150,7 @@ impl Loader<'_> {
             parent,
             module,
             bindings: Default::default(),
+            imports: Vec::new(),
             globs: Vec::new(),
             unread: Vec::new(),
         };

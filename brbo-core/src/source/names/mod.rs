@@ -4,8 +4,6 @@ mod reach;
 mod resolve;
 mod stdlib;
 
-use std::collections::BTreeMap;
-
 use proc_macro2::Span;
 use rustc_hash::FxHashMap;
 
@@ -132,7 +130,9 @@ pub struct Scope {
     pub(super) parent: Option<ScopeId>,
     /// The nearest module, which may be the scope itself.
     pub(super) module: ScopeId,
-    pub(super) bindings: BTreeMap<String, Vec<Binding>>,
+    pub(super) bindings: FxHashMap<String, Vec<Binding>>,
+    /// The imports among the bindings.
+    pub(super) imports: Vec<(ImportId, Visibility)>,
     pub(super) globs: Vec<Glob>,
     /// Code here that could not be read, and that may declare anything.
     pub(super) unread: Vec<UnreadImport>,

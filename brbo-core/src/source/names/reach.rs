@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::resolve::Viewer;
-use super::{BRBO_MACROS, Def, Meaning, Resolver, Space, Target};
+use super::{BRBO_MACROS, Def, Meaning, Resolver, Space};
 use crate::source::{ImportId, Location, ScopeId, Sources, TraitId};
 use crate::spec::is_capitalized;
 
@@ -35,11 +35,8 @@ impl Sources {
         let mut visited: FxHashSet<_> = pending.iter().copied().collect();
         while let Some((scope, viewer)) = pending.pop() {
             unread.extend(self[scope].unread.iter().cloned());
-            for binding in self[scope].bindings.values().flatten() {
-                if let Target::Import(import) = binding.target
-                    && self.sees(viewer, binding.visibility)
-                    && self.may_be_unread_trait(import)
-                {
+            for &(import, visibility) in &self[scope].imports {
+                if self.sees(viewer, visibility) && self.may_be_unread_trait(import) {
                     unread.push(self.describe(import, ""));
                 }
             }

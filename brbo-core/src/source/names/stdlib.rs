@@ -39,7 +39,14 @@ const INNER_MODULES: &str = "atomic binary_heap btree_map btree_set c_str consts
     os_str prelude rust_2015 rust_2018 rust_2021 rust_2024 v1 vec_deque";
 
 /// What a glob import of each path brings in.
-const GLOBS: [(&str, &str); 27] = [
+const GLOBS: [(&str, &str); 31] = [
+    (
+        "",
+        "alloc any arch array ascii backtrace borrow boxed cell char clone cmp collections convert default env error \
+         f32 f64 ffi fmt fs future hash hint i128 i16 i32 i64 i8 io isize iter marker mem net num ops option os panic \
+         path pin prelude primitive process ptr rc result slice str string sync task thread time u128 u16 u32 u64 u8 \
+         usize vec",
+    ),
     ("borrow", "Borrow BorrowMut Cow ToOwned"),
     ("borrow::Cow", "Borrowed Owned"),
     ("boxed", "Box"),
@@ -91,21 +98,25 @@ const GLOBS: [(&str, &str); 27] = [
     ("ops::ControlFlow", "Continue Break"),
     ("option", "IntoIter Iter IterMut Option"),
     ("option::Option", "Some None"),
+    (
+        "path",
+        "Ancestors Component Components Display Iter MAIN_SEPARATOR MAIN_SEPARATOR_STR Path PathBuf Prefix \
+         PrefixComponent StripPrefixError absolute is_separator",
+    ),
     ("rc", "Rc Weak"),
     ("result", "IntoIter Iter IterMut Result"),
     ("result::Result", "Ok Err"),
     ("string", "Drain FromUtf16Error FromUtf8Error ParseError String ToString"),
     ("sync::atomic::Ordering", "Relaxed Release Acquire AcqRel SeqCst"),
     ("task::Poll", "Ready Pending"),
+    ("time", "Duration Instant SystemTime SystemTimeError TryFromFloatSecsError UNIX_EPOCH"),
+    ("error", "Error"),
     ("vec", "Drain ExtractIf IntoIter Splice Vec"),
 ];
 
 /// For the other modules, only the names that would hide a prelude name or that are often wanted.
 const PARTIAL_GLOBS: [(&str, &str); 4] = [
-    (
-        "",
-        "borrow boxed cell char cmp collections convert fmt io iter mem ops ptr rc slice str string sync vec",
-    ),
+    ("num", "NonZero NonZeroU8 NonZeroU16 NonZeroU32 NonZeroU64 NonZeroUsize Saturating Wrapping"),
     ("str", "Bytes CharIndices Chars FromStr Lines Split from_utf8 from_utf8_unchecked"),
     ("sync", "Arc Mutex RwLock Weak atomic mpsc"),
     ("thread", "Result"),
