@@ -77,7 +77,11 @@ impl<'c> Hunt<'c> {
 
     /// A `hint` is a failing run of the program's slice, whose inputs are tried first.
     pub fn find(mut self, hint: Option<&Run>) -> Option<Run> {
-        let stages = if self.effort == Effort::Quick { &STAGES[..1] } else { &STAGES[..] };
+        let stages = match self.effort {
+            Effort::Quick => &STAGES[..1],
+            Effort::Medium => &STAGES[..2],
+            Effort::Thorough => &STAGES,
+        };
         let scale = if hint.is_some() { SLICE_RATIO } else { 1 };
         for (index, stage) in stages.iter().enumerate() {
             (self.depth, self.steps_left) = (stage.depth * scale, stage.steps * scale);
