@@ -1,0 +1,462 @@
+//! Watching the sizes that a claim bounds. Each binding that it names gets a resource that follows its size.
+
+use super::bound::Entry;
+use crate::extract::prelude::*;
+use crate::extract::syntax::{Binding, returned_name};
+use crate::ir::{Check, Command, Resource, Side};
+use crate::spec::{self, ClaimKind, Lambda, Op, Quantity, Root, When};
+
+/// A claim, with its bound computed.
+pub struct Plan<'a> {
+    when: When,
+    terms: Vec<Term<'a>>,
+    limits: Limits,
+    entry: Entry,
+    /// For a claim on the returned length: the local that is returned, whose growth the resource follows.
+    returned: Option<String>,
+}
+
+enum Limits {
+    Fixed(Vec<Limit>),
+    /// The capacity that the buffer is sure to have.
+    Capacity,
+}
+
+struct Limit {
+    side: Side,
+    bound: Poly,
+}
+
+#[derive(Clone)]
+pub struct Term<'a> {
+    pub factor: Poly,
+    pub place: &'a spec::Place,
+    pub gauge: Gauge<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Gauge<'a> {
+    Len,
+    Reserved,
+    Guaranteed,
+    Sum(&'a Lambda),
+    Counter,
+}
+
+#[derive(Clone)]
+pub struct Watch {
+    name: std::rc::Rc<str>,
+    cell: Cell,
+    resource: Resource,
+}
+
+/// A watched binding's size before a write.
+pub struct Before(Watch, Option<Poly>);
+
+impl<'a> Term<'a> {
+    pub fn of(extractor: &mut Extractor<'a>, term: &'a spec::Term, entry: &Entry) -> Eval<Term<'a>> {
+        let gauge = match &term.quantity {
+            Quantity::Len(_) => Gauge::Len,
+            Quantity::Reserved(_) => Gauge::Reserved,
+            Quantity::Sum(_, lambda) => Gauge::Sum(lambda),
+            Quantity::Counter(_) => Gauge::Counter,
+        };
+        let factor = extractor.claim_value(&term.factor, entry)?;
+        if !extractor.surely(ge(&factor, 0)) {
+            return extractor.refuse("a factor of the size may be negative", "use a positive constant");
+        }
+        Ok(Term { factor, place: term.quantity.place(), gauge })
+    }
+
+    pub fn root(&self) -> Option<&str> {
+        match &self.place.root {
+            Root::Name(name) => Some(name),
+            Root::Return => None,
+        }
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        extractor: &mut Extractor<'a>,
+        claim: &'a spec::Claim,
+        entry: Entry,
+        parameters: &[Binding],
+    ) -> Eval<Self> {
+        let (when, size, op, bound) = match &claim.kind {
+            ClaimKind::Compare { when, size, op, bound } => (*when, size, *op, bound),
+            ClaimKind::NoRealloc(place) => {
+                let terms = vec![Term { factor: 1.into(), place, gauge: Gauge::Len }];
+                return Ok(Plan {
+                    when: When::Always,
+                    terms,
+                    limits: Limits::Capacity,
+                    entry,
+                    returned: None,
+                });
+            }
+        };
+        let terms =
+            size.terms.iter().map(|term| Term::of(extractor, term, &entry)).collect::<Eval<Vec<_>>>()?;
+        let bound = extractor.claim_value(bound, &entry)?;
+        let limit = |side, offset: i32| Limit { side, bound: &bound + offset };
+        let limits = match op {
+            Op::Le => vec![limit(Side::Upper, 0)],
+            Op::Lt => vec![limit(Side::Upper, -1)],
+            Op::Ge => vec![limit(Side::Lower, 0)],
+            Op::Gt => vec![limit(Side::Lower, 1)],
+            Op::Eq => vec![limit(Side::Upper, 0), limit(Side::Lower, 0)],
+            Op::Ne => return extractor.give_up("a claim cannot use `!=`", "use `<` or `>`"),
+        };
+        let parameter = |name: &str| parameters.iter().find(|parameter| parameter.name.text == name);
+        for name in terms.iter().filter_map(Term::root) {
+            let borrowed = parameter(name)
+                .is_some_and(|parameter| matches!(parameter.value, Value::Mut(_) | Value::Shared(_)));
+            if when != When::Always && parameter(name).is_none() {
+                return extractor.give_up(
+                    format!("`{name}` is a local, so it is gone when the function returns"),
+                    "use `return`, or a `&mut` parameter",
+                );
+            }
+            if when == When::Always && terms.len() > 1 && !matches!(op, Op::Le | Op::Lt) && !borrowed {
+                return extractor.give_up(
+                    format!("`{name}` counts as 0 whenever it holds no value, so this sum has no lower bound that always holds"),
+                    "state the lower bound for `return`, or with `at_exit` for `&mut` parameters",
+                );
+            }
+        }
+        let body = extractor.sources[extractor.root].body.as_ref();
+        let returned = match terms.as_slice() {
+            [only]
+                if only.root().is_none()
+                    && only.place.fields.is_empty()
+                    && matches!(only.gauge, Gauge::Len) =>
+            {
+                body.and_then(returned_name)
+            }
+            _ => None,
+        };
+        Ok(Plan { when, terms, limits: Limits::Fixed(limits), entry, returned })
+    }
+
+    fn terms_of(&self, name: &str) -> Vec<Term<'a>> {
+        let follows_return = self.returned.as_deref() == Some(name);
+        self.terms.iter().filter(|term| follows_return || term.root() == Some(name)).cloned().collect()
+    }
+
+    /// Whether every binding of this name has to be seen.
+    pub fn watches(&self, name: &str) -> bool {
+        name != "self" && self.when == When::Always && self.terms.iter().any(|term| term.root() == Some(name))
+    }
+
+    /// Whether a binding that is moved out of has to count as 0.
+    pub fn counts_moves(&self) -> bool {
+        self.when == When::Always && self.terms.len() > 1
+    }
+}
+
+impl<'a> Extractor<'a> {
+    /// Starts to watch a new binding, if the claim names it.
+    pub fn watch(&mut self, name: &str, mut cell: Cell, is_parameter: bool) -> Eval<()> {
+        let Some(plan) = self.plan.clone().filter(|_| self.frame.own) else { return Ok(()) };
+        let value = self.peek(&Place::from(cell).targets[0]);
+        let follows_return = plan.returned.as_deref() == Some(name) && matches!(value, Value::Seq(_));
+        if !follows_return
+            && !(plan.terms.iter().any(|term| term.root() == Some(name))
+                && (is_parameter || plan.when == When::Always))
+        {
+            return Ok(());
+        }
+        if plan.when != When::Always && matches!(value, Value::Mut(_)) {
+            // What the caller sees, even if the parameter is pointed elsewhere.
+            cell = self.new_cell(CellInfo::default(), value.clone());
+        }
+        let size = self.size_of(name, cell)?;
+        if size.is_some() || value == Value::Absent {
+            let watch = Watch { name: name.into(), cell, resource: self.graph.resource(name.to_owned()) };
+            self.state.watches.push(watch.clone());
+            self.notes.watched.push(watch.name.clone());
+            self.report_sizes(vec![Before(watch, None)])?;
+        }
+        Ok(())
+    }
+
+    pub fn is_watched(&self, cell: Cell) -> bool {
+        self.state.watches.iter().any(|watch| watch.cell == cell)
+    }
+
+    /// A name that matched nothing must not pass as a proof.
+    pub fn confirm_watched(&mut self) -> Eval<()> {
+        let Some(plan) = self.plan.clone() else { return Ok(()) };
+        let missed = plan.terms.iter().find(|term| {
+            term.root().is_some_and(|name| !self.notes.watched.iter().any(|seen| **seen == *name))
+        });
+        let Some(term) = missed else { return Ok(()) };
+        self.at = term.place.span;
+        let kind = if matches!(term.gauge, Gauge::Counter) {
+            "an integer"
+        } else {
+            "a text or a standard collection"
+        };
+        self.give_up(
+            format!("`{}` is not {kind} anywhere that the function can reach", term.place),
+            "name the variable or the field that holds it",
+        )
+    }
+
+    pub fn end_watches(&mut self, first: Cell) -> Eval<()> {
+        let mut ended = false;
+        while let Some(watch) = self.state.watches.pop_if(|watch| watch.cell >= first) {
+            // The binding may be made again by a loop, and then starts from 0.
+            let size = self.size_of(&watch.name, watch.cell)?.unwrap_or_default();
+            self.use_resource(watch.resource, -size);
+            ended = true;
+        }
+        let may_rise =
+            |plan: &Plan| plan.terms.iter().any(|term| !matches!(term.gauge, Gauge::Len | Gauge::Reserved));
+        if ended && self.plan.as_deref().is_some_and(may_rise) { self.check_whole_sum() } else { Ok(()) }
+    }
+
+    pub fn watched_sizes(&mut self, written: &Target) -> Eval<Vec<Before>> {
+        let (Some(plan), mut sizes) = (self.plan.clone(), Vec::new()) else { return Ok(Vec::new()) };
+        for watch in self.state.watches.clone() {
+            let root = Place::from(watch.cell).targets[0].clone();
+            let terms = plan.terms_of(&watch.name);
+            if terms.iter().any(|term| self.reaches(&root, &term.place.fields, written)) {
+                let size = self.size_of(&watch.name, watch.cell)?;
+                sizes.push(Before(watch, size));
+            }
+        }
+        Ok(sizes)
+    }
+
+    /// Whether a write to `written` can change what `fields` lead to from `from`.
+    fn reaches(&self, from: &Target, fields: &[String], written: &Target) -> bool {
+        let inner =
+            |index| Target { cell: from.cell, path: from.path.iter().copied().chain([index]).collect() };
+        let value = self.peek(from);
+        let field = fields.first().and_then(|name| self.position_in(&value, name));
+        match (&value, field) {
+            (Value::Mut(place), _) => {
+                from.overlaps(written) || place.targets.iter().any(|to| self.reaches(to, fields, written))
+            }
+            (Value::Compound(compound), _) if compound.shape == Shape::Boxed => {
+                self.reaches(&inner(0), fields, written)
+            }
+            (_, Some(index)) => self.reaches(&inner(index), &fields[1..], written),
+            _ => from.overlaps(written),
+        }
+    }
+
+    pub fn report_sizes(&mut self, before: Vec<Before>) -> Eval<()> {
+        let mut changed = Vec::new();
+        for Before(watch, old) in before {
+            let Some(new) = self.size_of(&watch.name, watch.cell)? else { continue };
+            if old.as_ref() != Some(&new) || self.tracks_capacity {
+                self.use_resource(watch.resource, new - old.unwrap_or_default());
+                changed.push(watch.cell);
+            }
+        }
+        match &mut self.unchecked {
+            Some(unchecked) => unchecked.extend(changed),
+            None => changed.into_iter().try_for_each(|cell| self.check_binding(cell))?,
+        }
+        Ok(())
+    }
+
+    /// Makes the writes of `changes` count as one, with no check between them.
+    pub fn together(&mut self, changes: impl FnOnce(&mut Self) -> Eval<()>) -> Eval<()> {
+        let outer = self.unchecked.replace(Vec::new());
+        let result = changes(self);
+        let mut changed = std::mem::replace(&mut self.unchecked, outer).unwrap_or_default();
+        result?;
+        changed.sort();
+        changed.dedup();
+        changed.into_iter().try_for_each(|cell| self.check_binding(cell))
+    }
+
+    fn use_resource(&mut self, resource: Resource, amount: Poly) {
+        if !amount.is_zero() {
+            let site = self.site(SiteKind::Code);
+            self.emit(Command::Use(resource, amount), Some(site));
+        }
+    }
+
+    fn check_binding(&mut self, cell: Cell) -> Eval<()> {
+        let Some(plan) = self.plan.clone().filter(|plan| plan.when == When::Always) else { return Ok(()) };
+        let Some(watch) = self.state.watches.iter().find(|watch| watch.cell == cell).cloned() else {
+            return Ok(());
+        };
+        match &plan.limits {
+            Limits::Fixed(limits) => self.check_sums(limits, Some(&watch)),
+            Limits::Capacity => {
+                let term = Term { gauge: Gauge::Guaranteed, ..plan.terms[0].clone() };
+                if let Some(bound) = self.gauge(Operand::At(cell.into()), &term, &plan.entry, None)? {
+                    self.check(&[Limit { side: Side::Upper, bound }], vec![watch.resource]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A sum holds also while none of its bindings has a value.
+    pub fn check_whole_sum(&mut self) -> Eval<()> {
+        if let Some(plan) = self.plan.clone().filter(|plan| plan.counts_moves())
+            && let Limits::Fixed(limits) = &plan.limits
+        {
+            self.check_sums(limits, None);
+        }
+        Ok(())
+    }
+
+    /// Checks each way to pick one binding per name.
+    fn check_sums(&mut self, limits: &[Limit], including: Option<&Watch>) {
+        let watches = self.state.watches.clone();
+        let mut names: Vec<_> = watches
+            .iter()
+            .map(|watch| &watch.name)
+            .filter(|name| including.is_none_or(|watch| watch.name != **name))
+            .collect();
+        names.sort();
+        names.dedup();
+        let mut sums = vec![Vec::from_iter(including.map(|watch| watch.resource))];
+        for name in names {
+            let bindings = || watches.iter().filter(|watch| watch.name == *name);
+            sums = sums
+                .iter()
+                .flat_map(|sum| bindings().map(|watch| [sum.as_slice(), &[watch.resource]].concat()))
+                .collect();
+        }
+        sums.into_iter().for_each(|resources| self.check(limits, resources));
+    }
+
+    fn check(&mut self, limits: &[Limit], mut resources: Vec<Resource>) {
+        resources.sort();
+        for Limit { side, bound } in limits {
+            let site = self.site(SiteKind::Code);
+            self.emit(
+                Command::Check(Check { resources: resources.clone(), side: *side, bound: bound.clone() }),
+                Some(site),
+            );
+        }
+    }
+
+    /// The function returns `value`.
+    pub fn finish<T>(&mut self, value: &Value) -> Eval<T> {
+        self.note_return(value)?;
+        if let Some(plan) = self.plan.clone().filter(|plan| plan.when != When::Always)
+            && let Limits::Fixed(limits) = &plan.limits
+        {
+            self.until(|this, unclaimed| {
+                let mut returned = Poly::ZERO;
+                for term in plan.terms.iter().filter(|term| term.root().is_none()) {
+                    let Some(size) =
+                        this.gauge(Operand::Value(value.clone()), term, &plan.entry, Some(unclaimed))?
+                    else {
+                        return this.give_up(
+                            format!("`{}` is not a text or a standard collection", term.place),
+                            "name the field that holds one",
+                        );
+                    };
+                    returned = returned + size * &term.factor;
+                }
+                let mut watches = this.state.watches.clone();
+                if plan.returned.is_some() {
+                    watches.drain(..watches.len().saturating_sub(1));
+                }
+                let mut resources: Vec<_> = watches.iter().map(|watch| watch.resource).collect();
+                if let (Some(_), Some(local)) = (&plan.returned, watches.first()) {
+                    let counted = this.size_of(&local.name, local.cell)?.unwrap_or_default();
+                    this.use_resource(local.resource, returned - counted);
+                } else if plan.when == When::Return {
+                    resources.push(this.graph.resource("return".to_owned()));
+                    this.use_resource(resources[resources.len() - 1], returned);
+                }
+                this.check(limits, resources);
+                Ok(())
+            })?;
+        }
+        if self.plan.as_ref().is_some_and(|plan| plan.when == When::Always) {
+            // A closure that is returned runs later, and may hold bindings that the claim names.
+            let mut closures = Vec::new();
+            value.any(&mut |part| {
+                closures.extend(matches!(part, Value::Callable(_)).then(|| part.clone()));
+                false
+            });
+            closures.iter().try_for_each(|closure| self.escape(closure))?;
+        }
+        Err(Stop::Diverged)
+    }
+
+    /// `None` if the binding holds no value, or one that the claim's terms do not measure.
+    fn size_of(&mut self, name: &str, cell: Cell) -> Eval<Option<Poly>> {
+        let (Some(plan), mut total) = (self.plan.clone(), None::<Poly>) else { return Ok(None) };
+        for term in plan.terms_of(name) {
+            if let Some(size) = self.gauge(Operand::At(cell.into()), &term, &plan.entry, None)? {
+                total = Some(total.unwrap_or_default() + size * &term.factor);
+            }
+        }
+        Ok(total)
+    }
+
+    /// The term's size in `operand`, without its factor. With `unclaimed`, it looks through `Ok` and `Some`
+    /// and jumps there on `Err` and `None`.
+    pub fn gauge(
+        &mut self,
+        mut operand: Operand,
+        term: &Term<'a>,
+        entry: &Entry,
+        unclaimed: Option<Exit>,
+    ) -> Eval<Option<Poly>> {
+        let mut fields = term.place.fields.iter().peekable();
+        let mut owned = true;
+        loop {
+            owned &= !matches!(self.load(&operand)?, Value::Mut(_) | Value::Shared(_));
+            operand = self.peel(operand)?;
+            let value = self.load(&operand)?;
+            if let (Some(unclaimed), Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) =
+                (unclaimed, value.shape())
+            {
+                operand = Operand::Value(self.unwrap_or_leave(&value, kind, unclaimed)?);
+                continue;
+            }
+            if let Some(index) = fields.peek().and_then(|name| self.position_in(&value, name)) {
+                if owned && unclaimed.is_none() && self.has_destructor(&value) {
+                    return self.give_up(
+                        format!("a `Drop` impl may change `{}`", term.place),
+                        "put the claim on the methods that grow it, `drop` included",
+                    );
+                }
+                operand = self.part_of(&operand, index)?;
+                fields.next();
+                continue;
+            }
+            return Ok(Some(match (&value, term.gauge) {
+                (Value::Unknown(..), _) => return self.unknown_size(term.place, &value),
+                _ if fields.peek().is_some() && !self.derefs(&value) => return Ok(None),
+                (Value::Seq(seq), Gauge::Len) => seq.len.clone(),
+                (Value::Seq(seq), Gauge::Reserved) => seq.room().asked,
+                (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,
+                (Value::Seq(seq), Gauge::Sum(lambda)) => self.claim_sum(seq, lambda, entry)?,
+                (Value::Int(num), Gauge::Counter) => num.poly.clone(),
+                _ if self.derefs(&value)
+                    || self.has_method(&value, "len")
+                    || matches!(value.shape(), Some(Shape::Generic | Shape::Converted)) =>
+                {
+                    return self.unknown_size(term.place, &value);
+                }
+                _ => return Ok(None),
+            }));
+        }
+    }
+
+    fn unknown_size<T>(&self, place: &spec::Place, value: &Value) -> Eval<T> {
+        match self.reason(value.origin()) {
+            Some(reason) => Err(Stop::Refused(reason.into())),
+            None => self.give_up(
+                format!("`{place}` is not known to be a text, a standard collection or an integer here"),
+                "give the variable a type, or name the field that holds the buffer",
+            ),
+        }
+    }
+}

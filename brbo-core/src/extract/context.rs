@@ -1,0 +1,150 @@
+//! The extractor's state, and the limits on its work.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use proc_macro2::Span;
+use typed_arena::Arena;
+
+use super::claim::{Plan, Survey};
+use super::machine::{Graph, Inputs};
+use super::notes::Notes;
+use super::prelude::*;
+use super::syntax::{Caches, Callable, Frame, Parsed};
+use super::{Options, Unsupported};
+use crate::source::Sources;
+
+/// Steps of evaluation for one claim, trial runs included.
+const MAX_STEPS: usize = 1_500_000;
+
+pub struct Extractor<'a> {
+    pub sources: &'a Sources,
+    pub options: &'a Options,
+    pub arena: &'a Arena<Parsed>,
+    pub root: FnId,
+    pub usize: IntTy,
+
+    pub graph: Graph,
+    pub state: State,
+    pub cells: Vec<CellInfo>,
+    pub exits: Vec<Vec<Arrival>>,
+    pub callables: Vec<Callable<'a>>,
+    pub frame: Frame,
+    /// The code being run.
+    pub at: Span,
+    /// Every write so far, trial runs included.
+    pub written: Vec<Target>,
+    /// Every cell that a borrow has been written to, likewise.
+    pub borrows_stored: Vec<Cell>,
+    pub inputs: Inputs,
+    pub contents_made: u32,
+    /// The cursor of each input sequence, by its contents.
+    pub cursors: BTreeMap<u32, Cell>,
+    /// Whether elements of a generic type have been looked at, by the type's name.
+    pub passes: BTreeMap<String, Cell>,
+    /// The crate's types that have been seen as a generic type or a trait object.
+    pub erased: BTreeSet<AdtId>,
+    /// Stats that the claim or the code reads.
+    pub wanted: BTreeSet<Stat>,
+    pub tracks_capacity: bool,
+
+    pub plan: Option<Rc<Plan<'a>>>,
+    /// While changes count as one: the bindings that are still to be checked.
+    pub unchecked: Option<Vec<Cell>>,
+    pub survey: Option<Survey>,
+    pub notes: Notes,
+    pub caches: Caches<'a>,
+    pub steps: usize,
+    /// How many copies of the code being run unrolling has made.
+    pub copies: usize,
+    /// The step at which the callee that is being inlined has had its share.
+    pub call_deadline: Option<usize>,
+}
+
+impl<'a> Extractor<'a> {
+    pub fn new(sources: &'a Sources, options: &'a Options, arena: &'a Arena<Parsed>, root: FnId) -> Self {
+        Extractor {
+            sources,
+            options,
+            arena,
+            root,
+            usize: IntTy { signed: false, bits: sources.pointer_width(), pointer_sized: true },
+            graph: Graph::default(),
+            state: State::default(),
+            cells: Vec::new(),
+            exits: Vec::new(),
+            callables: Vec::new(),
+            frame: Frame::new(sources[root].scope, Rc::default()),
+            at: sources[root].sig.ident.span(),
+            written: Vec::new(),
+            borrows_stored: Vec::new(),
+            inputs: Inputs::default(),
+            contents_made: 0,
+            cursors: BTreeMap::new(),
+            passes: BTreeMap::new(),
+            erased: BTreeSet::new(),
+            wanted: BTreeSet::new(),
+            tracks_capacity: false,
+            plan: None,
+            unchecked: None,
+            survey: None,
+            notes: Notes::default(),
+            caches: Caches::default(),
+            steps: 0,
+            copies: 1,
+            call_deadline: None,
+        }
+    }
+
+    pub fn spend(&mut self) -> Eval<()> {
+        self.steps += 1;
+        if self.steps > MAX_STEPS {
+            return self.give_up(
+                format!("following this function takes more than the limit of {MAX_STEPS} steps"),
+                "split it up, and put claims on the parts",
+            );
+        }
+        if self.call_deadline.is_some_and(|deadline| self.steps > deadline) { self.decline() } else { Ok(()) }
+    }
+
+    pub fn unsupported(&self, what: impl Into<String>, help: impl Into<String>) -> Unsupported {
+        Unsupported { location: self.sources.locate(self.at), what: what.into(), help: help.into() }
+    }
+
+    /// Ends the whole extraction.
+    pub fn give_up<T>(&self, what: impl Into<String>, help: impl Into<String>) -> Eval<T> {
+        Err(Stop::Refused(self.unsupported(what, help).into()))
+    }
+
+    /// For code that cannot be followed. In a callee, only that call becomes unknown code.
+    pub fn refuse<T>(&self, what: impl Into<String>, help: impl Into<String>) -> Eval<T> {
+        if self.frame.own {
+            self.give_up(what, help)
+        } else {
+            Err(Stop::Declined(Some(self.unsupported(what, help).into())))
+        }
+    }
+
+    /// For a model that does not cover its arguments.
+    pub fn decline<T>(&self) -> Eval<T> {
+        Err(Stop::Declined(None))
+    }
+
+    /// Runs `model`. If it declines, undoes it and runs `fallback` with the reason that it gave.
+    pub fn or_else(
+        &mut self,
+        model: impl FnOnce(&mut Self) -> Eval,
+        fallback: impl FnOnce(&mut Self, Option<Unsupported>) -> Eval,
+    ) -> Eval {
+        let (start, at) = (self.checkpoint(), self.at);
+        let result = model(self);
+        self.at = at;
+        match result {
+            Err(Stop::Declined(reason)) => {
+                self.roll_back(start);
+                fallback(self, reason.map(|reason| *reason))
+            }
+            other => other,
+        }
+    }
+}

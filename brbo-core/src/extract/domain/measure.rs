@@ -1,0 +1,159 @@
+//! Numbers read off an element, and their sums and maxima over a collection.
+
+use std::rc::Rc;
+
+use crate::ir::Poly;
+
+/// A quantity that is tracked for a whole sequence.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stat {
+    /// Exact.
+    Sum(Measure),
+    /// Exact for an input on entry; later only a ceiling.
+    Max(Measure),
+    Chars,
+    Lines,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Measure {
+    /// The same for every element.
+    Fixed(Poly),
+    Read(Route, Reading),
+    Binary(MeasureOp, Rc<Measure>, Rc<Measure>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reading {
+    Int,
+    Len,
+    Width,
+    Stat(Rc<Stat>),
+    /// `map_or` on an `Option`: the default, and a measure of the payload.
+    MapOr(Rc<Measure>, Rc<Measure>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MeasureOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Max,
+    Min,
+}
+
+/// A way into a value. References and smart pointers are looked through.
+pub type Route = Vec<Hop>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Hop {
+    Field(usize, Rc<str>),
+    /// `as_ref()` of a generic value.
+    View,
+    /// What a generic iterator yields.
+    Items,
+}
+
+impl Measure {
+    pub fn len() -> Measure {
+        Measure::Read(Route::new(), Reading::Len)
+    }
+
+    pub fn width() -> Measure {
+        Measure::Read(Route::new(), Reading::Width)
+    }
+
+    pub fn binary(op: MeasureOp, a: Measure, b: Measure) -> Measure {
+        match (op, a, b) {
+            (MeasureOp::Add, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a + b),
+            (MeasureOp::Sub, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a - b),
+            (MeasureOp::Mul, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a * b),
+            (op, a, b) => Measure::Binary(op, a.into(), b.into()),
+        }
+    }
+
+    /// The sum of this measure over the collection at `route`, split up so that equal sums share their stats.
+    pub fn summed(&self, route: &Route) -> Measure {
+        match self {
+            Measure::Fixed(_) => {
+                Measure::binary(MeasureOp::Mul, self.clone(), Measure::Read(route.clone(), Reading::Len))
+            }
+            Measure::Binary(op @ (MeasureOp::Add | MeasureOp::Sub), a, b) => {
+                Measure::binary(*op, a.summed(route), b.summed(route))
+            }
+            Measure::Binary(MeasureOp::Mul, a, b) if matches!(**a, Measure::Fixed(_)) => {
+                Measure::binary(MeasureOp::Mul, (**a).clone(), b.summed(route))
+            }
+            Measure::Binary(MeasureOp::Mul, a, b) if matches!(**b, Measure::Fixed(_)) => {
+                Measure::binary(MeasureOp::Mul, (**b).clone(), a.summed(route))
+            }
+            _ => Measure::Read(route.clone(), Reading::Stat(Stat::Sum(self.clone()).into())),
+        }
+    }
+
+    /// In the claim language, about the value called `subject`.
+    fn text(&self, subject: &str, depth: usize, fixed: &impl Fn(&Poly) -> String) -> String {
+        match self {
+            Measure::Fixed(poly) => fixed(poly),
+            Measure::Read(route, reading) => {
+                let place = route.iter().fold(subject.to_owned(), |place, hop| match hop {
+                    Hop::Field(_, name) => format!("{place}.{name}"),
+                    Hop::View => format!("{place}.as_ref()"),
+                    Hop::Items => place,
+                });
+                match reading {
+                    Reading::Int => place,
+                    Reading::Len if route.last() == Some(&Hop::Items) => format!("count({place})"),
+                    Reading::Len => format!("{place}.len()"),
+                    Reading::Width => format!("{place}.len_utf8()"),
+                    Reading::Stat(stat) => stat.text(&place, depth, fixed),
+                    Reading::MapOr(default, some) => {
+                        let name = element_name(&place, depth);
+                        let (default, some) =
+                            (default.text(subject, depth, fixed), some.text(&name, depth + 1, fixed));
+                        format!("{place}.map_or({default}, |{name}| {some})")
+                    }
+                }
+            }
+            Measure::Binary(op, a, b) => {
+                let (a, b) = (a.text(subject, depth, fixed), b.text(subject, depth, fixed));
+                match op {
+                    MeasureOp::Add => format!("({a} + {b})"),
+                    MeasureOp::Sub => format!("({a} - {b})"),
+                    MeasureOp::Mul => format!("({a} * {b})"),
+                    MeasureOp::Div => format!("({a} / {b})"),
+                    MeasureOp::Max => format!("{a}.max({b})"),
+                    MeasureOp::Min => format!("{a}.min({b})"),
+                }
+            }
+        }
+    }
+}
+
+impl Stat {
+    /// In the claim language, about the collection called `subject`.
+    pub fn text(&self, subject: &str, depth: usize, fixed: &impl Fn(&Poly) -> String) -> String {
+        let name = element_name(subject, depth);
+        match self {
+            Stat::Sum(measure) => {
+                format!("sum({subject}, |{name}| {})", measure.text(&name, depth + 1, fixed))
+            }
+            Stat::Max(measure) => {
+                format!("max({subject}, |{name}| {})", measure.text(&name, depth + 1, fixed))
+            }
+            Stat::Chars => format!("{subject}.chars().count()"),
+            Stat::Lines => format!("{subject}.lines().count()"),
+        }
+    }
+}
+
+/// The first letter of the collection's name, numbered where that could hide another name.
+fn element_name(collection: &str, depth: usize) -> String {
+    let field = collection
+        .rsplit('.')
+        .find(|field| field.starts_with(char::is_alphabetic) && !field.ends_with(')'))
+        .unwrap_or("e");
+    let letter = field.chars().next().filter(char::is_ascii_lowercase).unwrap_or('e');
+    if depth == 0 && field.len() > 1 { letter.to_string() } else { format!("{letter}{}", depth + 1) }
+}

@@ -1,0 +1,174 @@
+//! Sequences: every collection and every text.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::{Stat, Ty, Value};
+use crate::ir::Poly;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Seq {
+    pub kind: SeqKind,
+    pub len: Poly,
+    /// A byte for text, and a key and value pair for a map.
+    pub elem: Ty,
+    /// The fixed capacity of an inline vector.
+    pub extent: Ty,
+    pub stats: BTreeMap<Stat, Poly>,
+    pub contents: Contents,
+    /// `None` stands for no request, with room for the present length.
+    pub room: Option<Room>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Contents {
+    #[default]
+    Unknown,
+    Bytes(Rc<[u8]>),
+    Items(Rc<[Value]>),
+    /// Unknown, but equal to that of any sequence with the same number.
+    Same(u32),
+    /// Of a map or a set: whether this key is in it, as 0 or 1.
+    Member(Rc<Value>, Poly),
+}
+
+/// What the function has asked of a buffer's capacity.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Room {
+    pub guaranteed: Poly,
+    pub asked: Poly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SeqKind {
+    Slice,
+    Array,
+    Vec,
+    Str,
+    String,
+    Deque,
+    List,
+    Heap,
+    Set,
+    Map,
+    BytesMut,
+    SmallVec,
+    ArrayVec,
+    Heapless,
+}
+
+impl SeqKind {
+    pub fn is_text(self) -> bool {
+        matches!(self, SeqKind::Str | SeqKind::String)
+    }
+
+    pub fn is_keyed(self) -> bool {
+        matches!(self, SeqKind::Set | SeqKind::Map)
+    }
+
+    pub fn can_grow(self) -> bool {
+        !matches!(self, SeqKind::Slice | SeqKind::Array | SeqKind::Str)
+    }
+
+    pub fn has_extent(self) -> bool {
+        matches!(self, SeqKind::Array | SeqKind::ArrayVec | SeqKind::Heapless)
+    }
+
+    /// What it dereferences or unsizes to.
+    pub fn borrowed(self) -> Option<SeqKind> {
+        match self {
+            SeqKind::Str | SeqKind::String => Some(SeqKind::Str),
+            SeqKind::Deque | SeqKind::List | SeqKind::Heap | SeqKind::Set | SeqKind::Map => None,
+            _ => Some(SeqKind::Slice),
+        }
+    }
+
+    pub fn owned(self) -> SeqKind {
+        match self {
+            SeqKind::Str => SeqKind::String,
+            SeqKind::Slice => SeqKind::Vec,
+            _ => self,
+        }
+    }
+
+    /// The kind that both coerce to.
+    pub fn common(self, other: SeqKind) -> Option<SeqKind> {
+        if self == other {
+            Some(self)
+        } else {
+            self.borrowed().filter(|kind| other.borrowed() == Some(*kind))
+        }
+    }
+}
+
+impl Seq {
+    pub fn new(kind: SeqKind, elem: Ty, len: impl Into<Poly>) -> Seq {
+        let (stats, contents) = (BTreeMap::new(), Contents::Unknown);
+        Seq { kind, len: len.into(), elem, extent: Ty::Unknown, stats, contents, room: None }
+    }
+
+    /// Text, or bytes.
+    pub fn bytes(kind: SeqKind, len: impl Into<Poly>) -> Seq {
+        Seq::new(kind, Ty::U8, len)
+    }
+
+    pub fn literal(kind: SeqKind, bytes: &[u8]) -> Seq {
+        Seq { contents: Contents::Bytes(bytes.into()), ..Seq::bytes(kind, Poly::constant(bytes.len())) }
+    }
+
+    /// The same elements in another container, or in a copy of this one.
+    pub fn to_kind(&self, kind: SeqKind) -> Seq {
+        let mut seq = Seq { kind, room: None, ..self.clone() };
+        if kind != self.kind {
+            seq.extent = Ty::Unknown;
+            if kind.borrowed().is_none() || self.kind.borrowed().is_none() {
+                seq.contents = Contents::Unknown;
+            }
+        }
+        if !kind.is_text() {
+            seq.stats.retain(|stat, _| !matches!(stat, Stat::Chars | Stat::Lines));
+        }
+        seq
+    }
+
+    /// What a `Deref` to `str` or to a slice shows.
+    pub fn view(&self) -> Seq {
+        self.to_kind(self.kind.borrowed().unwrap_or(SeqKind::Slice))
+    }
+
+    /// The same container with `len` elements of which nothing is known.
+    pub fn resized(&self, len: impl Into<Poly>) -> Seq {
+        Seq {
+            extent: self.extent.clone(),
+            room: self.room.clone(),
+            ..Seq::new(self.kind, self.elem.clone(), len)
+        }
+    }
+
+    /// The same elements in any order.
+    pub fn shuffled(&self) -> Seq {
+        let mut seq = Seq { contents: Contents::Unknown, ..self.clone() };
+        seq.stats.remove(&Stat::Lines);
+        seq
+    }
+
+    pub fn room(&self) -> Room {
+        self.room.clone().unwrap_or_else(|| Room { guaranteed: self.len.clone(), asked: Poly::ZERO })
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        match &self.contents {
+            Contents::Bytes(bytes) => std::str::from_utf8(bytes).ok(),
+            _ => None,
+        }
+    }
+
+    /// The element at `index`, if the contents are known.
+    pub fn item(&self, index: usize) -> Option<Value> {
+        match &self.contents {
+            Contents::Bytes(bytes) => bytes.get(index).map(|&byte| Value::byte(Poly::constant(byte))),
+            Contents::Items(items) => items.get(index).cloned(),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Exact integer operations that are not polynomials.
+
+use dashu_int::ops::DivEuclid;
+
+use crate::extract::prelude::*;
+
+/// Past these a product is forgotten: no proof could use it, and repeated squaring would not end.
+const MAX_DEGREE: usize = 8;
+const MAX_TERMS: usize = 256;
+const MAX_BITS: usize = 1024;
+
+impl Extractor<'_> {
+    pub fn min(&mut self, a: impl Into<Poly>, b: impl Into<Poly>) -> Poly {
+        let (a, b) = ordered(a.into(), b.into());
+        if self.surely(le(&a, &b)) {
+            return a;
+        }
+        if self.surely(le(&b, &a)) {
+            return b;
+        }
+        let (x, y) = (self.interval(&a), self.interval(&b));
+        self.define("min", Role::Local, Expr::Min(a, b), Range { lo: x.hull(&y).lo, hi: x.meet(&y).hi })
+    }
+
+    pub fn max(&mut self, a: impl Into<Poly>, b: impl Into<Poly>) -> Poly {
+        let (a, b) = ordered(a.into(), b.into());
+        if self.surely(ge(&a, &b)) {
+            return a;
+        }
+        if self.surely(ge(&b, &a)) {
+            return b;
+        }
+        let (x, y) = (self.interval(&a), self.interval(&b));
+        self.define("max", Role::Local, Expr::Max(a, b), Range { lo: x.meet(&y).lo, hi: x.hull(&y).hi })
+    }
+
+    pub fn select(&mut self, test: Atom, then: impl Into<Poly>, otherwise: impl Into<Poly>) -> Poly {
+        let (then, otherwise) = (then.into(), otherwise.into());
+        match self.decide(&test) {
+            Some(true) => then,
+            None if then != otherwise => {
+                let range = self.interval(&then).hull(&self.interval(&otherwise));
+                self.define("either", Role::Local, Expr::Ite(test, then, otherwise), range)
+            }
+            _ => otherwise,
+        }
+    }
+
+    /// `a / d` rounded down, for a `d` that is known to be positive.
+    pub fn quotient(&mut self, a: &Poly, d: &Poly) -> Poly {
+        let dividend = self.interval(a);
+        let range = match d.as_constant().filter(|d| *d > Int::ZERO) {
+            Some(d) => {
+                if a.terms().iter().all(|(monomial, c)| monomial.degree() == 0 || (c % &d).is_zero()) {
+                    return Poly::from_terms(
+                        a.terms().iter().map(|(monomial, c)| (monomial.clone(), c.div_euclid(&d))),
+                    );
+                }
+                Range {
+                    lo: dividend.lo.map(|lo| lo.div_euclid(&d)),
+                    hi: dividend.hi.map(|hi| hi.div_euclid(&d)),
+                }
+            }
+            None => dividend.hull(&between(0, 0)),
+        };
+        match &range.lo {
+            Some(only) if range.lo == range.hi => only.clone().into(),
+            _ => self.define("quotient", Role::Local, Expr::Div(a.clone(), d.clone()), range),
+        }
+    }
+
+    pub fn quotient_up(&mut self, a: &Poly, d: &Poly) -> Poly {
+        self.quotient(&(a + d - 1), d)
+    }
+
+    /// What [`Self::quotient`] leaves over: from 0 to `d - 1`.
+    pub fn remainder(&mut self, a: &Poly, d: &Poly) -> Eval<Poly> {
+        let exact = a - d * self.quotient(a, d);
+        if exact.as_constant().is_some() || exact == *a {
+            return Ok(exact);
+        }
+        let range = Range { lo: Some(Int::ZERO), hi: self.interval(&(d - 1)).hi };
+        let rest = self.define("remainder", Role::Local, Expr::Poly(exact), range);
+        self.assume(lt(&rest, d))?;
+        Ok(rest)
+    }
+
+    pub fn product(&mut self, a: &Poly, b: &Poly) -> Poly {
+        use dashu_int::ops::{BitTest, UnsignedAbs};
+        let bits =
+            |poly: &Poly| poly.terms().iter().map(|(_, c)| c.unsigned_abs().bit_len()).max().unwrap_or(0);
+        if a.degree() + b.degree() <= MAX_DEGREE
+            && a.terms().len() * b.terms().len() <= MAX_TERMS
+            && bits(a) + bits(b) <= MAX_BITS
+        {
+            return a * b;
+        }
+        let natural = self.surely(ge(a, 0)) && self.surely(ge(b, 0));
+        let why = self.unmodelled(
+            format!("this product is past the limit of degree {MAX_DEGREE} or {MAX_TERMS} terms"),
+            "cap it with `min`",
+        );
+        self.pick_in(if natural { at_least(0) } else { Range::default() }, why.into())
+    }
+
+    /// `poly`, which lies in `range`, wrapped into `ty` as by an `as` cast.
+    pub fn wrapped(&mut self, poly: Poly, range: &Range, ty: IntTy) -> Poly {
+        let limits = IntTy::range(Some(ty));
+        if self.interval(&poly).meet(range).within(&limits) {
+            return poly;
+        }
+        match poly.as_constant() {
+            Some(value) => {
+                let modulus = Int::ONE << ty.bits as usize;
+                (&value - (&value - ty.min()).div_euclid(&modulus) * modulus).into()
+            }
+            None => self.define(
+                "wrapped",
+                Role::Local,
+                Expr::Wrap { value: poly, lo: ty.min(), hi: ty.max() },
+                limits,
+            ),
+        }
+    }
+
+    pub fn range_of(&self, num: &Num) -> Range {
+        self.interval(&num.poly).meet(&IntTy::range(num.ty))
+    }
+
+    pub fn usize(&self, poly: impl Into<Poly>) -> Value {
+        Value::int(poly, Some(self.usize))
+    }
+
+    /// The lengths that a sequence can have. Only one of zero-sized elements passes `isize::MAX`.
+    pub fn lengths(&self, elem: &Ty) -> Range {
+        let sized = matches!(elem, Ty::Bool | Ty::Char | Ty::Int(_) | Ty::Float | Ty::Shared(_) | Ty::Mut(_));
+        between(0, IntTy { signed: sized, ..self.usize }.max())
+    }
+}
+
+/// A fixed order, so that `a.min(b)` and `b.min(a)` share a variable.
+fn ordered(a: Poly, b: Poly) -> (Poly, Poly) {
+    if a <= b { (a, b) } else { (b, a) }
+}

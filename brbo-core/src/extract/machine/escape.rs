@@ -1,0 +1,144 @@
+//! Forgetting: what happens to a value when code that is not understood gets hold of it.
+//!
+//! Forgetting a borrowed place once is enough. The borrow checker lets nobody else look at the place
+//! until the borrow has ended, so no later change through that borrow can contradict a fact learnt since.
+
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    /// Forgets everything that `value` can change.
+    pub fn escape(&mut self, value: &Value) -> Eval<()> {
+        if !value.borrows() {
+            return Ok(());
+        }
+        let origin = self.unmodelled(
+            "a `&mut` borrow or a closure goes where it cannot be followed",
+            "grow the buffer directly, or through a function or closure that is called by name",
+        );
+        self.escape_to(value, origin)
+    }
+
+    pub fn escape_to(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+        match value {
+            Value::Mut(place) => self.scramble(place, origin),
+            Value::Callable(id) => self.escape_callable(*id, origin),
+            Value::Compound(drain) if drain.shape == Shape::Iter(IterKind::Items(Yield::Drained)) => {
+                // Leaking a drain may lose more elements, but never adds one.
+                let place = self.pointee(&drain.parts[1])?;
+                if let Value::Seq(seq) = self.read(&place)? {
+                    let len = self.pick(0, &seq.len, Why::Contents);
+                    let rest = self.portion(&seq, len)?;
+                    self.write(&place, rest.into())?;
+                }
+                Ok(())
+            }
+            _ => value.parts().iter().try_for_each(|part| self.escape_to(part, origin)),
+        }
+    }
+
+    /// An unknown value in place of `value`.
+    pub fn forget(&mut self, value: &Value) -> Eval {
+        let ty = self.forgotten_type(value);
+        self.escape(value)?;
+        Ok(Value::Unknown(ty, value.origin()))
+    }
+
+    /// `value`, with each borrow in it forgotten.
+    pub fn detach(&mut self, value: &Value) -> Eval {
+        match value {
+            _ if !value.borrows() => Ok(value.clone()),
+            Value::Compound(compound)
+                if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_)) =>
+            {
+                let parts = compound.parts.iter().map(|part| self.detach(part)).collect::<Eval<_>>()?;
+                Ok(value.with_parts(parts))
+            }
+            Value::Compound(compound) if compound.shape == Shape::Generic => Ok(value.clone()),
+            Value::Shared(inner) => Ok(self.freeze(inner)?.shared()),
+            _ => {
+                let ty = self.forgotten_type(value);
+                self.escape(value)?;
+                let origin = self.unmodelled(
+                    "a `&mut` borrow or a closure is stored where it cannot be followed",
+                    "keep it in a variable of its own",
+                );
+                Ok(Value::Unknown(ty, origin))
+            }
+        }
+    }
+
+    /// A copy of `value` that later writes do not reach, for reading only.
+    pub fn freeze(&mut self, value: &Value) -> Eval {
+        Ok(match value {
+            _ if !value.borrows() || value.shape() == Some(Shape::Generic) => value.clone(),
+            Value::Mut(place) => {
+                let referent = self.read(place)?;
+                self.freeze(&referent)?.shared()
+            }
+            Value::Shared(inner) => self.freeze(inner)?.shared(),
+            Value::Compound(compound) => {
+                value.with_parts(compound.parts.iter().map(|part| self.freeze(part)).collect::<Eval<_>>()?)
+            }
+            _ => Value::UNTRACKED,
+        })
+    }
+
+    /// Puts any value of its type into `place`.
+    pub fn scramble(&mut self, place: &Place, origin: Origin) -> Eval<()> {
+        self.spend()?;
+        let scrambled = self.switch(&place.selector, place.targets.len(), |this, index| {
+            let target = &place.targets[index];
+            let old = this.peek(target);
+            let new = match &old {
+                Value::Absent => return Ok(Value::Absent),
+                Value::Seq(seq) if !seq.kind.can_grow() => this.scrambled(seq, origin)?.into(),
+                _ => this.fresh(&this.forgotten_type(&old), origin)?,
+            };
+            this.escape_to(&old, origin)?;
+            this.store(target, new).map(|()| Value::Absent)
+        });
+        scrambled.map(drop)
+    }
+
+    /// For a method that may take the operand by value, by `&` or by `&mut`.
+    pub fn escape_operand(&mut self, operand: &Operand, origin: Origin) -> Eval<()> {
+        match operand {
+            Operand::At(place) if place.targets.iter().any(|target| !self.cells[target.cell.0].immutable) => {
+                self.scramble(place, origin)
+            }
+            Operand::Frozen(_) => Ok(()),
+            _ => {
+                let value = self.load(operand)?;
+                self.escape_to(&value, origin)
+            }
+        }
+    }
+
+    /// Gives up on the variables behind `place` for good: a raw pointer does not obey the borrow checker.
+    pub fn expose(&mut self, place: &Place) -> Eval<()> {
+        let origin = self.unmodelled(
+            "a raw pointer can change this buffer at any time",
+            "move the unsafe code into a function with a `trusted` claim",
+        );
+        for target in &place.targets {
+            let root = Target { cell: target.cell, path: Default::default() };
+            let old = self.peek(&root);
+            self.store(&root, Value::Unknown(Ty::Exposed, origin))?;
+            let mut reachable = Vec::new();
+            self.cells_behind(&old, &mut reachable);
+            reachable.extend(self.cells[target.cell.0].part_of.as_ref().map(|lender| lender.target.cell));
+            for cell in reachable {
+                if !matches!(self.state.cells.get(&cell), None | Some(Value::Unknown(Ty::Exposed, _))) {
+                    self.expose(&cell.into())?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The result of unknown code that gets `args`.
+    pub fn unknown_call(&mut self, args: &[Value], output: Ty, origin: Origin) -> Eval {
+        args.iter().try_for_each(|arg| self.escape_to(arg, origin))?;
+        self.fresh(&output, origin)
+    }
+}

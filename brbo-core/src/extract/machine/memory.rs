@@ -1,0 +1,309 @@
+//! Cells, and reading and writing through places.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use crate::extract::claim::Watch;
+use crate::extract::prelude::*;
+
+/// What is known at one program location.
+#[derive(Clone, Default)]
+pub struct State {
+    pub node: usize,
+    pub cells: BTreeMap<Cell, Value>,
+    pub watches: Vec<Watch>,
+    pub facts: Rc<Vec<Fact>>,
+    pub computed: Rc<Vec<Computed>>,
+    pub seen: Rc<Vec<Seen>>,
+}
+
+/// An element that was read before, so that reading it again gives the same value.
+#[derive(Clone, PartialEq)]
+pub struct Seen {
+    pub contents: u32,
+    pub index: Poly,
+    pub element: Value,
+}
+
+/// `form` lies in `range`.
+#[derive(Clone, PartialEq)]
+pub struct Fact {
+    pub form: Poly,
+    pub range: Range,
+}
+
+/// `var` holds `expr`.
+#[derive(Clone, PartialEq)]
+pub struct Computed {
+    pub expr: Expr,
+    pub var: Var,
+}
+
+#[derive(Clone, Default)]
+pub struct CellInfo {
+    pub name: Rc<str>,
+    /// A binding without `mut`: unknown code cannot change it.
+    pub immutable: bool,
+    /// For a parameter of a generic type: the crate's traits that bound it.
+    pub bounds: Option<Rc<[crate::source::TraitId]>>,
+    /// It stands for memory that is not tracked.
+    pub detached: bool,
+    /// The sequence that this cell is an element or a slice of, and that follows its changes.
+    pub part_of: Option<Lender>,
+}
+
+#[derive(Clone)]
+pub struct Lender {
+    pub target: Target,
+    pub lent: Lent,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lent {
+    Element,
+    Slice,
+}
+
+impl Extractor<'_> {
+    pub fn next_cell(&self) -> Cell {
+        Cell(self.cells.len())
+    }
+
+    pub fn new_cell(&mut self, info: CellInfo, value: Value) -> Cell {
+        let cell = self.next_cell();
+        self.cells.push(info);
+        self.state.cells.insert(cell, value);
+        cell
+    }
+
+    pub fn temporary(&mut self, value: Value) -> Place {
+        self.new_cell(CellInfo::default(), value).into()
+    }
+
+    /// What a `&mut` points to. For an unknown one, that is a stand-in.
+    pub fn pointee(&mut self, reference: &Value) -> Eval<Place> {
+        match self.force(reference.clone())? {
+            Value::Mut(place) => Ok((*place).clone()),
+            Value::Unknown(_, origin) => Ok(self.stand_in(Value::Unknown(Ty::Unknown, origin))),
+            _ => self.decline(),
+        }
+    }
+
+    pub fn stand_in(&mut self, value: Value) -> Place {
+        self.new_cell(CellInfo { detached: true, ..CellInfo::default() }, value).into()
+    }
+
+    /// A place for an element of the sequence at `owner`.
+    pub fn lend_element(&mut self, owner: &Place, element: Value) -> Eval<Place> {
+        self.lend(owner, element, Lent::Element)
+    }
+
+    /// A place for a slice of the sequence at `owner`.
+    pub fn lend_slice(&mut self, owner: &Place, slice: Seq) -> Eval<Place> {
+        self.lend(owner, slice.into(), Lent::Slice)
+    }
+
+    fn lend(&mut self, owner: &Place, value: Value, lent: Lent) -> Eval<Place> {
+        let mut place = owner.clone();
+        for target in &mut place.targets {
+            let info =
+                CellInfo { part_of: Some(Lender { target: target.clone(), lent }), ..CellInfo::default() };
+            *target = Target { cell: self.new_cell(info, value.clone()), path: Default::default() };
+        }
+        Ok(place)
+    }
+
+    /// The value at `target` as it is stored.
+    pub fn peek(&self, target: &Target) -> Value {
+        let mut value = self.state.cells.get(&target.cell).unwrap_or(&Value::UNTRACKED);
+        if let Value::Unknown(Ty::Exposed, origin) = value {
+            return Value::Unknown(Ty::Unknown, *origin);
+        }
+        for &index in &target.path {
+            match value.parts().get(index) {
+                Some(part) => value = part,
+                None if matches!(value, Value::Absent) => return Value::Absent,
+                None => return Value::Unknown(Ty::Unknown, value.origin()),
+            }
+        }
+        value.clone()
+    }
+
+    pub fn read(&mut self, place: &Place) -> Eval {
+        self.switch(&place.selector, place.targets.len(), |this, index| {
+            let target = &place.targets[index];
+            match this.peek(target) {
+                Value::Unknown(ty, origin) if ty != Ty::Unknown => {
+                    // Stored, so that two reads agree.
+                    let value = this.fresh(&ty, origin)?;
+                    this.put(target, value.clone());
+                    Ok(value)
+                }
+                value => Ok(value),
+            }
+        })
+    }
+
+    /// Replaces a value without telling anyone: for a new description of the same value.
+    pub fn put(&mut self, target: &Target, value: Value) {
+        fn replaced(old: &Value, path: &[usize], new: Value) -> Value {
+            match path.split_first() {
+                None => new,
+                Some((&index, rest)) => match old.parts().get(index) {
+                    Some(part) => old.with_part(index, replaced(part, rest, new)),
+                    None => old.clone(),
+                },
+            }
+        }
+        if let Some(old) = self.state.cells.get_mut(&target.cell)
+            && !matches!(old, Value::Unknown(Ty::Exposed, _))
+        {
+            *old = replaced(old, &target.path, value);
+        }
+    }
+
+    pub fn write(&mut self, place: &Place, value: Value) -> Eval<()> {
+        let stored = self.switch(&place.selector, place.targets.len(), |this, index| {
+            this.store(&place.targets[index], value.clone()).map(|()| Value::Absent)
+        });
+        stored.map(drop)
+    }
+
+    /// Every change to memory comes through here, which is what lets a claim see every peak.
+    pub fn store(&mut self, target: &Target, mut value: Value) -> Eval<()> {
+        self.written.push(target.clone());
+        if value.borrows() && !self.keeps_borrows(target) {
+            value = self.detach(&value)?;
+        }
+        if value.borrows() {
+            self.borrows_stored.push(target.cell);
+        }
+        let root = Target { cell: target.cell, path: Default::default() };
+        let before = self.watched_sizes(target)?;
+        let old = self.peek(&root);
+        self.note_growth(target, &value);
+        self.put(target, value);
+        self.report_sizes(before)?;
+        if let Some(Lender { target: owner, lent }) = self.cells[target.cell.0].part_of.clone()
+            && let Value::Seq(seq) = self.peek(&owner)
+        {
+            let new = self.peek(&root);
+            let changed = match (lent, &old, &new) {
+                (Lent::Element, ..) => self.with_element_replaced(&seq, &old, &new)?,
+                (Lent::Slice, Value::Seq(old), Value::Seq(new)) => {
+                    self.with_slice_replaced(&seq, old, new)?
+                }
+                _ => self.scrambled(&seq, new.origin())?,
+            };
+            self.store(&owner, changed.into())?;
+        }
+        Ok(())
+    }
+
+    /// Whether a borrow stored at `target` stays in sight: not in an element, an unknown value or one with a destructor.
+    fn keeps_borrows(&self, target: &Target) -> bool {
+        let Some(mut value) = self.state.cells.get(&target.cell) else { return false };
+        for &index in &target.path {
+            match value.parts().get(index) {
+                Some(part) if !self.has_destructor(value) => value = part,
+                _ => return false,
+            }
+        }
+        let info = &self.cells[target.cell.0];
+        info.part_of.is_none() && !info.detached && !matches!(value, Value::Unknown(Ty::Exposed, _))
+    }
+
+    pub fn load(&mut self, operand: &Operand) -> Eval {
+        match operand {
+            Operand::At(place) => self.read(place),
+            Operand::Value(value) | Operand::Frozen(value) => self.force(value.clone()),
+        }
+    }
+
+    pub fn place_of(&mut self, operand: &Operand) -> Place {
+        match operand {
+            Operand::At(place) => place.clone(),
+            Operand::Value(value @ Value::Unknown(..)) | Operand::Frozen(value) => {
+                self.stand_in(value.clone())
+            }
+            Operand::Value(value) => self.temporary(value.clone()),
+        }
+    }
+
+    pub fn part_of(&mut self, operand: &Operand, index: usize) -> Eval<Operand> {
+        let whole = self.load(operand)?;
+        let part =
+            || whole.parts().get(index).cloned().unwrap_or(Value::Unknown(Ty::Unknown, whole.origin()));
+        Ok(match operand {
+            Operand::At(place) => Operand::At(place.part(index)),
+            Operand::Value(_) => Operand::Value(part()),
+            Operand::Frozen(_) => Operand::Frozen(part()),
+        })
+    }
+
+    /// One step through a reference or a standard smart pointer, if the operand is one.
+    pub fn follow(&mut self, operand: &Operand) -> Eval<Option<Operand>> {
+        let value = self.load(operand)?;
+        Ok(Some(match &value {
+            Value::Shared(inner) => Operand::Frozen((**inner).clone()),
+            Value::Mut(place) if matches!(operand, Operand::Frozen(_)) => Operand::Frozen(self.read(place)?),
+            Value::Mut(place) => Operand::At((**place).clone()),
+            Value::Compound(compound) => match compound.shape {
+                Shape::Boxed => self.part_of(operand, 0)?,
+                Shape::Counted => Operand::Frozen(compound.parts[0].clone()),
+                Shape::Cow => Operand::Frozen(match &compound.parts[1] {
+                    Value::Seq(seq) if seq.kind.borrowed().is_some() => seq.view().into(),
+                    other => other.clone(),
+                }),
+                _ => return Ok(None),
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    /// What stands behind all references and standard smart pointers.
+    pub fn peel(&mut self, mut operand: Operand) -> Eval<Operand> {
+        while let Some(inner) = self.follow(&operand)? {
+            self.spend()?;
+            operand = inner;
+        }
+        Ok(operand)
+    }
+
+    pub fn referent(&mut self, value: &Value) -> Eval {
+        let operand = self.peel(Operand::Value(value.clone()))?;
+        self.load(&operand)
+    }
+
+    /// Ends the bindings from `first` on, and frees their cells unless something still points there.
+    pub fn end_scope(&mut self, first: Cell, result: &Value) -> Eval<()> {
+        if self.state.cells.range(first..).next().is_none() {
+            return Ok(());
+        }
+        self.end_watches(first)?;
+        let mut found = Vec::new();
+        let older = self.state.cells.range(..first).map(|(_, value)| value);
+        older.chain([result]).for_each(|value| self.cells_behind(value, &mut found));
+        let mut kept = BTreeSet::new();
+        while let Some(cell) = found.pop() {
+            if cell >= first && kept.insert(cell) {
+                found.extend(self.cells[cell.0].part_of.as_ref().map(|lender| lender.target.cell));
+                self.state.cells.get(&cell).inspect(|value| self.cells_behind(value, &mut found));
+            }
+        }
+        self.state.cells.retain(|cell, _| *cell < first || kept.contains(cell));
+        Ok(())
+    }
+
+    /// The cells that `value` points to directly.
+    pub fn cells_behind(&self, value: &Value, found: &mut Vec<Cell>) {
+        value.any(&mut |inner| {
+            match inner {
+                Value::Mut(place) => found.extend(place.targets.iter().map(|target| target.cell)),
+                Value::Callable(id) => found.extend(self.callables[id.0].captures()),
+                _ => {}
+            }
+            false
+        });
+    }
+}

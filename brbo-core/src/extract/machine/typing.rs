@@ -1,0 +1,65 @@
+//! The types of values.
+
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub fn type_of(&self, value: &Value) -> Ty {
+        match value {
+            Value::Absent | Value::Tag(..) | Value::Callable(_) => Ty::Unknown,
+            Value::Unknown(ty, _) => ty.clone(),
+            Value::Int(num) => Ty::Int(num.ty),
+            Value::Bool(_) => Ty::Bool,
+            Value::Char(_) => Ty::Char,
+            Value::Seq(seq) => Ty::Seq(seq.kind, seq.elem.clone().into(), self.extent(seq).into()),
+            Value::Shared(inner) => self.type_of(inner).shared(),
+            Value::Mut(place) => {
+                let types = place.targets.iter().map(|target| self.type_of(&self.peek(target)));
+                Ty::Mut(types.reduce(|a, b| a.join(&b)).unwrap_or_default().into())
+            }
+            Value::Compound(compound) => self.type_of_compound(compound),
+        }
+    }
+
+    fn type_of_compound(&self, compound: &Compound) -> Ty {
+        let Compound { shape, args, parts } = compound;
+        let payload = |variant: usize, declared: &Ty| match parts[variant + 1].parts() {
+            [_] if *declared != Ty::Unknown
+                && !declared.any(&mut |ty| matches!(ty, Ty::Unknown | Ty::Int(None))) =>
+            {
+                declared.clone()
+            }
+            [payload] => declared.meet(&self.type_of(payload)),
+            _ => declared.clone(),
+        };
+        let args = match shape {
+            Shape::Tuple | Shape::Boxed | Shape::Counted | Shape::Reverse => {
+                parts.iter().map(|part| self.type_of(part)).collect()
+            }
+            Shape::Enum(EnumKind::Option) => [payload(SOME, &args[0])].into(),
+            Shape::Enum(EnumKind::Result) => [payload(OK, &args[0]), payload(ERR, &args[1])].into(),
+            Shape::Struct(_) | Shape::Enum(_) => args.clone(),
+            Shape::Cow => match &parts[1] {
+                Value::Seq(seq) => [self.type_of(&seq.view().into())].into(),
+                other => [self.type_of(other)].into(),
+            },
+            Shape::Range { .. } if parts.iter().all(|part| *part != Value::Absent) => {
+                [self.type_of(&parts[0]).meet(&self.type_of(&parts[1]))].into()
+            }
+            Shape::Iter(_) => return Ty::iterator(Ty::Unknown),
+            Shape::Generic => return args[0].clone(),
+            _ => return Ty::Unknown,
+        };
+        Ty::Compound(*shape, args)
+    }
+
+    pub fn extent(&self, seq: &Seq) -> Ty {
+        let is_fixed =
+            seq.len.as_constant().is_some() || seq.len.as_var().is_some_and(|var| self.inputs.is_const(var));
+        if seq.kind == SeqKind::Array && is_fixed { Ty::Const(seq.len.clone()) } else { seq.extent.clone() }
+    }
+
+    /// A type for whatever unknown code may put in the place of `value`.
+    pub fn forgotten_type(&self, value: &Value) -> Ty {
+        self.type_of(value).decayed(&|id| !self.erased.contains(&id))
+    }
+}

@@ -1,0 +1,179 @@
+//! Rust to IR, by running a function's body on abstract values. Knows nothing of how a program is proved.
+//!
+//! There are no types from the compiler here, so the rule is: understand it or forget it.
+
+mod claim;
+mod context;
+mod domain;
+mod machine;
+mod models;
+mod notes;
+mod syntax;
+
+use std::collections::BTreeSet;
+
+use crate::ir::{Node, Program, Var};
+use crate::source::{ClaimId, FnId, Location, Sources};
+use crate::spec;
+use context::Extractor;
+
+/// The program that is safe only if the claim holds.
+pub fn extract(sources: &Sources, goal: &Goal, options: &Options) -> Result<Extraction, Unsupported> {
+    let (function, claim, requires) = match *goal {
+        Goal::Claim(id) => {
+            let (attribute, claim) = sources.claim(id);
+            (sources[id].function, claim, attribute.requires.as_slice())
+        }
+        Goal::Draft { function, claim, requires } => (function, claim, requires),
+    };
+    let arena = typed_arena::Arena::new();
+    let mut extractor = Extractor::new(sources, options, &arena, function);
+    extractor.run(Some(claim), requires)?;
+    Ok(extractor.into_extraction())
+}
+
+/// The buffers that a function grows, as far as it can be followed.
+pub fn survey(sources: &Sources, function: FnId) -> Vec<Buffer> {
+    let (arena, options) = (typed_arena::Arena::new(), Options::default());
+    let mut extractor = Extractor::new(sources, &options, &arena, function);
+    extractor.survey = Some(claim::Survey::default());
+    // What was seen before a construct that cannot be followed is still worth listing.
+    let _ = extractor.run(None, &[]);
+    extractor.survey.map(claim::Survey::into_buffers).unwrap_or_default()
+}
+
+pub enum Goal<'a> {
+    Claim(ClaimId),
+    /// A claim that is not in the source.
+    Draft {
+        function: FnId,
+        claim: &'a spec::Claim,
+        requires: &'a [spec::Cond],
+    },
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub calls: Calls,
+    /// Claims not to lean on.
+    pub refused: BTreeSet<ClaimId>,
+    /// Subtractions to model as release builds run them.
+    pub wrapping: BTreeSet<Location>,
+    /// Also offers maxima and sums of integers that the claim does not mention.
+    pub all_inputs: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Calls {
+    /// Claims stand in for trusted and recursive callees only.
+    #[default]
+    Inline,
+    /// Claims stand in for every callee that has some.
+    Claims,
+    /// Recursion is cut off, so the program is good for counterexamples and never for proofs.
+    Unroll,
+}
+
+pub struct Extraction {
+    pub program: Program,
+    /// By `SiteId`.
+    pub sites: Vec<Site>,
+    pub inputs: Vec<Input>,
+    pub assumptions: Vec<Assumption>,
+    /// A proof counts only if these are proved or trusted.
+    pub leans_on: BTreeSet<ClaimId>,
+    /// Whether [`Calls::Claims`] would give another program.
+    pub inlined_claims: bool,
+    /// Whether [`Calls::Unroll`] would give another program.
+    pub recursive: bool,
+    pub premises: Vec<Premise>,
+    /// The unsigned subtractions that are not plainly safe.
+    pub subtractions: Vec<Location>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub location: Location,
+    /// The inlined calls around it, outermost first.
+    pub calls: Vec<Location>,
+    pub kind: SiteKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum SiteKind {
+    Code,
+    /// On the edge that leaves a loop's head.
+    Loop,
+    Unmodelled(Unsupported),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Unsupported {
+    pub location: Location,
+    pub what: String,
+    pub help: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub var: Var,
+    /// The parameter or field that it measures.
+    pub place: Option<String>,
+    pub kind: InputKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    Size,
+    Integer,
+    /// It cannot be written in a claim.
+    Internal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    pub kind: AssumptionKind,
+    pub text: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AssumptionKind {
+    Requires,
+    Assume,
+    Trusted,
+    Import,
+}
+
+/// A `requires` or an `assume!`, between two locations of the program.
+#[derive(Clone, Debug)]
+pub struct Premise {
+    pub location: Location,
+    pub before: Node,
+    pub after: Node,
+}
+
+#[derive(Clone, Debug)]
+pub struct Buffer {
+    pub place: String,
+    pub kind: BufferKind,
+    pub capacity_hint: Option<Location>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BufferKind {
+    Local,
+    Parameter,
+    Returned,
+}
+
+/// What nearly every file of this stage needs.
+mod prelude {
+    pub(super) use super::SiteKind;
+    pub(super) use super::context::Extractor;
+    pub(super) use super::domain::*;
+    pub(super) use super::machine::{Arrival, CellInfo, End, Eval, Exit, State, Stop, reached};
+    pub(super) use super::notes::Why;
+    pub(super) use crate::ir::{Atom, Cause, Expr, Int, Poly, Range, Role, SiteId, Var};
+    pub(super) use crate::source::{AdtId, FnId, Name};
+}

@@ -1,0 +1,194 @@
+//! `char`, and the ASCII tests that it shares with `u8`.
+
+use super::Call;
+use crate::extract::prelude::*;
+
+/// The first code of each UTF-8 width after 1.
+const WIDER_FROM: [u32; 3] = [0x80, 0x800, 0x1_0000];
+
+pub fn width_of(code: &Int) -> i32 {
+    1 + WIDER_FROM.iter().filter(|&&first| *code >= Int::from(first)).count() as i32
+}
+
+pub fn chars_of(text: Seq) -> Value {
+    Value::iter(IterKind::Chars { indexed: false, backwards: false }, [text.into()])
+}
+
+impl Extractor<'_> {
+    pub fn char_method(&mut self, c: &Char, call: &Call) -> Eval {
+        Ok(match call.name {
+            "len_utf8" => self.usize(&c.width),
+            "len_utf16" => {
+                let units = self.select(ge(&c.width, 4), 2, 1);
+                self.usize(units)
+            }
+            "encode_utf8" => {
+                let buffer = self.coerce(call.arg(0)?, &Ty::Mut(Ty::text(SeqKind::Slice).into()))?;
+                self.escape(&buffer)?;
+                let text = self.text_of_char(c);
+                self.stand_in(text.into()).into()
+            }
+            "to_ascii_lowercase" | "to_ascii_uppercase" => {
+                let ceiling = self
+                    .interval(&c.code)
+                    .hi
+                    .map_or(Int::from(u32::from(char::MAX)), |hi| hi.max(127.into()));
+                Value::char(self.pick(0, ceiling, Why::Contents), &c.width)
+            }
+            "to_uppercase" | "to_lowercase" => {
+                let longest = self.select(
+                    le(&c.width, 1),
+                    1,
+                    if call.name == "to_uppercase" { &c.width * 3 } else { &c.width + 1 },
+                );
+                chars_of(Seq::bytes(SeqKind::Str, self.pick(1, longest, Why::Contents)))
+            }
+            "escape_default" | "escape_debug" | "escape_unicode" => {
+                chars_of(Seq::bytes(SeqKind::Str, self.pick(1, &c.width * 2 + 4, Why::Contents)))
+            }
+            "to_digit" | "is_digit" => {
+                let radix = self.integer(call.arg(0)?)?.poly;
+                let digit = |this: &mut Self, fail| {
+                    this.maybe(Why::Contents, fail)?;
+                    this.assume(le(&c.width, 1))?;
+                    Ok(Value::int(this.pick(0, radix - 1, Why::Contents), Some(IntTy::U32)))
+                };
+                if call.name == "to_digit" {
+                    self.optional(digit)?
+                } else {
+                    self.passes(|this, fail| digit(this, fail).map(drop))?
+                }
+            }
+            name if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
+            "is_control" => self.passes(|this, fail| {
+                this.maybe(Why::Contents, fail).and_then(|()| this.assume(le(&c.width, 2)))
+            })?,
+            "is_alphabetic"
+            | "is_alphanumeric"
+            | "is_numeric"
+            | "is_whitespace"
+            | "is_uppercase"
+            | "is_lowercase"
+            | "eq_ignore_ascii_case" => self.unknown_bool(),
+            _ => return self.decline(),
+        })
+    }
+
+    /// `is_ascii` and its relatives, on a `char` or a `u8`.
+    pub fn ascii_test(&mut self, value: &Value, name: &str) -> Eval {
+        // The codes that pass lie in this range; where it is exact, all of it does.
+        let (lo, hi, exact) = match name {
+            "is_ascii" => (0, 127, true),
+            "is_ascii_digit" => (b'0', b'9', true),
+            "is_ascii_uppercase" => (b'A', b'Z', true),
+            "is_ascii_lowercase" => (b'a', b'z', true),
+            "is_ascii_graphic" => (b'!', b'~', true),
+            "is_ascii_alphabetic" => (b'A', b'z', false),
+            "is_ascii_alphanumeric" | "is_ascii_hexdigit" => (b'0', b'z', false),
+            "is_ascii_whitespace" => (b'\t', b' ', false),
+            "is_ascii_punctuation" | "is_ascii_control" => (0, 127, false),
+            _ => return self.decline(),
+        };
+        self.passes(|this, fail| {
+            if let (Value::Char(c), "is_ascii") = (value, name) {
+                return this.require(le(&c.width, 1), fail).and_then(|()| this.assume(le(&c.code, 127)));
+            }
+            let end = |code: u8| {
+                if matches!(value, Value::Char(_)) {
+                    char::from(code).into()
+                } else {
+                    Value::byte(i32::from(code))
+                }
+            };
+            if exact {
+                return this.require_between(value, &end(lo), &end(hi), true, fail);
+            }
+            this.maybe(Why::Contents, fail)?;
+            this.insist(|this, never| this.require_between(value, &end(lo), &end(hi), true, never))
+        })
+    }
+
+    /// The `char` with this code, which lies in `range`.
+    pub fn char_of(&mut self, code: &Poly, range: &Range) -> Eval {
+        let mut width = Poly::from(1);
+        for (first, wider) in
+            WIDER_FROM.into_iter().zip(2..).filter(|&(first, _)| !range.meet(&at_least(first)).is_vacant())
+        {
+            width = self.select(ge(code, Poly::constant(first)), wider, width);
+        }
+        Ok(Value::char(code, width))
+    }
+
+    pub fn text_of_char(&mut self, c: &Char) -> Seq {
+        let mut text = Seq::bytes(SeqKind::Str, &c.width);
+        text.stats.insert(Stat::Chars, 1.into());
+        text
+    }
+
+    pub fn char_argument(&mut self, value: Value) -> Eval<Seq> {
+        let value = self.coerce(value, &Ty::Char)?;
+        match self.referent(&value)? {
+            Value::Char(c) => Ok(self.text_of_char(&c)),
+            _ => self.decline(),
+        }
+    }
+
+    /// Removes a `char` from `text`, which is not empty. With no `end`, it is any of them.
+    pub fn pop_char(&mut self, text: &Seq, end: Option<End>) -> Eval<(Value, Seq)> {
+        if let (Some(known), Some(end)) = (text.as_str(), end) {
+            let mut chars = known.chars();
+            let c = if end == End::Front { chars.next() } else { chars.next_back() }.ok_or(Stop::Diverged)?;
+            return Ok((
+                c.into(),
+                Seq { room: text.room.clone(), ..Seq::literal(text.kind, chars.as_str().as_bytes()) },
+            ));
+        }
+        let widest = text.as_str().map_or(4, |known| known.chars().map(char::len_utf8).max().unwrap_or(1));
+        let (code, width) = (
+            self.pick_in(between(0, u32::from(char::MAX)), Why::Contents),
+            self.pick(1, Poly::constant(widest), Why::Choice),
+        );
+        self.assume(le(&width, &text.len))?;
+        let mut rest = text.resized(&text.len - &width);
+        rest.stats.extend(text.stats.get(&Stat::Chars).map(|chars| (Stat::Chars, chars - 1)));
+        rest.stats.values().try_for_each(|chars| self.assume(ge(chars, 0)))?;
+        self.relate_stats(&rest, false)?;
+        Ok((Value::char(code, width), rest))
+    }
+
+    /// `char::from_u32` and the like.
+    pub fn char_function(&mut self, name: &str, args: &[Value]) -> Option<Eval> {
+        let any = between(0, u32::from(char::MAX));
+        let from_code = |this: &mut Self, code: &Value, fail| {
+            let code = this.integer(code.clone())?;
+            this.require(le(&code.poly, Poly::constant(u32::from(char::MAX))), fail)?;
+            if !this.range_of(&code).meet(&between(0xD800, 0xDFFF)).is_vacant() {
+                this.maybe(Why::Contents, fail)?;
+            }
+            this.char_of(&code.poly, &this.range_of(&code).meet(&any))
+        };
+        Some(match (name, args) {
+            ("from_u32", [code]) => self.optional(|this, fail| from_code(this, code, fail)),
+            ("from_u32_unchecked", [code]) => self.insist(|this, fail| from_code(this, code, fail)),
+            ("from_digit", [_, _]) => self.optional(|this, fail| {
+                this.maybe(Why::Contents, fail)?;
+                Ok(Value::char(this.pick_in(between(b'0', b'z'), Why::Contents), 1))
+            }),
+            _ => return None,
+        })
+    }
+
+    /// The text of a `char` or a string, for the places that take either.
+    pub fn as_text(&mut self, value: &Value) -> Eval<Seq> {
+        match self.referent(value)? {
+            Value::Char(c) => Ok(self.text_of_char(&c)),
+            Value::Seq(seq) if seq.kind.is_text() => Ok(seq.view()),
+            // It is a `char` or a text, so its length is all that there is to it.
+            Value::Unknown(Ty::Unknown, origin) => {
+                let any = self.fresh(&Ty::text(SeqKind::Str), origin)?;
+                self.seq_of_value(&any)
+            }
+            _ => self.decline(),
+        }
+    }
+}

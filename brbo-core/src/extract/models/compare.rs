@@ -1,0 +1,170 @@
+//! Equality and order.
+
+use super::Call;
+use super::chars::width_of;
+use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+/// The number that a value is ordered by.
+fn rank(value: &Value) -> Option<&Poly> {
+    match value {
+        Value::Int(Num { poly, .. }) | Value::Bool(poly) => Some(poly),
+        Value::Char(c) => Some(&c.code),
+        _ => None,
+    }
+}
+
+fn ordering(variant: usize) -> Value {
+    Value::variant(EnumKind::Ordering, [].into(), variant, 3, Vec::new())
+}
+
+impl Extractor<'_> {
+    /// `a == b`, or `a != b` if not `positive`.
+    pub fn equal(&mut self, a: &Value, b: &Value, positive: bool) -> Eval {
+        let same = match (self.referent(a)?, self.referent(b)?) {
+            (Value::Int(a), Value::Int(b)) => self.truth(eq(a.poly, b.poly)),
+            _ => self.passes(|this, fail| this.require_equal(a, b, fail))?,
+        };
+        Ok(match same {
+            Value::Bool(flag) if !positive => Value::Bool(-flag + 1),
+            same => same,
+        })
+    }
+
+    pub fn require_equal(&mut self, a: &Value, b: &Value, fail: Exit) -> Eval<()> {
+        self.spend()?;
+        let (a, b) = (self.referent(a)?, self.referent(b)?);
+        let own_impl = |value| {
+            adt_of(value)
+                .is_some_and(|id| !self.derives(id, "PartialEq") || self.implements(id, "PartialEq", "eq"))
+        };
+        match (&a, &b) {
+            (Value::Char(a), Value::Char(b)) => {
+                self.require(eq(&a.code, &b.code), fail).and_then(|()| self.assume(eq(&a.width, &b.width)))
+            }
+            (Value::Int(a), Value::Int(b)) => self.require(eq(&a.poly, &b.poly), fail),
+            (Value::Bool(a), Value::Bool(b)) => self.require(eq(a, b), fail),
+            (Value::Seq(a), Value::Seq(b)) => match (&a.contents, &b.contents) {
+                (Contents::Bytes(x), Contents::Bytes(y)) => {
+                    if x == y {
+                        Ok(())
+                    } else {
+                        self.leave(fail)
+                    }
+                }
+                _ if a.len.is_zero() || b.len.is_zero() => self.require(le(&a.len + &b.len, 0), fail),
+                _ => self.maybe(Why::Contents, fail).and_then(|()| self.assume(eq(&a.len, &b.len))),
+            },
+            _ if own_impl(&a) || own_impl(&b) || a.shape() != b.shape() => self.maybe(Why::Contents, fail),
+            (Value::Compound(x), Value::Compound(y)) => match (x.shape, &x.parts[..], &y.parts[..]) {
+                (Shape::Tuple | Shape::Struct(_), xs, ys) => {
+                    xs.iter().zip(ys).try_for_each(|(x, y)| self.require_equal(x, y, fail))
+                }
+                (Shape::Enum(_), [Value::Tag(s, _), xs @ ..], [Value::Tag(t, _), ys @ ..]) => {
+                    self.require(eq(s, t), fail)?;
+                    let mut shared =
+                        xs.iter().zip(ys).filter(|(x, y)| **x != Value::Absent && **y != Value::Absent);
+                    match (shared.next(), shared.next()) {
+                        (Some((x, y)), None) => self.require_equal(x, y, fail),
+                        _ if xs.iter().all(|fields| fields.parts().is_empty()) => Ok(()),
+                        _ => self.maybe(Why::Contents, fail),
+                    }
+                }
+                _ => self.maybe(Why::Contents, fail),
+            },
+            _ => self.maybe(Why::Contents, fail),
+        }
+    }
+
+    pub fn ordered(&mut self, order: Order, a: &Value, b: &Value) -> Eval {
+        let (a, b) = (self.referent(a)?, self.referent(b)?);
+        let (Some(x), Some(y)) = (rank(&a), rank(&b)) else { return Ok(self.unknown_bool()) };
+        let test = match order {
+            Order::Lt => lt(x, y),
+            Order::Le => le(x, y),
+            Order::Gt => lt(y, x),
+            Order::Ge => ge(x, y),
+        };
+        if !matches!(a, Value::Char(_)) {
+            return Ok(self.truth(test));
+        }
+        let outcome = |this: &mut Self, holds: bool| {
+            this.relate_width(&a).and_then(|()| this.relate_width(&b)).map(|()| holds.into())
+        };
+        self.branch(test, |this| outcome(this, true), |this| outcome(this, false))
+    }
+
+    /// States what the known range of a `char`'s code says of its width.
+    fn relate_width(&mut self, value: &Value) -> Eval<()> {
+        let Value::Char(c) = value else { return Ok(()) };
+        let Range { lo, hi } = self.interval(&c.code);
+        self.assume_within(
+            &c.width,
+            &Range { lo: lo.map(|lo| width_of(&lo).into()), hi: hi.map(|hi| width_of(&hi).into()) },
+        )
+    }
+
+    /// Goes on where `value` is in a range, either end of which may be absent.
+    pub fn require_between(
+        &mut self,
+        value: &Value,
+        lo: &Value,
+        hi: &Value,
+        inclusive: bool,
+        fail: Exit,
+    ) -> Eval<()> {
+        let value = self.referent(value)?;
+        for (end, order) in [(lo, Order::Ge), (hi, if inclusive { Order::Le } else { Order::Lt })] {
+            let end = self.referent(end)?;
+            match (rank(&value), rank(&end), order) {
+                _ if end == Value::Absent => {}
+                (Some(x), Some(end), Order::Ge) => self.require(ge(x, end), fail)?,
+                (Some(x), Some(end), Order::Le) => self.require(le(x, end), fail)?,
+                (Some(x), Some(end), _) => self.require(lt(x, end), fail)?,
+                _ => self.maybe(Why::Contents, fail)?,
+            }
+        }
+        self.relate_width(&value)
+    }
+
+    pub fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
+        let (a, b) = (self.referent(a)?, self.referent(b)?);
+        let (Some(x), Some(y)) = (rank(&a), rank(&b)) else { return self.decline() };
+        self.branch(
+            lt(x, y),
+            |_| Ok(ordering(0)),
+            |this| this.branch(le(x, y), |_| Ok(ordering(1)), |_| Ok(ordering(2))),
+        )
+    }
+
+    pub fn ordering_method(&mut self, call: &Call) -> Eval {
+        let Some(Value::Tag(tag, _)) = call.value.parts().first() else { return self.decline() };
+        let test = match call.name {
+            "is_lt" => lt(tag, 1),
+            "is_le" => le(tag, 1),
+            "is_eq" => eq(tag, 1),
+            "is_ne" => ne(tag, 1),
+            "is_ge" => ge(tag, 1),
+            "is_gt" => ge(tag, 2),
+            _ => return self.unknown_call(&call.args, self.type_of(&call.value), None),
+        };
+        Ok(self.truth(test))
+    }
+
+    pub fn range_method(&mut self, inclusive: bool, call: &Call) -> Eval {
+        let [start, end] = call.value.parts() else { return self.decline() };
+        match call.name {
+            "start" => Ok(start.clone().shared()),
+            "end" => Ok(end.clone().shared()),
+            _ => self.passes(|this, fail| this.require_between(&call.arg(0)?, start, end, inclusive, fail)),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Associated functions of the standard types: `Vec::new`, `String::from_utf8`, `Default::default`.
+
+use super::borrowed;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub fn std_associated(
+        &mut self,
+        ty: &Ty,
+        name: &str,
+        turbofish: &[Ty],
+        mut args: Vec<Value>,
+        want: &Ty,
+    ) -> Eval {
+        let special = match ty {
+            Ty::Int(Some(int)) => self.integer_function(*int, name, &args),
+            Ty::Char => self.char_function(name, &args),
+            _ => None,
+        };
+        if let Some(result) = special {
+            return result;
+        }
+        match (ty, name, args.as_slice()) {
+            (_, "default", []) => self.default_of(ty),
+            (Ty::Unknown, ..) => self.decline(),
+            (_, "from", [value]) => self.convert(value.clone(), ty),
+            (_, "try_from", [value]) => self.try_convert(value.clone(), ty),
+            (_, "from_iter", [items]) => {
+                let items = self.iterator_of(items.clone())?;
+                self.collect(items, ty)
+            }
+            (Ty::Seq(kind, ..), "new" | "new_const", [])
+            | (Ty::Seq(kind @ (SeqKind::Set | SeqKind::Map), ..), "with_hasher", [_])
+                if kind.can_grow() =>
+            {
+                self.default_of(ty)
+            }
+            (Ty::Seq(..), "with_capacity" | "with_capacity_and_hasher", [capacity, ..]) => {
+                let (capacity, empty) = (self.size(capacity.clone())?, self.default_of(ty)?);
+                let empty = self.seq_of_value(&empty)?;
+                Ok(self.requested(empty, &capacity).into())
+            }
+            (Ty::Seq(SeqKind::BytesMut, ..), "zeroed", [len]) => {
+                Ok(Seq::bytes(SeqKind::BytesMut, self.size(len.clone())?).into())
+            }
+            (Ty::Seq(SeqKind::SmallVec, ..), "from_vec" | "from_slice" | "from_buf", [items]) => {
+                self.convert(items.clone(), ty)
+            }
+            (Ty::Seq(kind @ (SeqKind::String | SeqKind::Str), ..), _, [bytes])
+                if name.starts_with("from_utf8") =>
+            {
+                self.decode_utf8(*kind, name, bytes.clone())
+            }
+            (Ty::Seq(SeqKind::String, ..), "from_utf16" | "from_utf16_lossy", [units]) => {
+                let units = self.slice_argument(units.clone(), &Ty::Unknown)?.len;
+                let text =
+                    Value::from(Seq::bytes(SeqKind::String, self.pick(&units, &units * 3, Why::Contents)));
+                if name == "from_utf16" { self.fallible(text) } else { Ok(text) }
+            }
+            (Ty::Compound(Shape::Boxed, _), "new" | "pin", [value]) => {
+                Ok(Value::compound(Shape::Boxed, [value.clone()]))
+            }
+            (Ty::Compound(Shape::Counted, _), "new", [value]) => {
+                Ok(Value::compound(Shape::Counted, [self.detach(value)?]))
+            }
+            (Ty::Compound(Shape::Counted, _), "clone", [Value::Shared(counted)]) => Ok((**counted).clone()),
+            (Ty::Opaque(opaque), ..) if opaque.kind == OpaqueKind::Std => {
+                self.io_constructor(ty, &opaque.name, name, &args)
+            }
+            (Ty::Opaque(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _), ..) | (_, _, []) => {
+                self.decline()
+            }
+            // A method, called by its path. The receiver is coerced to that type first.
+            _ => {
+                let receiver = args.remove(0);
+                let receiver = match super::receiver_of(ty, name).map(|method| method.receiver) {
+                    Some(super::Receiver::Shared) => self.coerce(receiver, &ty.clone().shared())?,
+                    Some(super::Receiver::Mut) => self.coerce(receiver, &Ty::Mut(ty.clone().into()))?,
+                    Some(super::Receiver::Value) if matches!(ty, Ty::Int(_) | Ty::Char) => {
+                        self.coerce(receiver, ty)?
+                    }
+                    _ => receiver,
+                };
+                self.std_method(Operand::Value(receiver), None, name, turbofish, args, want)
+            }
+        }
+    }
+
+    /// `Ok` of the value, or an error.
+    pub fn fallible(&mut self, value: Value) -> Eval {
+        self.attempt(
+            |this, fail| this.maybe(Why::Contents, fail).map(|()| value.ok()),
+            |_| Ok(Value::UNTRACKED.err()),
+        )
+    }
+
+    fn decode_utf8(&mut self, kind: SeqKind, name: &str, bytes: Value) -> Eval {
+        let owned = kind == SeqKind::String && name != "from_utf8_lossy";
+        let bytes = if owned {
+            self.coerce(bytes, &Ty::text(SeqKind::Vec)).and_then(|bytes| self.seq_of_value(&bytes))?
+        } else {
+            self.slice_argument(bytes, &Ty::U8)?
+        };
+        let text = Seq { room: bytes.room.clone(), ..Seq::bytes(kind, &bytes.len) };
+        let text = if owned { text.into() } else { borrowed(text.view()) };
+        match name {
+            "from_utf8" => self.fallible(text),
+            "from_utf8_unchecked" => Ok(text),
+            "from_utf8_lossy" => self.attempt(
+                |this, invalid| this.maybe(Why::Contents, invalid).and_then(|()| this.cow(text, false)),
+                |this| {
+                    // One to three bad bytes become the three of U+FFFD.
+                    let len = this.pick(&bytes.len, &bytes.len * 3, Why::Contents);
+                    this.cow(Seq::bytes(SeqKind::String, len).into(), true)
+                },
+            ),
+            _ => self.decline(),
+        }
+    }
+
+    pub fn default_of(&mut self, ty: &Ty) -> Eval {
+        self.spend()?;
+        Ok(match ty {
+            Ty::Int(int) => Value::int(0, *int),
+            Ty::Bool => false.into(),
+            Ty::Char => '\0'.into(),
+            Ty::Seq(SeqKind::Array, ..) => self.fresh(ty, None)?,
+            Ty::Seq(kind, elem, extent) => {
+                Seq { extent: (**extent).clone(), ..Seq::new(*kind, (**elem).clone(), 0) }.into()
+            }
+            Ty::Shared(inner) if matches!(**inner, Ty::Seq(SeqKind::Str | SeqKind::Slice, ..)) => {
+                self.default_of(inner)?.shared()
+            }
+            Ty::Compound(Shape::Enum(EnumKind::Option), _) => self.construct(ty, NONE, Vec::new())?,
+            Ty::Compound(Shape::Boxed, _) => Value::compound(Shape::Boxed, [self.default_of(&ty.arg(0))?]),
+            Ty::Compound(Shape::Cow, _)
+                if matches!(ty.arg(0), Ty::Seq(SeqKind::Str | SeqKind::Slice, ..)) =>
+            {
+                let empty = self.default_of(&ty.arg(0))?;
+                let empty = self.seq_of_value(&empty)?;
+                self.cow(empty.to_kind(empty.kind.owned()).into(), true)?
+            }
+            Ty::Compound(Shape::Tuple | Shape::Struct(_), _)
+                if ty.adt().is_none_or(|id| self.derives(id, "Default")) =>
+            {
+                let fields =
+                    self.fields(ty, 0).iter().map(|field| self.default_of(&field.ty)).collect::<Eval<_>>()?;
+                self.construct(ty, 0, fields)?
+            }
+            _ => match self.std_impl(ty, "Default", "default", None) {
+                Some(callee) => self.call_function(callee, Vec::new(), ty)?,
+                None => {
+                    let origin = self.unmodelled(
+                        "the type of this default value is not known, or not modelled",
+                        "name the type, as in `Vec::new()`",
+                    );
+                    self.fresh(ty, origin)?
+                }
+            },
+        })
+    }
+}

@@ -1,0 +1,368 @@
+//! Copies and conversions: the methods that nearly every type has, and `Cow`.
+
+use super::{Call, Order, Receiver, borrowed};
+use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
+
+impl Extractor<'_> {
+    /// `None` if the name is not one of these.
+    pub fn common_method(&mut self, call: &Call) -> Eval<Option<Value>> {
+        let is_iterator = matches!(call.value.shape(), Some(Shape::Iter(_) | Shape::Range { .. }))
+            || self.is_plain_iterator(&call.value);
+        let is_known = !matches!(call.value, Value::Unknown(Ty::Unknown, _))
+            && self
+                .type_of(&call.value)
+                .opaque()
+                .is_none_or(|opaque| !opaque.foreign_bound && opaque.traits.is_empty());
+        Ok(Some(match (call.name, call.args.as_slice()) {
+            ("clone", []) if is_known || call.holding == Receiver::Shared => self.clone_receiver(call)?,
+            ("to_owned", []) if is_known => match self.clone_receiver(call)? {
+                Value::Shared(inner)
+                    if matches!(&*inner, Value::Seq(seq) if matches!(seq.kind, SeqKind::Str | SeqKind::Slice))
+                        && self.pointer_depth(&call.written)? <= 1 =>
+                {
+                    let seq = self.seq_of_value(&inner)?;
+                    self.cloned_seq(&seq.to_kind(seq.kind.owned()))?.into()
+                }
+                other => other,
+            },
+            ("to_string", []) if is_known => self.displayed(&call.value)?.into(),
+            ("into", []) => {
+                let value = self.take(&call.written)?;
+                self.convert(value, call.want)?
+            }
+            ("try_into", []) => {
+                let value = self.take(&call.written)?;
+                self.try_convert(value, &call.want.payload())?
+            }
+            ("as_ref", []) if call.value.shape() == Some(Shape::Generic) => self.first_view(&call.value)?,
+            ("as_ref" | "borrow" | "deref", []) if matches!(call.value, Value::Seq(_)) => {
+                let seq = self.seq_of_value(&call.value)?;
+                match call.want.arg(0) {
+                    _ if seq.kind.borrowed().is_none() => return self.decline(),
+                    // It may be a `str`, bytes, a `Path` or an `OsStr`. Unless bytes are asked for, a `str` it is: only those are as long.
+                    Ty::Seq(SeqKind::Slice, ..) => borrowed(seq.to_kind(SeqKind::Slice)),
+                    _ => borrowed(seq.view()),
+                }
+            }
+            ("as_ref" | "deref" | "as_mut" | "deref_mut", []) if self.is_smart_pointer(&call.written)? => {
+                let outer = self.behind_references(&call.written)?;
+                let inner = self.follow(&outer)?.ok_or(Stop::Declined(None))?;
+                self.borrow(&inner, call.name.ends_with("mut"))?
+            }
+            ("into_iter", []) if is_known && !is_iterator => {
+                let mut value = if call.holding == Receiver::Value {
+                    self.take(&call.receiver)?
+                } else {
+                    self.borrow(&call.receiver, call.holding == Receiver::Mut)?
+                };
+                let edition = self.sources.edition(self.frame.scope);
+                if let Value::Seq(seq) = &value
+                    && (seq.kind == SeqKind::Array && edition < crate::source::Edition::E2021
+                        || seq.kind == SeqKind::Slice && edition < crate::source::Edition::E2024)
+                {
+                    value = value.shared();
+                }
+                self.iterator_of(value)?
+            }
+            ("eq" | "ne", [other]) if !is_iterator && is_known => {
+                self.equal(&call.value, other, call.name == "eq")?
+            }
+            ("lt" | "le" | "gt" | "ge", [other]) if !is_iterator && is_known => {
+                let order = [("lt", Order::Lt), ("le", Order::Le), ("gt", Order::Gt)]
+                    .iter()
+                    .find(|(name, _)| *name == call.name)
+                    .map_or(Order::Ge, |found| found.1);
+                self.ordered(order, &call.value, other)?
+            }
+            ("cmp", [other]) if !is_iterator => self.three_way(&call.value, other)?,
+            ("partial_cmp", [other]) if !is_iterator => self.three_way(&call.value, other)?.some(),
+            ("clone_from", [source])
+                if matches!(call.value, Value::Seq(_))
+                    && self.pointer_depth(&call.written)? <= 1
+                    && call.holding != Receiver::Shared =>
+            {
+                let (place, source) = (self.place_of(&call.receiver), self.seq_of_value(source)?);
+                let old = self.seq_at(&place)?;
+                let new = Seq { room: old.room, ..self.cloned_seq(&source)? };
+                self.write(&place, new.into()).map(|()| Value::unit())?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn pointer_depth(&mut self, operand: &Operand) -> Eval<usize> {
+        self.follow(operand)?.map_or(Ok(0), |inner| Ok(1 + self.pointer_depth(&inner)?))
+    }
+
+    fn behind_references(&mut self, operand: &Operand) -> Eval<Operand> {
+        match (self.load(operand)?, self.follow(operand)?) {
+            (Value::Shared(_) | Value::Mut(_), Some(inner)) => self.behind_references(&inner),
+            _ => Ok(operand.clone()),
+        }
+    }
+
+    fn is_smart_pointer(&mut self, operand: &Operand) -> Eval<bool> {
+        let outer = self.behind_references(operand)?;
+        Ok(matches!(self.load(&outer)?.shape(), Some(Shape::Boxed | Shape::Counted | Shape::Cow)))
+    }
+
+    /// `clone` looks through one `&`, unless what is behind it cannot be cloned.
+    fn clone_receiver(&mut self, call: &Call) -> Eval {
+        let mut operand = call.written.clone();
+        while let (Value::Mut(_), Some(inner)) = (self.load(&operand)?, self.follow(&operand)?) {
+            operand = inner;
+        }
+        match self.load(&operand)? {
+            Value::Shared(inner) => match &*inner {
+                Value::Seq(seq) if matches!(seq.kind, SeqKind::Str | SeqKind::Slice) => {
+                    Ok(Value::Shared(inner))
+                }
+                Value::Mut(_) => Ok(Value::Shared(inner)),
+                _ if adt_of(&inner).is_some_and(|id| {
+                    !self.derives(id, "Clone") && !self.implements(id, "Clone", "clone")
+                }) =>
+                {
+                    self.decline()
+                }
+                _ => self.cloned(&inner),
+            },
+            Value::Seq(seq)
+                if call.name == "to_owned" && matches!(seq.kind, SeqKind::Str | SeqKind::Slice) =>
+            {
+                Ok(Value::Shared(Value::Seq(seq).into()))
+            }
+            owned => self.cloned(&owned),
+        }
+    }
+
+    pub fn cloned(&mut self, value: &Value) -> Eval {
+        self.spend()?;
+        let ty = self.type_of(value);
+        match value {
+            Value::Seq(seq) => Ok(self.cloned_seq(seq)?.into()),
+            Value::Compound(compound) => match compound.shape {
+                Shape::Counted => Ok(value.clone()),
+                Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
+                // A closure's own state would have to be copied too.
+                Shape::Iter(_)
+                    if !self.is_pure(value)? || value.any(&mut |part| matches!(part, Value::Mut(_))) =>
+                {
+                    self.decline()
+                }
+                _ if adt_of(value).is_some_and(|id| !self.derives(id, "Clone")) => {
+                    match self.std_impl(&ty, "Clone", "clone", None) {
+                        Some(callee) => self.call_function(callee, vec![value.clone().shared()], &ty),
+                        None => self.fresh(&ty, None),
+                    }
+                }
+                _ => {
+                    let parts = compound.parts.iter().map(|part| {
+                        if matches!(part, Value::Callable(_)) {
+                            Ok(part.clone())
+                        } else {
+                            self.cloned_part(part)
+                        }
+                    });
+                    Ok(value.with_parts(parts.collect::<Eval<_>>()?))
+                }
+            },
+            Value::Callable(_) if !self.is_pure(value)? => self.decline(),
+            _ => Ok(value.clone()),
+        }
+    }
+
+    /// A variant that the value may not be must not run a `clone` that could panic.
+    fn cloned_part(&mut self, part: &Value) -> Eval {
+        let ty = self.type_of(part);
+        if matches!(part, Value::Seq(_))
+            || self.clones_faithfully(&ty, 0)
+            || !matches!(part.shape(), Some(Shape::Tuple))
+        {
+            self.cloned(part)
+        } else {
+            self.fresh(&ty, None)
+        }
+    }
+
+    pub fn cloned_seq(&mut self, seq: &Seq) -> Eval<Seq> {
+        let copy = Seq { room: None, ..seq.clone() };
+        if self.clones_faithfully(&seq.elem, 0) { Ok(copy) } else { self.scrambled(&copy, None) }
+    }
+
+    /// Whether a clone is sure to have the sizes of its original.
+    fn clones_faithfully(&mut self, ty: &Ty, depth: usize) -> bool {
+        match (ty, ty.adt()) {
+            (Ty::Opaque(opaque), _) => opaque.as_ref.is_none() && opaque.item.is_none(),
+            (Ty::Seq(_, elem, _), _) => self.clones_faithfully(elem, depth),
+            (_, Some(id)) if !self.derives(id, "Clone") => false,
+            // No stat reaches this deep.
+            (Ty::Compound(Shape::Enum(EnumKind::User(_)), _), _) => true,
+            (_, Some(_)) => {
+                depth > 6
+                    || self.fields(ty, 0).iter().all(|field| self.clones_faithfully(&field.ty, depth + 1))
+            }
+            (Ty::Compound(_, args), _) => args.iter().all(|arg| self.clones_faithfully(arg, depth)),
+            _ => true,
+        }
+    }
+
+    /// `seq` with `count` clones of `item` added.
+    pub fn with_clones(&mut self, seq: &Seq, item: Value, count: &Poly) -> Eval<Seq> {
+        let all = self.with_copies(seq, item, count)?;
+        if self.clones_faithfully(&all.elem, 0) { Ok(all) } else { self.scrambled(&all, None) }
+    }
+
+    /// A generic value's `as_ref()`. Only the first one is the input that a claim can name.
+    fn first_view(&mut self, generic: &Value) -> Eval {
+        let [view @ Value::Seq(_), Value::Mut(viewed), _] = generic.parts() else { return self.decline() };
+        let first = self.read(viewed)? == false.into();
+        self.write(viewed, true.into())?;
+        Ok(if first { view.clone() } else { self.fresh(&self.type_of(view), None)? }.shared())
+    }
+
+    /// `From` and `Into`. Until the target is known, the value waits.
+    pub fn convert(&mut self, value: Value, ty: &Ty) -> Eval {
+        let from = self.type_of(&value);
+        if matches!(ty, Ty::Unknown | Ty::Opaque(_) | Ty::Hole(_) | Ty::Int(None))
+            && !value.borrows()
+            && from.peeled().adt().is_none()
+            && !matches!(value, Value::Unknown(..))
+        {
+            return Ok(Value::compound(Shape::Converted, [value]));
+        }
+        if from.peeled().adt().is_some() || ty.adt().is_some() {
+            let args = [value];
+            if let Some(callee) = self
+                .std_impl(ty, "From", "from", Some(&args))
+                .filter(|_| !matches!(args[0], Value::Unknown(..)) && from != *ty)
+            {
+                return self.call_function(callee, args.into(), ty);
+            }
+            let [value] = args;
+            return if ty.fit(&from, &mut Generics::new()) == Fit::Yes {
+                Ok(value)
+            } else {
+                self.unknown_conversion(value, ty)
+            };
+        }
+        self.or_else(
+            |this| this.standard_conversion(&value, ty),
+            |this, _| this.unknown_conversion(value.clone(), ty),
+        )
+    }
+
+    fn unknown_conversion(&mut self, value: Value, ty: &Ty) -> Eval {
+        let origin = value.origin().or_else(|| {
+            self.unmodelled("this conversion is not modelled", "name the types, as in `String::from(text)`")
+        });
+        self.unknown_call(&[value], ty.clone(), origin)
+    }
+
+    fn standard_conversion(&mut self, value: &Value, ty: &Ty) -> Eval {
+        let source = self.referent(value)?;
+        let is_borrowed = matches!(value, Value::Shared(_) | Value::Mut(_));
+        match (&source, ty) {
+            (Value::Int(_) | Value::Bool(_) | Value::Char(_), Ty::Int(_) | Ty::Char | Ty::Float)
+                if !is_borrowed =>
+            {
+                match (&source, ty) {
+                    (Value::Int(num), Ty::Int(int)) => Ok(Value::int(&num.poly, *int)),
+                    _ => self.cast(source, ty),
+                }
+            }
+            (Value::Char(c), Ty::Seq(SeqKind::String, ..)) => {
+                Ok(self.text_of_char(c).to_kind(SeqKind::String).into())
+            }
+            (Value::Seq(seq), Ty::Seq(kind, ..)) if kind.is_keyed() && seq.kind != *kind => {
+                let items = self.iterator_of(source.clone())?;
+                self.collect(items, ty)
+            }
+            (Value::Seq(seq), Ty::Seq(kind, ..))
+                if kind.can_grow() || matches!(kind, SeqKind::Slice | SeqKind::Str) =>
+            {
+                let moved = value.is_same(&source)
+                    && seq.kind.borrowed().is_some()
+                    && kind.borrowed().is_some()
+                    && kind.can_grow();
+                let converted = Seq { room: seq.room.clone().filter(|_| moved), ..seq.to_kind(*kind) };
+                let converted = if is_borrowed { self.cloned_seq(&converted)? } else { converted };
+                self.coerce(converted.into(), ty)
+            }
+            (Value::Seq(_), Ty::Compound(Shape::Cow, _)) if value.shape() == Some(Shape::Cow) => {
+                Ok(value.clone())
+            }
+            (Value::Seq(_), Ty::Compound(Shape::Cow, _)) => self.cow(value.clone(), !is_borrowed),
+            (Value::Seq(seq), Ty::Compound(shape @ (Shape::Boxed | Shape::Counted), args))
+                if matches!(args[0], Ty::Seq(..)) =>
+            {
+                let inner = self.standard_conversion(
+                    &if is_borrowed { value.clone() } else { Value::Seq(seq.clone()) },
+                    &args[0],
+                )?;
+                Ok(Value::compound(*shape, [inner]))
+            }
+            (_, Ty::Compound(Shape::Enum(EnumKind::Option), _))
+                if matches!(value, Value::Int(_) | Value::Seq(_) | Value::Char(_) | Value::Bool(_)) =>
+            {
+                Ok(value.clone().some())
+            }
+            _ if ty.fit(&self.type_of(value), &mut Generics::new()) == Fit::Yes => Ok(value.clone()),
+            _ => self.decline(),
+        }
+    }
+
+    /// `TryFrom` and `TryInto`.
+    pub fn try_convert(&mut self, value: Value, ty: &Ty) -> Eval {
+        let converted = |this: &mut Self, fail| match (this.referent(&value)?, ty) {
+            (Value::Int(num), Ty::Int(Some(int))) => {
+                let range = this.range_of(&num);
+                if !range.within(&at_least(int.min())) {
+                    this.require(ge(&num.poly, int.min()), fail)?;
+                }
+                if !range.within(&Range { lo: None, hi: Some(int.max()) }) {
+                    this.require(le(&num.poly, int.max()), fail)?;
+                }
+                Ok(Value::int(num.poly, Some(*int)).ok())
+            }
+            (Value::Seq(seq), Ty::Seq(SeqKind::Array, _, extent)) => match &**extent {
+                Ty::Const(len) => this
+                    .require(eq(&seq.len, len), fail)
+                    .map(|()| Value::from(Seq { len: len.clone(), ..seq.to_kind(SeqKind::Array) }).ok()),
+                _ => this.decline(),
+            },
+            // What it becomes is not known, but a conversion of plain numbers or bytes has no other effect.
+            (Value::Int(_) | Value::Char(_) | Value::Seq(_), _)
+                if !value.borrows() && ty.adt().is_none() && !matches!(ty, Ty::Seq(..)) =>
+            {
+                this.maybe(Why::Contents, fail)?;
+                this.fresh(ty, None).map(Value::ok)
+            }
+            _ => this.decline(),
+        };
+        self.attempt(converted, |_| Ok(Value::UNTRACKED.err()))
+    }
+
+    pub fn cow(&mut self, contents: Value, owned: bool) -> Eval {
+        let contents = match self.referent(&contents)? {
+            Value::Seq(seq) if owned => Value::Seq(seq),
+            Value::Seq(seq) => seq.view().to_kind(seq.view().kind.owned()).into(),
+            _ => return self.decline(),
+        };
+        Ok(Value::compound(Shape::Cow, [owned.into(), contents]))
+    }
+
+    pub fn cow_method(&mut self, cow: &Operand, call: &Call) -> Eval {
+        let contents = self.part_of(cow, 1)?;
+        let seq = self.load(&contents).and_then(|contents| self.seq_of_value(&contents))?;
+        if !self.clones_faithfully(&seq.elem, 0) {
+            return self.decline();
+        }
+        if call.name == "into_owned" {
+            return Ok(seq.into());
+        }
+        let place = self.place_of(cow);
+        self.write(&place.part(0), true.into())?;
+        Ok(place.part(1).into())
+    }
+}

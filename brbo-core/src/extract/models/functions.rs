@@ -1,0 +1,74 @@
+//! Free functions: `mem`, `cmp`, `iter` and a few more.
+
+use super::borrowed;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub fn std_function(&mut self, path: &[String], turbofish: &[Ty], args: Vec<Value>) -> Eval {
+        let (Some(module), Some(name)) = (path.first(), path.last()) else { return self.decline() };
+        match (module.as_str(), name.as_str(), args.as_slice()) {
+            // A destructor that could reach a borrow has made it forgotten already.
+            ("mem", "drop", [_]) => Ok(Value::unit()),
+            ("mem", "take", [target]) => {
+                let place = self.pointee(target)?;
+                let old = self.read(&place)?;
+                let new = self.default_of(&self.forgotten_type(&old))?;
+                self.write(&place, new).map(|()| old)
+            }
+            ("mem", "replace", [target, new]) => {
+                let place = self.pointee(target)?;
+                let old = self.read(&place)?;
+                let new = self.reassigned(&old, new.clone())?;
+                self.write(&place, new).map(|()| old)
+            }
+            ("mem", "swap", [a, b]) => {
+                let (a, b) = (self.pointee(a)?, self.pointee(b)?);
+                let (x, y) = (self.read(&a)?, self.read(&b)?);
+                // One argument may have been dereferenced to the other's type.
+                if self.type_of(&x).meet(&self.type_of(&y)) == Ty::mixed() {
+                    return self.decline();
+                }
+                self.together(|this| this.write(&a, y).and_then(|()| this.write(&b, x)))
+                    .map(|()| Value::unit())
+            }
+            ("mem", "size_of", []) => {
+                self.size_of_type(turbofish.first().unwrap_or(&Ty::Unknown)).map(|size| self.usize(size))
+            }
+            ("mem", "size_of_val", [Value::Shared(value)]) => match &**value {
+                Value::Seq(seq) if !seq.kind.can_grow() => {
+                    self.size_of_type(&seq.elem).map(|size| self.usize(size * &seq.len))
+                }
+                value => self.size_of_type(&self.type_of(value)).map(|size| self.usize(size)),
+            },
+            ("cmp", "min" | "max", [a, b]) if matches!(a, Value::Int(_)) || matches!(b, Value::Int(_)) => {
+                let (a, b) = (self.integer(a.clone())?, self.integer(b.clone())?);
+                Ok(Value::int(
+                    if name == "min" { self.min(a.poly, b.poly) } else { self.max(a.poly, b.poly) },
+                    a.ty.or(b.ty),
+                ))
+            }
+            ("convert", "identity", [value]) | ("hint", "black_box", [value]) => Ok(value.clone()),
+            ("process", "exit" | "abort", _) | ("hint", "unreachable_unchecked", []) => Err(Stop::Diverged),
+            ("slice", "from_ref", [Value::Shared(item)]) => {
+                Ok(borrowed(self.seq_of(SeqKind::Slice, Ty::Unknown, vec![(**item).clone()])?))
+            }
+            ("ascii", "escape_default", [_]) => Ok(self.escaped_byte()),
+            ("path", "is_separator", [_]) => Ok(self.unknown_bool()),
+            ("iter", _, _) => self.iterator_function(name, &args),
+            _ => self.decline(),
+        }
+    }
+
+    fn size_of_type(&self, ty: &Ty) -> Eval<Poly> {
+        match ty {
+            Ty::Int(Some(int)) => Ok(Poly::constant(int.bits / 8)),
+            Ty::Bool => Ok(1.into()),
+            Ty::Char => Ok(4.into()),
+            Ty::Seq(SeqKind::Array, elem, extent) => match &**extent {
+                Ty::Const(len) => Ok(self.size_of_type(elem)? * len),
+                _ => self.decline(),
+            },
+            _ => self.decline(),
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! The methods of integers, floats and `bool`.
+
+use super::arithmetic::bit_len;
+use super::{Arith, Call};
+use crate::extract::prelude::*;
+
+const MAX_EXPONENT: usize = 128;
+
+impl Extractor<'_> {
+    pub fn integer_method(&mut self, num: &Num, call: &Call) -> Eval {
+        let other = match call.args.first() {
+            Some(arg) => Some(self.integer(arg.clone())?),
+            None => None,
+        };
+        let same_type = !call.name.contains("pow")
+            && !call.name.contains("sh")
+            && !call.name.contains("signed")
+            && !call.name.starts_with("rotate");
+        let ty = num.ty.or(other.as_ref().and_then(|other| other.ty).filter(|_| same_type));
+        let (x, int) = (&num.poly, |poly: Poly| Value::int(poly, ty));
+        if let (Some((mode, op)), Some(other)) = (call.name.split_once('_'), &other)
+            && matches!(mode, "checked" | "saturating" | "wrapping" | "overflowing" | "strict")
+        {
+            return self.overflow_method(mode, op, &Num { ty, ..num.clone() }, other);
+        }
+        let natural = self.range_of(&Num { ty, ..num.clone() }).is_natural();
+        Ok(match (call.name, other.as_ref().map(|other| &other.poly)) {
+            ("min", Some(y)) => int(self.min(x, y)),
+            ("max", Some(y)) => int(self.max(x, y)),
+            ("clamp", Some(lo)) => {
+                let hi = self.integer(call.arg(1)?)?.poly;
+                self.assume(le(lo, &hi))?;
+                let raised = self.max(x, lo);
+                int(self.min(raised, hi))
+            }
+            ("abs", None) => int(self.max(x, -x)),
+            ("unsigned_abs", None) => Value::int(self.max(x, -x), ty.map(|ty| IntTy { signed: false, ..ty })),
+            ("abs_diff", Some(y)) => {
+                Value::int(self.max(x - y, y - x), ty.map(|ty| IntTy { signed: false, ..ty }))
+            }
+            ("signum", None) => {
+                let capped = self.min(x, 1);
+                int(self.max(capped, -1))
+            }
+            ("is_positive", None) => self.truth(ge(x, 1)),
+            ("is_negative", None) => self.truth(le(x, -1)),
+            ("div_ceil" | "next_multiple_of", Some(y)) if natural => {
+                self.assume(ge(y, 1))?;
+                let count = self.quotient_up(x, y);
+                int(if call.name == "div_ceil" { count } else { self.product(&count, y) })
+            }
+            ("div_euclid" | "rem_euclid", Some(y))
+                if natural && ty.is_some_and(|ty| !ty.signed) || self.surely(ge(y, 0)) =>
+            {
+                self.assume(ge(y, 1))?;
+                int(if call.name == "div_euclid" { self.quotient(x, y) } else { self.remainder(x, y)? })
+            }
+            ("is_multiple_of", Some(y)) if self.surely(ge(y, 1)) => {
+                let rest = self.remainder(x, y)?;
+                self.truth(eq(rest, 0))
+            }
+            ("is_multiple_of" | "is_power_of_two", _) => self.unknown_bool(),
+            ("midpoint", Some(y)) if ty.is_some_and(|ty| !ty.signed) => {
+                int(self.quotient(&(x + y), &2.into()))
+            }
+            ("pow", Some(exponent)) => {
+                let power = self.power(x, exponent)?;
+                int(self.checked(power, ty)?)
+            }
+            ("next_power_of_two", None) => {
+                let at_least_one = self.max(x, 1);
+                int(self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents))
+            }
+            ("isqrt", None) => int(self.pick(0, x, Why::Contents)),
+            (
+                "count_ones" | "count_zeros" | "leading_zeros" | "trailing_zeros" | "leading_ones"
+                | "trailing_ones",
+                None,
+            ) => Value::int(
+                self.pick_in(between(0, ty.map_or(128, |ty| ty.bits)), Why::Contents),
+                Some(IntTy::U32),
+            ),
+            ("ilog2" | "ilog10" | "ilog", _) => {
+                let largest = self
+                    .range_of(&Num { ty, ..num.clone() })
+                    .hi
+                    .unwrap_or_else(|| IntTy::unsigned(128).max());
+                let most = if call.name == "ilog10" { largest.to_string().len() } else { bit_len(&largest) };
+                self.assume(ge(x, 1))?;
+                Value::int(self.pick_in(between(0, most.saturating_sub(1)), Why::Contents), Some(IntTy::U32))
+            }
+            ("to_be_bytes" | "to_le_bytes" | "to_ne_bytes", None) => match ty {
+                Some(ty) => Seq::bytes(SeqKind::Array, Poly::constant(ty.bits / 8)).into(),
+                None => {
+                    return self.refuse_model(
+                        "the type of this integer is not known, so neither is its size in bytes",
+                        "give its variable a type",
+                    );
+                }
+            },
+            (
+                "swap_bytes" | "reverse_bits" | "rotate_left" | "rotate_right" | "to_be" | "to_le"
+                | "wrapping_neg",
+                _,
+            ) => self.fresh(&Ty::Int(ty), None)?,
+            ("to_ascii_uppercase" | "to_ascii_lowercase", None) => {
+                let ceiling = if self.surely(le(x, 127)) { 127 } else { 255 };
+                Value::byte(self.pick(0, ceiling, Why::Contents))
+            }
+            ("escape_ascii", None) => self.escaped_byte(),
+            (name, _) if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
+            ("eq_ignore_ascii_case", _) => self.unknown_bool(),
+            _ => return self.decline(),
+        })
+    }
+
+    pub fn refuse_model<T>(&self, what: &str, help: &str) -> Eval<T> {
+        Err(Stop::Declined(Some(self.unsupported(what, help).into())))
+    }
+
+    pub fn escaped_byte(&mut self) -> Value {
+        Value::iter(
+            IterKind::Items(Yield::Owned),
+            [Seq::bytes(SeqKind::Array, self.pick(1, 4, Why::Contents)).into()],
+        )
+    }
+
+    fn power(&mut self, base: &Poly, exponent: &Poly) -> Eval<Poly> {
+        match as_index(exponent).filter(|&exponent| exponent <= MAX_EXPONENT) {
+            Some(exponent) => Ok((0..exponent).fold(1.into(), |power, _| self.product(&power, base))),
+            None => self.refuse_model(
+                "a power with a varying exponent is not a polynomial",
+                "cap the result with `min`",
+            ),
+        }
+    }
+
+    fn overflow_method(&mut self, mode: &str, op: &str, a: &Num, b: &Num) -> Eval {
+        let Some(ty) = a.ty else {
+            return self.refuse_model(
+                "the type of this integer is not known, so neither is where it overflows",
+                "give its variable a type",
+            );
+        };
+        let exact = match (op, mode) {
+            ("add" | "add_signed" | "add_unsigned", _) => &a.poly + &b.poly,
+            ("sub" | "sub_signed" | "sub_unsigned", _) => &a.poly - &b.poly,
+            ("mul", _) => self.product(&a.poly, &b.poly),
+            ("pow", _) => self.power(&a.poly, &b.poly)?,
+            ("div" | "rem", "checked") if !ty.signed => {
+                let op = if op == "div" { Arith::Div } else { Arith::Rem };
+                return self.optional(|this, fail| {
+                    this.require(ge(&b.poly, 1), fail).and_then(|()| this.int_op(op, a, b)).map(Value::Int)
+                });
+            }
+            (_, "wrapping" | "saturating") => return self.fresh(&Ty::Int(Some(ty)), None),
+            (_, "checked") => return self.fresh(&Ty::Int(Some(ty)).option(), None),
+            _ => return self.decline(),
+        };
+        // The types alone rule some overflows out.
+        let (x, y) = (
+            self.range_of(a),
+            self.range_of(&Num {
+                ty: b.ty.or(matches!(op, "add" | "sub" | "mul").then_some(ty)),
+                ..b.clone()
+            }),
+        );
+        let range = match op.split('_').next() {
+            Some("add") => x.plus(&y),
+            Some("sub") => x.plus(&y.scaled(&Int::NEG_ONE)),
+            Some("mul") => x.times(&y),
+            _ => Range::default(),
+        };
+        let (may_sink, may_rise) =
+            (!range.within(&at_least(ty.min())), !range.within(&Range { lo: None, hi: Some(ty.max()) }));
+        let fits = |this: &mut Self, fail| {
+            if may_sink {
+                this.require(ge(&exact, ty.min()), fail)?;
+            }
+            if may_rise {
+                this.require(le(&exact, ty.max()), fail)?;
+            }
+            Ok(Value::int(&exact, Some(ty)))
+        };
+        Ok(match mode {
+            "checked" => self.optional(fits)?,
+            "strict" => self.insist(fits)?,
+            "saturating" => {
+                let raised = if may_sink { self.max(&exact, ty.min()) } else { exact };
+                Value::int(if may_rise { self.min(raised, ty.max()) } else { raised }, Some(ty))
+            }
+            _ => {
+                let wrapped = self.wrapped(exact.clone(), &range, ty);
+                let result = Value::int(&wrapped, Some(ty));
+                if mode == "wrapping" {
+                    result
+                } else {
+                    Value::tuple([result, self.truth(ne(wrapped, exact))])
+                }
+            }
+        })
+    }
+
+    /// `u32::from_be_bytes` and the like.
+    pub fn integer_function(&mut self, ty: IntTy, name: &str, args: &[Value]) -> Option<Eval> {
+        let int = Ty::Int(Some(ty));
+        Some(match (name, args) {
+            ("from_be_bytes" | "from_le_bytes" | "from_ne_bytes" | "from_be" | "from_le", [_]) => {
+                self.unknown_call(args, int, None)
+            }
+            ("from_str_radix" | "from_str", _) => self.unknown_call(args, int.result(), None),
+            ("max_value", []) => Ok(Value::int(ty.max(), Some(ty))),
+            ("min_value", []) => Ok(Value::int(ty.min(), Some(ty))),
+            _ => return None,
+        })
+    }
+
+    pub fn float_method(&mut self, call: &Call) -> Eval {
+        match call.name {
+            "abs" | "ceil" | "floor" | "round" | "trunc" | "fract" | "sqrt" | "powi" | "powf" | "ln"
+            | "log10" | "log2" | "exp" | "sin" | "cos" | "min" | "max" | "clamp" | "mul_add" => {
+                Ok(Value::FLOAT)
+            }
+            name if name.starts_with("is_") => Ok(self.unknown_bool()),
+            _ => self.refuse_model(
+                "floats are not told apart by their size",
+                "convert it with `to_bits()` into an integer of a written type",
+            ),
+        }
+    }
+
+    pub fn bool_method(&mut self, call: &Call) -> Eval {
+        let payload = call.arg(0)?;
+        match call.name {
+            "then_some" => self.optional(|this, fail| this.require_true(&call.value, fail).map(|()| payload)),
+            "then" => self.optional(|this, fail| {
+                this.require_true(&call.value, fail).and_then(|()| this.call_value(&payload, Vec::new()))
+            }),
+            _ => self.decline(),
+        }
+    }
+}

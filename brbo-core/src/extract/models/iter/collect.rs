@@ -1,0 +1,205 @@
+//! Pouring an iterator into a collection.
+
+use super::super::Call;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
+        match ty {
+            Ty::Seq(kind, ..) if kind.can_grow() => self.scoped(|this| {
+                let place = this.default_of(ty).map(|empty| this.temporary(empty))?;
+                this.pour(&place, items, false)?;
+                let seq = this.seq_at(&place)?;
+                Ok(Seq { room: None, contents: this.new_contents(), ..seq }.into())
+            }),
+            Ty::Compound(shape @ (Shape::Boxed | Shape::Counted | Shape::Cow), args)
+                if matches!(args[0], Ty::Seq(SeqKind::Slice | SeqKind::Str, ..)) =>
+            {
+                let kind = if args[0] == Ty::text(SeqKind::Str) { SeqKind::String } else { SeqKind::Vec };
+                let owned = self.collect(items, &Ty::seq(kind, args[0].arg(0)))?;
+                if *shape == Shape::Cow {
+                    self.cow(owned, true)
+                } else {
+                    Ok(Value::compound(*shape, [self.seq_of_value(&owned)?.view().into()]))
+                }
+            }
+            Ty::Compound(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)), args) if matches!(args[0], Ty::Seq(kind, ..) if kind.can_grow()) =>
+            {
+                let is_option = *kind == EnumKind::Option;
+                let filled = |this: &mut Self, failed| {
+                    let (place, items) = (
+                        this.default_of(&args[0]).map(|empty| this.temporary(empty))?,
+                        this.temporary(items),
+                    );
+                    this.until(|this, end| {
+                        this.drive(&items, end, &mut |this, item| {
+                            this.unwrap_any(item, failed).and_then(|item| this.add_item(&place, item, false))
+                        })
+                    })?;
+                    let seq = Value::from(Seq { room: None, ..this.seq_at(&place)? });
+                    Ok(if is_option { seq.some() } else { seq.ok() })
+                };
+                self.attempt(filled, |_| Ok(if is_option { Value::none() } else { Value::UNTRACKED.err() }))
+            }
+            Ty::Unknown => self.refuse_model(
+                "the type that this collects into is not known",
+                "name it, as in `collect::<Vec<_>>()`",
+            ),
+            _ => self.decline(),
+        }
+    }
+
+    /// `Extend::extend`.
+    pub fn extend(&mut self, place: &Place, items: Value) -> Eval<()> {
+        let items = self.plain_source(items)?;
+        self.pour(place, items, true)
+    }
+
+    /// With `copies`, references to the element type are copied out.
+    fn pour(&mut self, place: &Place, items: Value, copies: bool) -> Eval<()> {
+        let target = self.seq_at(place)?;
+        // What `collect` hands over is its own temporary.
+        let whole = match (&items, copies) {
+            (Value::Mut(own), false) => self.read(own)?,
+            _ => items.clone(),
+        };
+        if let Some(more) = self.all_at_once(&whole, &target, copies)? {
+            return self.append(place, &more);
+        }
+        let items = self.temporary(whole);
+        self.until(|this, end| this.drive(&items, end, &mut |this, item| this.add_item(place, item, copies)))
+    }
+
+    /// What a plain iterator adds to `target`, without a loop.
+    fn all_at_once(&mut self, iterator: &Value, target: &Seq, copies: bool) -> Eval<Option<Seq>> {
+        let (Some(Shape::Iter(kind)), parts, false) =
+            (iterator.shape(), iterator.parts(), target.kind.is_keyed() || target.kind.has_extent())
+        else {
+            return Ok(None);
+        };
+        let more = match (kind, parts) {
+            (IterKind::Chars { indexed: false, .. }, [Value::Seq(text), ..]) if target.kind.is_text() => {
+                return Ok(Some(text.shuffled()));
+            }
+            (IterKind::Items(Yield::Owned | Yield::Drained), [Value::Seq(seq), ..]) => seq.shuffled(),
+            (IterKind::Items(Yield::Shared), [Value::Seq(seq)]) if seq.kind != SeqKind::Map => {
+                let elem = if copies && takes_copies(target, &seq.elem) {
+                    seq.elem.clone()
+                } else {
+                    seq.elem.clone().shared()
+                };
+                Seq { elem, ..seq.shuffled() }
+            }
+            (IterKind::Cloned, [source]) => match (source.shape(), source.parts()) {
+                (Some(Shape::Iter(IterKind::Items(Yield::Shared))), [Value::Seq(seq)]) => {
+                    self.cloned_seq(&seq.shuffled())?
+                }
+                _ => return Ok(None),
+            },
+            (IterKind::Take, [source, Value::Int(count)])
+                if source.shape() == Some(Shape::Iter(IterKind::Repeat)) && !source.borrows() =>
+            {
+                let item = &source.parts()[0];
+                let item = if copies
+                    && takes_copies(target, &self.type_of(item).arg(0))
+                    && matches!(item, Value::Shared(_))
+                {
+                    self.copied(item.clone())?
+                } else {
+                    item.clone()
+                };
+                self.with_clones(&Seq::new(SeqKind::Vec, Ty::Unknown, 0), item, &count.poly)?
+            }
+            _ => return Ok(None),
+        };
+        if !target.kind.is_text() {
+            let is_reference =
+                matches!(more.elem, Ty::Shared(_)) && copies && takes_copies(target, &more.elem.arg(0));
+            return Ok(Some(if is_reference { Seq { elem: more.elem.arg(0), ..more } } else { more }));
+        }
+        let measure = match more.elem.peeled() {
+            Ty::Char => Measure::width(),
+            Ty::Seq(kind, ..) if kind.is_text() => Measure::len(),
+            _ => return Ok(None),
+        };
+        let total = more.stats.get(&Stat::Sum(measure)).cloned();
+        Ok(total.map(|total| Seq::bytes(SeqKind::Str, total)))
+    }
+
+    fn add_item(&mut self, place: &Place, item: Value, copies: bool) -> Eval<()> {
+        let target = self.seq_at(place)?;
+        if target.kind.is_text() {
+            let more = self.as_text(&item)?;
+            return self.append(place, &more);
+        }
+        let item = match &item {
+            Value::Shared(inner) if copies && takes_copies(&target, &self.type_of(inner)) => {
+                (**inner).clone()
+            }
+            _ => item,
+        };
+        if target.kind.is_keyed() {
+            let item = if target.kind == SeqKind::Map && item.shape().is_none() {
+                self.forget(&item).map(|_| Value::tuple([Value::UNTRACKED, Value::UNTRACKED]))?
+            } else {
+                item
+            };
+            return self.insert(place, item).map(drop);
+        }
+        let grown = self.pushed(&target, item)?;
+        self.replace_seq(place, grown)
+    }
+
+    /// `partition` and `unzip`.
+    pub(super) fn collect_pair(&mut self, items: &Place, call: &Call) -> Eval {
+        let types = match (call.name, call.turbofish) {
+            ("partition", [both, ..]) => [both.clone(), both.clone()],
+            ("unzip", [_, _, a, b]) => [a.clone(), b.clone()],
+            _ => [call.want.arg(0), call.want.arg(1)],
+        };
+        if !types.iter().all(|ty| matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())) {
+            return self.refuse_model(
+                "the types that this collects into are not known",
+                "write them, as in `let (a, b): (Vec<_>, Vec<_>)`",
+            );
+        }
+        let [left, right] = types.map(|ty| self.default_of(&ty).map(|empty| self.temporary(empty)));
+        let places = [left?, right?];
+        self.until(|this, end| {
+            this.drive(items, end, &mut |this, item| {
+                if let Some(test) = call.args.first() {
+                    let first = this.call_value(test, vec![item.clone().shared()])?;
+                    let add = |this: &mut Self, side: usize| {
+                        this.add_item(&places[side], item.clone(), true).map(|()| Value::Absent)
+                    };
+                    return this
+                        .attempt(
+                            |this, other| this.require_true(&first, other).and_then(|()| add(this, 0)),
+                            |this| add(this, 1),
+                        )
+                        .map(drop);
+                }
+                places.iter().enumerate().try_for_each(|(index, place)| {
+                    let part = this
+                        .part_of(&Operand::Value(item.clone()), index)
+                        .and_then(|part| this.load(&part))?;
+                    this.add_item(place, part, true)
+                })
+            })
+        })?;
+        let [left, right] =
+            places.map(|place| self.seq_at(&place).map(|seq| Value::from(Seq { room: None, ..seq })));
+        Ok(Value::tuple([left?, right?]))
+    }
+}
+
+/// Whether extending `target` with a `&T` adds the `T`.
+fn takes_copies(target: &Seq, referent: &Ty) -> bool {
+    match &target.elem {
+        Ty::Unknown => matches!(referent, Ty::Int(_) | Ty::Char | Ty::Bool | Ty::Float),
+        elem => {
+            elem.fit(referent, &mut Generics::new()) != Fit::No
+                && !matches!((elem, referent), (Ty::Shared(_), Ty::Unknown))
+        }
+    }
+}

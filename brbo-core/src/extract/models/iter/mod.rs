@@ -1,0 +1,154 @@
+//! Iterators. Each is a value with a step that emits IR; adaptors wrap that step and consumers loop over it.
+
+mod adaptors;
+mod collect;
+mod consumers;
+mod sources;
+mod steps;
+
+use super::Call;
+use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
+
+/// Loops of a known length are unrolled while the copies of their body stay within this.
+const MAX_ROUNDS: usize = 16;
+const MAX_COPIES: usize = 32;
+
+/// Where a step goes when it gives no item.
+#[derive(Clone, Copy)]
+pub struct Exits {
+    /// The iterator has ended.
+    pub end: Exit,
+    /// An item was dropped, and the step has to be taken again.
+    pub retry: Exit,
+}
+
+type Body<'b, 'a> = &'b mut dyn FnMut(&mut Extractor<'a>, Value) -> Eval<()>;
+
+impl<'a> Extractor<'a> {
+    pub fn iterator_method(&mut self, call: &Call) -> Eval {
+        match self.adaptor(call)? {
+            Some(adapted) => Ok(adapted),
+            None => self.consumer(call),
+        }
+    }
+
+    /// Runs `body` on each item, then jumps to `end`.
+    pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+        let value = self.read(iterator)?;
+        if value.shape() == Some(Shape::Iter(IterKind::Flatten)) && value.parts()[1] == Value::none() {
+            return self.drive_nested(iterator, end, body);
+        }
+        let mut round = |this: &mut Self| {
+            this.until(|this, retry| {
+                this.step(iterator, Exits { end, retry }).and_then(|item| body(this, item))
+            })
+        };
+        let rounds = self.exact_len(&value)?.and_then(|len| as_index(&len));
+        let Some(rounds) =
+            rounds.filter(|&rounds| rounds <= MAX_ROUNDS && rounds * self.copies <= MAX_COPIES)
+        else {
+            return self.repeat(round);
+        };
+        let outer = self.copies;
+        self.copies *= rounds.max(1);
+        let ran = (0..rounds).try_for_each(|_| round(self));
+        self.copies = outer;
+        ran.and_then(|()| self.leave(end))
+    }
+
+    /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the inner iterator,
+    /// so what is left of the outer one is forgotten first.
+    fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+        let source = self.read(&iterator.part(0))?;
+        let source = self.temporary(source);
+        self.write(iterator, Value::iter(IterKind::Any, [Value::UNTRACKED]))?;
+        self.drive(&source, end, &mut |this, inner| {
+            let inner = this.iterator_of(inner)?;
+            let inner = this.temporary(inner);
+            this.until(|this, ended| this.drive(&inner, ended, body))
+        })
+    }
+
+    /// The next item. At the end, it jumps to `end`.
+    pub fn next(&mut self, iterator: &Place, end: Exit) -> Eval {
+        self.labelled(|this, done| {
+            this.repeat(|this| {
+                this.until(|this, retry| {
+                    this.step(iterator, Exits { end, retry }).and_then(|item| this.jump(done, item))
+                })
+            })
+        })
+    }
+
+    /// One of the crate's iterators that defines nothing but `next` and `size_hint`, so that the standard methods are built on those.
+    pub fn is_plain_iterator(&self, value: &Value) -> bool {
+        adt_of(value).is_some_and(|id| {
+            let is_plain = |block| {
+                let block: &crate::source::Impl = &self.sources[block];
+                !block.incomplete
+                    && block
+                        .functions
+                        .iter()
+                        .all(|&function| matches!(self.sources[function].name.as_str(), "next" | "size_hint"))
+            };
+            self.implements(id, "Iterator", "next")
+                && self
+                    .impls_with(id, "next")
+                    .filter(|&block| self.sources[block].trait_path.is_some())
+                    .all(is_plain)
+        })
+    }
+
+    /// How many items are left, if that is sure.
+    pub fn exact_len(&mut self, iterator: &Value) -> Eval<Option<Poly>> {
+        let number = |index: usize| match iterator.parts().get(index) {
+            Some(Value::Int(num)) => Some(num.poly.clone()),
+            _ => None,
+        };
+        let Some(Shape::Iter(kind)) = iterator.shape() else { return Ok(None) };
+        let parts = iterator.parts();
+        let mut inner = |index: usize| self.exact_len(&parts[index]);
+        Ok(match (kind, &parts[0]) {
+            (IterKind::Items(Yield::Unfused), _) => None,
+            (IterKind::Items(_), Value::Seq(seq)) => Some(seq.len.clone()),
+            (IterKind::Counting { .. }, _) => {
+                number(0).zip(number(1)).map(|(next, end)| self.max(end - next, 0))
+            }
+            (IterKind::Stepped, _) => number(1),
+            (IterKind::Chunks { .. }, _) => number(3),
+            (IterKind::Windows, _) => number(2),
+            (IterKind::Map | IterKind::Inspect | IterKind::Cloned | IterKind::Enumerate, _) => inner(0)?,
+            (IterKind::Take, source)
+                if matches!(source.shape(), Some(Shape::Iter(IterKind::Repeat | IterKind::RepeatWith))) =>
+            {
+                number(1)
+            }
+            (IterKind::Take, _) => inner(0)?.zip(number(1)).map(|(len, limit)| self.min(len, limit)),
+            (IterKind::Zip, _) => inner(0)?.zip(inner(1)?).map(|(a, b)| self.min(a, b)),
+            (IterKind::Chain, _) if parts[2] == false.into() => inner(0)?.zip(inner(1)?).map(|(a, b)| a + b),
+            _ => None,
+        })
+    }
+
+    /// The iterator that a method taking `self` gets.
+    fn source(&mut self, call: &Call) -> Eval {
+        let source = if call.holding == super::Receiver::Mut {
+            self.place_of(&call.receiver).into()
+        } else {
+            call.value.clone()
+        };
+        self.iterator_of(source)
+    }
+
+    /// The number in a part of an iterator.
+    fn counter(&mut self, place: &Place) -> Eval<Num> {
+        let value = self.read(place)?;
+        self.integer(value)
+    }
+
+    fn add_to(&mut self, place: &Place, amount: impl Into<Poly>) -> Eval<()> {
+        let Num { poly, ty } = self.counter(place)?;
+        self.write(place, Value::int(poly + amount, ty))
+    }
+}

@@ -1,0 +1,239 @@
+//! The standard library, one file per family of types.
+//!
+//! A model may decline at any point. Its caller then rolls it back and treats the call as unknown code.
+
+mod arithmetic;
+mod chars;
+mod collections;
+mod compare;
+mod constructors;
+mod convert;
+mod format;
+mod functions;
+mod hints;
+mod integers;
+mod io;
+mod iter;
+mod maps;
+mod option;
+mod receivers;
+mod slices;
+mod strings;
+mod text;
+mod widths;
+
+pub use arithmetic::Arith;
+pub use compare::Order;
+pub use hints::{argument_hints, receiver_hint};
+pub use option::success;
+pub use receivers::{
+    Method, Receiver, is_trait_method, may_be_standard, receiver_of, receivers_named, takes_self_in_trait,
+};
+
+use super::prelude::*;
+
+/// A call of a standard method.
+pub struct Call<'c> {
+    pub name: &'c str,
+    /// As it is written.
+    pub written: Operand,
+    /// Behind all references and smart pointers.
+    pub receiver: Operand,
+    /// The receiver's value before the arguments ran.
+    pub value: Value,
+    pub holding: Receiver,
+    pub args: Vec<Value>,
+    pub turbofish: &'c [Ty],
+    pub want: &'c Ty,
+}
+
+impl Call<'_> {
+    pub fn arg(&self, index: usize) -> Eval {
+        self.args.get(index).cloned().ok_or(Stop::Declined(None))
+    }
+
+    /// The type that a turbofish gives, or else the expected one.
+    pub fn target(&self) -> Ty {
+        match self.turbofish.first() {
+            Some(ty)
+                if ty.fit(self.want, &mut Generics::new()) != Fit::No
+                    && *ty != Ty::Unknown
+                    && self.want.opaque().is_none() =>
+            {
+                ty.meet(self.want)
+            }
+            Some(ty) => ty.clone(),
+            None => self.want.clone(),
+        }
+    }
+}
+
+impl Extractor<'_> {
+    pub fn std_method(
+        &mut self,
+        written: Operand,
+        before: Option<Value>,
+        name: &str,
+        turbofish: &[Ty],
+        args: Vec<Value>,
+        want: &Ty,
+    ) -> Eval {
+        let (mut receiver, mut holding, mut cow) = (written.clone(), Receiver::Value, None);
+        loop {
+            let pointer = self.load(&receiver)?;
+            let Some(inner) = self.follow(&receiver)? else { break };
+            holding = match (&pointer, &inner) {
+                (_, Operand::Frozen(_)) => Receiver::Shared,
+                (Value::Mut(_), _) => Receiver::Mut,
+                _ => holding,
+            };
+            cow = cow.or((pointer.shape() == Some(Shape::Cow)).then_some(receiver));
+            receiver = inner;
+        }
+        let value = before.map_or_else(|| self.load(&receiver), Ok)?;
+        let call = &Call { name, written, receiver, value, holding, args, turbofish, want };
+        if let Some(cow) = cow.filter(|_| matches!(name, "to_mut" | "into_owned")) {
+            return self.cow_method(&cow, call);
+        }
+        if let Some(result) = self.common_method(call)? {
+            return Ok(result);
+        }
+        match (&call.value, call.value.shape()) {
+            (Value::Int(num), _) => self.integer_method(num, call),
+            (Value::Char(c), _) => self.char_method(c, call),
+            (Value::Bool(_), _) => self.bool_method(call),
+            (Value::Seq(seq), _) => self.seq_method(seq, call),
+            (Value::Unknown(Ty::Float, _), _) => self.float_method(call),
+            (_, Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) => {
+                self.option_method(kind, call)
+            }
+            (_, Some(Shape::Enum(EnumKind::Ordering))) => self.ordering_method(call),
+            (_, Some(Shape::Range { inclusive })) if matches!(name, "contains" | "start" | "end") => {
+                self.range_method(inclusive, call)
+            }
+            (_, Some(Shape::Iter(_) | Shape::Range { .. })) => self.iterator_method(call),
+            (_, Some(Shape::Struct(_) | Shape::Enum(_))) if self.is_plain_iterator(&call.value) => {
+                self.iterator_method(call)
+            }
+            (_, Some(Shape::Entry)) => self.entry_method(call),
+            _ => self.io_method(call),
+        }
+    }
+
+    fn seq_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        let inherent = receiver_of(&self.type_of(&call.value), call.name);
+        match call.name {
+            "len" => Ok(self.usize(&seq.len)),
+            "is_empty" => Ok(self.truth(le(&seq.len, 0))),
+            "capacity" => Ok(match &seq.extent {
+                Ty::Const(capacity) => self.usize(capacity),
+                _ => {
+                    let least = self.max(&seq.len, seq.room().guaranteed);
+                    let capacity = self.havoc(
+                        Role::Local,
+                        IntTy::range(Some(self.usize)),
+                        Some(least),
+                        None,
+                        Why::Contents,
+                    );
+                    self.usize(capacity)
+                }
+            }),
+            "write_str" | "write_char" | "write_fmt" | "write_all" | "write" | "flush" | "read"
+            | "read_exact" => self.io_method(call),
+            _ if seq.kind.is_keyed() => self.map_method(seq, call),
+            _ if seq.kind == SeqKind::String && inherent.is_some_and(|method| !method.of_view) => {
+                self.string_method(seq, call)
+            }
+            _ if seq.kind.is_text() => self.text_method(&seq.view(), call),
+            _ if seq.kind.can_grow() && !inherent.is_some_and(|method| method.of_view) => {
+                self.collection_method(seq, call)
+            }
+            _ => self.slice_method(seq, call),
+        }
+    }
+
+    /// The value as an integer. Anything else that stands where one is needed is any integer.
+    pub fn integer(&mut self, value: Value) -> Eval<Num> {
+        let value = if value.shape() == Some(Shape::Converted) { value.parts()[0].clone() } else { value };
+        match self.referent(&value)? {
+            Value::Int(num) => Ok(num),
+            Value::Bool(flag) => Ok(Num { poly: flag, ty: None }),
+            other => {
+                self.escape(&other)?;
+                Ok(Num { poly: self.pick_in(Range::default(), other.origin().into()), ty: None })
+            }
+        }
+    }
+
+    /// The value as a `usize`.
+    pub fn size(&mut self, value: Value) -> Eval<Poly> {
+        let value = self.coerce(value, &Ty::Int(Some(self.usize)))?;
+        Ok(self.integer(value)?.poly)
+    }
+
+    /// The text that an argument of type `&str` stands for.
+    pub fn str_argument(&mut self, value: Value) -> Eval<Seq> {
+        self.seq_argument(value, Ty::text(SeqKind::Str))
+    }
+
+    /// The elements that an argument of type `&[T]` stands for.
+    pub fn slice_argument(&mut self, value: Value, elem: &Ty) -> Eval<Seq> {
+        let elem = if matches!(self.referent(&value)?, Value::Seq(_)) { Ty::Unknown } else { elem.clone() };
+        self.seq_argument(value, Ty::seq(SeqKind::Slice, elem))
+    }
+
+    fn seq_argument(&mut self, value: Value, ty: Ty) -> Eval<Seq> {
+        let value = self.coerce(value, &ty.shared())?;
+        self.seq_of_value(&value)
+    }
+
+    pub fn seq_of_value(&mut self, value: &Value) -> Eval<Seq> {
+        match self.referent(value)? {
+            Value::Seq(seq) => Ok((*seq).clone()),
+            other => Err(Stop::Declined(self.reason(other.origin()).map(Box::new))),
+        }
+    }
+
+    /// The sequence at `place`, ready to be changed.
+    pub fn seq_at(&mut self, place: &Place) -> Eval<Seq> {
+        let seq = self.seq_of_value(&place.clone().into())?;
+        Ok(self.with_room(&seq))
+    }
+
+    /// Pins the capacity down before the length changes.
+    pub fn with_room(&self, seq: &Seq) -> Seq {
+        Seq { room: (self.tracks_capacity && seq.kind.can_grow()).then(|| seq.room()), ..seq.clone() }
+    }
+
+    /// `seq` after a request for a capacity of `capacity`.
+    pub fn requested(&mut self, seq: Seq, capacity: &Poly) -> Seq {
+        if !self.tracks_capacity {
+            return seq;
+        }
+        let Room { guaranteed, asked } = seq.room();
+        Seq {
+            room: Some(Room { guaranteed: self.max(guaranteed, capacity), asked: self.max(asked, capacity) }),
+            ..seq
+        }
+    }
+
+    pub fn append(&mut self, place: &Place, more: &Seq) -> Eval<()> {
+        let seq = self.seq_at(place)?;
+        let longer = self.concatenated(&seq, more)?;
+        self.replace_seq(place, longer)
+    }
+
+    /// Stores a changed sequence. One with a fixed capacity panics rather than pass it.
+    pub fn replace_seq(&mut self, place: &Place, seq: Seq) -> Eval<()> {
+        if let Ty::Const(capacity) = &seq.extent {
+            self.assume(le(&seq.len, capacity))?;
+        }
+        self.write(place, seq.into())
+    }
+}
+
+/// A `&` to a sequence.
+pub fn borrowed(seq: Seq) -> Value {
+    Value::from(seq).shared()
+}

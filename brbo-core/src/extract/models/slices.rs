@@ -1,0 +1,298 @@
+//! Slices and arrays, and what every collection that holds its elements in a row shares with them.
+
+use super::{Call, borrowed};
+use crate::extract::prelude::*;
+
+/// A range of indices, from `start` up to `end`.
+pub struct Span {
+    pub start: Poly,
+    pub end: Poly,
+}
+
+impl Extractor<'_> {
+    /// Goes on where `range` is in bounds.
+    pub fn span_in(&mut self, seq: &Seq, range: &Value, fail: Exit) -> Eval<Span> {
+        let (Some(Shape::Range { inclusive }), [start, end]) = (range.shape(), range.parts()) else {
+            return self.decline();
+        };
+        let start = if *start == Value::Absent { Poly::ZERO } else { self.size(start.clone())? };
+        let end = if *end == Value::Absent {
+            seq.len.clone()
+        } else {
+            self.size(end.clone())? + i32::from(inclusive)
+        };
+        self.assume(ge(&start, 0))?;
+        self.require(le(&start, &end), fail)?;
+        self.require(le(&end, &seq.len), fail)?;
+        Ok(Span { start, end })
+    }
+
+    /// A reference to `seq[position]`. Out of bounds, it jumps to `fail`.
+    pub fn index_seq(
+        &mut self,
+        base: &Operand,
+        seq: &Seq,
+        position: &Value,
+        mutable: bool,
+        fail: Exit,
+    ) -> Eval {
+        if seq.kind == SeqKind::Map {
+            self.maybe(Why::Contents, fail)?;
+            self.assume(ge(&seq.len, 1))?;
+            let pair = self.draw(seq)?;
+            return Ok(pair.parts().get(1).cloned().unwrap_or(Value::UNTRACKED).shared());
+        }
+        if let Some(Shape::Range { .. }) = position.shape() {
+            let Span { start, end } = self.span_in(seq, position, fail)?;
+            if seq.kind.is_text() {
+                // It may also fall inside a `char`.
+                self.until(|this, whole| this.maybe(Why::Contents, whole).and_then(|()| this.leave(fail)))?;
+            }
+            let part = self.slice(seq, &start, &end)?;
+            return self.lent_slice(base, part, mutable);
+        }
+        let index = match self.force(position.clone())? {
+            index @ Value::Int(_) => self.size(index)?,
+            converted if converted.shape() == Some(Shape::Converted) => self.size(converted)?,
+            unknown => return Err(Stop::Declined(self.reason(unknown.origin()).map(Box::new))),
+        };
+        self.assume(ge(&index, 0))?;
+        self.require(lt(&index, &seq.len), fail)?;
+        let element = self.element(seq, &index)?;
+        self.lent_element(base, element, mutable)
+    }
+
+    pub fn lent_slice(&mut self, base: &Operand, part: Seq, mutable: bool) -> Eval {
+        if !mutable {
+            return Ok(borrowed(part.view()));
+        }
+        let owner = self.place_of(base);
+        Ok(self.lend_slice(&owner, part.view())?.into())
+    }
+
+    pub fn lent_element(&mut self, base: &Operand, element: Value, mutable: bool) -> Eval {
+        if !mutable {
+            return Ok(element.shared());
+        }
+        let owner = self.place_of(base);
+        Ok(self.lend_element(&owner, element)?.into())
+    }
+
+    pub fn slice_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        let mutable = call.name.ends_with("_mut") || call.name.contains("_mut_");
+        let (name, base) = (call.name.replace("_mut", ""), &call.receiver);
+        let end =
+            if matches!(name.as_str(), "first" | "front" | "split_first") { End::Front } else { End::Back };
+        match (name.as_str(), call.args.as_slice()) {
+            ("iter", []) => {
+                let reference = self.borrow(base, mutable)?;
+                self.iterator_of(reference)
+            }
+            ("as_slice" | "as", []) => self.lent_slice(base, seq.clone(), mutable),
+            ("get", [position]) => {
+                self.optional(|this, fail| this.index_seq(base, seq, position, mutable, fail))
+            }
+            ("get_unchecked", [position]) => {
+                self.insist(|this, fail| this.index_seq(base, seq, position, mutable, fail))
+            }
+            ("first" | "last" | "front" | "back", []) => {
+                let index = self.usize(if end == End::Front { Poly::ZERO } else { &seq.len - 1 });
+                self.optional(|this, fail| {
+                    this.require_element(seq, fail)
+                        .and_then(|()| this.index_seq(base, seq, &index, mutable, fail))
+                })
+            }
+            ("split_first" | "split_last", []) => self.optional(|this, fail| {
+                this.require_element(seq, fail)?;
+                let (element, rest) = this.pass_over(seq).and_then(|seq| this.pop(&seq, Some(end)))?;
+                Ok(Value::tuple([
+                    this.lent_element(base, element, mutable)?,
+                    this.lent_slice(base, rest, mutable)?,
+                ]))
+            }),
+            ("split_at" | "split_at_unchecked", [mid]) => {
+                self.insist(|this, fail| this.halves(base, seq, mid, mutable, fail))
+            }
+            ("split_at_checked", [mid]) => {
+                self.optional(|this, fail| this.halves(base, seq, mid, mutable, fail))
+            }
+            ("first_chunk" | "last_chunk" | "split_first_chunk", []) if !mutable => {
+                let Some(Ty::Const(size)) = call.turbofish.first() else { return self.decline() };
+                self.optional(|this, fail| {
+                    this.require(le(size, &seq.len), fail)?;
+                    let (chunk, rest) = this.split(&seq.shuffled(), size)?;
+                    let chunk = borrowed(chunk.to_kind(SeqKind::Array));
+                    Ok(if name.starts_with("split") {
+                        Value::tuple([chunk, borrowed(rest.view())])
+                    } else {
+                        chunk
+                    })
+                })
+            }
+            ("chunks" | "rchunks" | "chunks_exact" | "rchunks_exact", [size]) => {
+                let owner = if mutable { self.place_of(base).into() } else { Value::Absent };
+                self.chunks(seq, size.clone(), name.ends_with("exact"), owner)
+            }
+            ("as_ptr", []) if !mutable => Ok(Value::Unknown(Ty::Pointer, None)),
+            ("as_ptr" | "as_ptr_range", []) => {
+                // Through the pointer, elements can change at any later time. Only plain numbers have no stats to spoil.
+                let place = self.place_of(base);
+                if matches!(seq.elem, Ty::Int(_) | Ty::Float | Ty::Bool)
+                    && self.stats_for(seq.kind, &seq.elem).is_empty()
+                {
+                    let blank = self.seq_at(&place)?.shuffled();
+                    self.write(&place, blank.into())?;
+                } else {
+                    self.expose(&place)?;
+                }
+                Ok(Value::Unknown(Ty::Pointer, None))
+            }
+            _ if mutable => self.decline(),
+            _ => self.slice_query(seq, call),
+        }
+    }
+
+    pub fn halves(&mut self, base: &Operand, seq: &Seq, mid: &Value, mutable: bool, fail: Exit) -> Eval {
+        let mid = self.size(mid.clone())?;
+        self.require(le(&mid, &seq.len), fail)?;
+        let (front, back) = self.split(seq, &mid)?;
+        Ok(Value::tuple([self.lent_slice(base, front, mutable)?, self.lent_slice(base, back, mutable)?]))
+    }
+
+    fn slice_query(&mut self, seq: &Seq, call: &Call) -> Eval {
+        match (call.name, call.args.as_slice()) {
+            ("contains", [_]) => self.passes(|this, fail| {
+                this.maybe(Why::Contents, fail).and_then(|()| this.assume(ge(&seq.len, 1)))
+            }),
+            ("starts_with" | "ends_with" | "strip_prefix" | "strip_suffix", [affix]) => {
+                let affix = self.slice_argument(affix.clone(), &seq.elem)?;
+                let rest = self.optional(|this, fail| this.stripped(seq, &affix.len, fail))?;
+                if call.name.starts_with("strip") {
+                    Ok(rest)
+                } else {
+                    self.passes(|this, fail| this.require_variant(&rest, SOME, fail))
+                }
+            }
+            ("is_ascii" | "is_sorted" | "eq_ignore_ascii_case", _) => Ok(self.unknown_bool()),
+            ("binary_search" | "binary_search_by" | "binary_search_by_key" | "partition_point", args) => {
+                args.iter().try_for_each(|arg| self.escape(arg))?;
+                let index = self.pick(0, &seq.len, Why::Contents);
+                let found = self.usize(&index);
+                if call.name == "partition_point" {
+                    return Ok(found);
+                }
+                let hit = |this: &mut Self, fail| {
+                    this.maybe(Why::Contents, fail)
+                        .and_then(|()| this.assume(lt(&index, &seq.len)))
+                        .map(|()| found.clone().ok())
+                };
+                self.attempt(hit, |_| Ok(found.clone().err()))
+            }
+            ("trim_ascii" | "trim_ascii_start" | "trim_ascii_end", []) => self.some_part(seq).map(borrowed),
+            ("windows", [size]) => {
+                let size = self.size(size.clone())?;
+                self.assume(ge(&size, 1))?;
+                let count = self.max(&seq.len - &size + 1, 0);
+                Ok(Value::iter(IterKind::Windows, [seq.view().into(), self.usize(size), self.usize(count)]))
+            }
+            ("chunk_by" | "split_inclusive" | "split" | "rsplit", [test])
+            | ("splitn" | "rsplitn", [_, test]) => {
+                self.escape(test)?;
+                let cut = if call.name == "chunk_by" || call.name == "split_inclusive" {
+                    Cut::Cover
+                } else {
+                    Cut::Between
+                };
+                let limit = if call.args.len() == 2 { Some(self.size(call.arg(0)?)?) } else { None };
+                self.pieces(seq.view(), cut, &super::text::Needle::exactly(1.into()), limit)
+            }
+            ("to_vec", []) => Ok(self.cloned_seq(&seq.to_kind(SeqKind::Vec))?.into()),
+            ("into_vec", []) => Ok(seq.to_kind(SeqKind::Vec).into()),
+            ("to_ascii_uppercase" | "to_ascii_lowercase", []) => {
+                Ok(Seq::bytes(SeqKind::Vec, &seq.len).into())
+            }
+            ("escape_ascii", []) => {
+                let len = self.pick(&seq.len, &seq.len * 4, Why::Contents);
+                Ok(Value::iter(IterKind::Items(Yield::Owned), [Seq::bytes(SeqKind::Vec, len).into()]))
+            }
+            ("repeat", [count]) => {
+                let count = self.size(count.clone())?;
+                Ok(self.with_repeats(&Seq::new(SeqKind::Vec, seq.elem.clone(), 0), seq, &count)?.into())
+            }
+            ("concat", []) | ("join", [_]) => self.joined(seq, call.args.first()),
+            ("map", [function]) if seq.kind == SeqKind::Array => {
+                let items = self.iterator_of(call.value.clone())?;
+                let mapped = self.collect(
+                    Value::iter(IterKind::Map, [items, function.clone()]),
+                    &Ty::seq(SeqKind::Vec, Ty::Unknown),
+                )?;
+                Ok(Seq { len: seq.len.clone(), ..self.seq_of_value(&mapped)?.to_kind(SeqKind::Array) }.into())
+            }
+            _ => self.slice_update(call),
+        }
+    }
+
+    /// What is left where `seq` has a prefix or a suffix of this length.
+    pub fn stripped(&mut self, seq: &Seq, affix: &Poly, fail: Exit) -> Eval {
+        if !affix.is_zero() {
+            self.maybe(Why::Contents, fail)?;
+        }
+        self.assume(le(affix, &seq.len))?;
+        Ok(borrowed(self.portion(seq, &seq.len - affix)?.view()))
+    }
+
+    pub fn some_part(&mut self, seq: &Seq) -> Eval<Seq> {
+        let len = self.pick(0, &seq.len, Why::Choice);
+        Ok(self.portion(seq, len)?.view())
+    }
+
+    fn joined(&mut self, parts: &Seq, separator: Option<&Value>) -> Eval {
+        let Ty::Seq(kind, elem, _) = parts.elem.peeled().clone() else { return self.decline() };
+        let total = self.stat(parts, &Stat::Sum(Measure::len()))?;
+        let gap = match separator {
+            None => Poly::ZERO,
+            Some(separator) if kind.is_text() => self.str_argument(separator.clone())?.len,
+            // It is one element or a slice of them.
+            Some(separator) => match (self.referent(separator)?, &*elem) {
+                (Value::Seq(seq), Ty::Int(_) | Ty::Char | Ty::Bool) => seq.len.clone(),
+                (Value::Int(_) | Value::Char(_) | Value::Bool(_), _) => 1.into(),
+                _ => return self.decline(),
+            },
+        };
+        let gaps = if gap.is_zero() { Poly::ZERO } else { self.max(&parts.len - 1, 0) };
+        let len = total + self.product(&gaps, &gap);
+        Ok(Seq::new(if kind.is_text() { SeqKind::String } else { SeqKind::Vec }, (*elem).clone(), len).into())
+    }
+
+    /// The methods that change elements in place.
+    fn slice_update(&mut self, call: &Call) -> Eval {
+        let place = self.place_of(&call.receiver);
+        let seq = self.seq_at(&place)?;
+        let changed = match (call.name, call.args.as_slice()) {
+            (name, args)
+                if name.starts_with("sort") || matches!(name, "reverse" | "rotate_left" | "rotate_right") =>
+            {
+                args.iter().try_for_each(|arg| self.escape(arg))?;
+                seq.shuffled()
+            }
+            ("swap", indices @ [_, _]) => {
+                for index in indices {
+                    let index = self.size(index.clone())?;
+                    self.assume(lt(index, &seq.len))?;
+                }
+                seq.shuffled()
+            }
+            ("copy_from_slice" | "clone_from_slice", [source]) => {
+                let source = self.slice_argument(source.clone(), &seq.elem)?;
+                self.assume(eq(&source.len, &seq.len))?;
+                self.scrambled(&seq, None)?
+            }
+            ("fill" | "copy_within" | "make_ascii_uppercase" | "make_ascii_lowercase", args) => {
+                args.iter().try_for_each(|arg| self.escape(arg))?;
+                self.scrambled(&seq, None)?
+            }
+            _ => return self.decline(),
+        };
+        self.write(&place, changed.into()).map(|()| Value::unit())
+    }
+}

@@ -1,0 +1,81 @@
+//! Growing and shrinking a `String`.
+
+use super::chars::chars_of;
+use super::{Call, borrowed};
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub fn string_method(&mut self, before: &Seq, call: &Call) -> Eval {
+        match call.name {
+            "as_str" | "as_bytes" => return self.text_method(&before.view(), call),
+            "into_bytes" => {
+                return self
+                    .take(&call.receiver)
+                    .map(|_| Seq { room: before.room.clone(), ..before.to_kind(SeqKind::Vec) }.into());
+            }
+            "into_boxed_str" => {
+                return self
+                    .take(&call.receiver)
+                    .map(|_| Value::compound(Shape::Boxed, [before.view().into()]));
+            }
+            "leak" => return Ok(borrowed(before.view())),
+            _ => {}
+        }
+        let place = &self.place_of(&call.receiver);
+        let text = &self.seq_at(place)?;
+        if let Some(result) = self.capacity_method(place, text, call)? {
+            return Ok(result);
+        }
+        let remove = |this: &mut Self, end| {
+            let (c, rest) = this.pop_char(text, end)?;
+            this.write(place, rest.into()).map(|()| c)
+        };
+        let added = match (call.name, call.args.as_slice()) {
+            ("push", [c]) => self.char_argument(c.clone())?,
+            ("push_str", [more]) => self.str_argument(more.clone())?,
+            ("insert" | "insert_str", [index, more]) => {
+                let index = self.size(index.clone())?;
+                self.assume(le(index, &text.len))?;
+                if call.name == "insert" {
+                    self.char_argument(more.clone())?
+                } else {
+                    self.str_argument(more.clone())?
+                }
+            }
+            ("extend_from_within", [range]) => {
+                let span = self.insist(|this, fail| this.span_in(text, range, fail))?;
+                self.slice(text, &span.start, &span.end)?
+            }
+            ("pop", []) => {
+                return self.optional(|this, fail| {
+                    this.require_element(text, fail).and_then(|()| remove(this, Some(End::Back)))
+                });
+            }
+            ("remove", [index]) => {
+                let index = self.size(index.clone())?;
+                return self.assume(lt(index, &text.len)).and_then(|()| remove(self, None));
+            }
+            ("split_off", [at]) => return self.split_off(place, text, at.clone()).map(Value::from),
+            ("drain", [range]) => {
+                return self.cut_out(place, text, Some(range)).map(|removed| drained(removed, place));
+            }
+            ("replace_range", [range, more]) => {
+                let more = self.str_argument(more.clone())?;
+                return self
+                    .together(|this| {
+                        this.cut_out(place, text, Some(range)).and_then(|_| this.append(place, &more))
+                    })
+                    .map(|()| Value::unit());
+            }
+            ("as_mut_str", []) => return self.lent_slice(&call.receiver, text.clone(), true),
+            _ => return self.decline(),
+        };
+        self.append(place, &added).map(|()| Value::unit())
+    }
+}
+
+/// The `char`s that a drain gives. It keeps its borrow of the string, which is forgotten if the drain gets away.
+fn drained(removed: Seq, string: &Place) -> Value {
+    let chars = chars_of(removed.view());
+    chars.with_parts(vec![chars.parts()[0].clone(), Value::Absent, string.clone().into()])
+}

@@ -1,0 +1,151 @@
+//! How many bytes a standard type takes when it is formatted.
+
+use crate::extract::prelude::*;
+
+/// The longest `f64` without a precision is the smallest one: a sign, `0.` and 324 digits.
+const FLOAT_DIGITS: i32 = 327;
+/// With a precision, a sign, 309 digits and the point come before the fraction.
+const FLOAT_WHOLE_PART: i32 = 311;
+
+/// What follows the colon in a placeholder.
+pub struct Spec<N> {
+    pub fill_width: usize,
+    pub plus: bool,
+    pub alternate: bool,
+    pub zeros: bool,
+    pub width: Option<N>,
+    pub precision: Option<N>,
+    /// Empty for `Display`, `?` for `Debug`, `x` and so on.
+    pub style: String,
+}
+
+pub enum Count<A> {
+    Fixed(usize),
+    Given(A),
+}
+
+impl<N> Default for Spec<N> {
+    fn default() -> Self {
+        Spec {
+            fill_width: 1,
+            plus: false,
+            alternate: false,
+            zeros: false,
+            width: None,
+            precision: None,
+            style: String::new(),
+        }
+    }
+}
+
+impl<N> Spec<N> {
+    pub fn is_plain(&self) -> bool {
+        !self.plus
+            && !self.alternate
+            && !self.zeros
+            && self.width.is_none()
+            && self.precision.is_none()
+            && self.style.is_empty()
+    }
+
+    pub fn try_map<M>(self, mut f: impl FnMut(N) -> Eval<M>) -> Eval<Spec<M>> {
+        let Spec { fill_width, plus, alternate, zeros, width, precision, style } = self;
+        Ok(Spec {
+            fill_width,
+            plus,
+            alternate,
+            zeros,
+            width: width.map(&mut f).transpose()?,
+            precision: precision.map(&mut f).transpose()?,
+            style,
+        })
+    }
+}
+
+impl Extractor<'_> {
+    /// `None` if the value's type is not a standard one whose length is known.
+    pub fn rendered(&mut self, value: &Value, spec: &Spec<Poly>) -> Eval<Option<Seq>> {
+        let ascii =
+            |len: Poly| Seq { stats: [(Stat::Chars, len.clone())].into(), ..Seq::bytes(SeqKind::Str, len) };
+        let is_number = matches!(value, Value::Int(_) | Value::Unknown(Ty::Float, _));
+        let mut text = match (value, spec.style.as_str()) {
+            (Value::Int(num), _) => match self.digits(num, spec) {
+                Some(len) => ascii(len),
+                None => return Ok(None),
+            },
+            (Value::Unknown(Ty::Float, _), "" | "?" | "e" | "E") => {
+                let most = spec
+                    .precision
+                    .as_ref()
+                    .map_or(FLOAT_DIGITS.into(), |precision| precision + FLOAT_WHOLE_PART);
+                ascii(self.pick(1, most, Why::Contents))
+            }
+            (Value::Bool(flag), "" | "?") => ascii(-flag + 5),
+            (Value::Char(c), "") => self.text_of_char(c),
+            (Value::Seq(seq), "") if seq.kind.is_text() => seq.view(),
+            (Value::Char(c), "?") if spec.width.is_none() && spec.precision.is_none() => {
+                Seq::bytes(SeqKind::Str, self.pick(3, &c.width * 2 + 6, Why::Contents))
+            }
+            (Value::Seq(seq), "?")
+                if seq.kind.is_text() && spec.width.is_none() && spec.precision.is_none() =>
+            {
+                Seq::bytes(SeqKind::Str, self.pick(&seq.len + 2, &seq.len * 6 + 2, Why::Contents))
+            }
+            // `format_args!`, and the only iterators that can be displayed: those of case changes and escapes.
+            (Value::Compound(compound), "") if spec.is_plain() => {
+                match (compound.shape, compound.parts.first()) {
+                    (
+                        Shape::Arguments
+                        | Shape::Iter(IterKind::Chars { .. } | IterKind::Items(Yield::Owned)),
+                        Some(Value::Seq(seq)),
+                    ) => Seq::bytes(SeqKind::Str, &seq.len),
+                    _ => return Ok(None),
+                }
+            }
+            _ => return Ok(None),
+        };
+        if let Some(precision) = spec.precision.as_ref().filter(|_| !is_number) {
+            let chars = self.stat(&text, &Stat::Chars)?;
+            let shown = self.min(&chars, precision);
+            let len = self.pick(&shown, &shown * 4, Why::Choice);
+            // What is cut off has one to four bytes for each of its `char`s too.
+            self.assume(ge(&text.len - &len, &chars - &shown))?;
+            self.assume(le(&text.len - &len, (&chars - &shown) * 4))?;
+            text = Seq { stats: [(Stat::Chars, shown)].into(), ..Seq::bytes(SeqKind::Str, len) };
+        }
+        if let Some(width) = &spec.width {
+            let chars = self.stat(&text, &Stat::Chars)?;
+            let shown = self.max(&chars, width);
+            let fill = Poly::constant(if spec.zeros && is_number { 1 } else { spec.fill_width });
+            text = Seq {
+                stats: [(Stat::Chars, shown.clone())].into(),
+                ..Seq::bytes(SeqKind::Str, &text.len + (shown - chars) * fill)
+            };
+        }
+        Ok(Some(text))
+    }
+
+    /// The length of an integer with its sign and prefix.
+    fn digits(&mut self, num: &Num, spec: &Spec<Poly>) -> Option<Poly> {
+        let radix: u32 = match spec.style.as_str() {
+            "" | "?" => 10,
+            "x" | "X" | "x?" | "X?" => 16,
+            "o" => 8,
+            "b" => 2,
+            _ => return None,
+        };
+        let widest =
+            between(IntTy { signed: true, ..IntTy::unsigned(128) }.min(), IntTy::unsigned(128).max());
+        let Range { lo: Some(lo), hi: Some(hi) } = self.range_of(num).meet(&widest) else { return None };
+        let length = |value: &Int| {
+            // Only decimals have a minus sign. The other radixes show the bits.
+            let bits = || IntTy::unsigned(num.ty.map_or(128, |ty| ty.bits)).max();
+            let shown = if radix != 10 && *value < Int::ZERO { bits() } else { value.clone() };
+            let prefix = if spec.alternate && radix != 10 { 2 } else { 0 };
+            shown.in_radix(radix).to_string().len() + usize::from(spec.plus && shown >= Int::ZERO) + prefix
+        };
+        let nearest_zero = Int::ZERO.max(lo.clone()).min(hi.clone());
+        let least = if radix != 10 && nearest_zero < Int::ZERO { 1 } else { length(&nearest_zero) };
+        Some(self.pick(Poly::constant(least), Poly::constant(length(&lo).max(length(&hi))), Why::Contents))
+    }
+}

@@ -1,0 +1,327 @@
+//! Closures, function values and futures.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{TokenStream, TokenTree};
+use syn::visit::Visit;
+
+use super::frame::{Bindings, Entry, Frame, Returns};
+use super::impls::Callee;
+use super::paths::Item;
+use crate::extract::prelude::*;
+
+/// Each trial run of a closure finds at least one more place that it writes.
+const MAX_REHEARSALS: usize = 32;
+
+#[derive(Clone)]
+pub enum Callable<'a> {
+    Closure(std::rc::Rc<Closure<'a>>),
+    Item(Item),
+    /// The function of a future.
+    Started(Callee),
+}
+
+pub struct Closure<'a> {
+    body: Body<'a>,
+    frame: Frame,
+    captures: Vec<Cell>,
+}
+
+#[derive(Clone, Copy)]
+enum Body<'a> {
+    Closure(&'a syn::ExprClosure),
+    Async(&'a syn::Block),
+}
+
+impl Callable<'_> {
+    pub fn captures(&self) -> &[Cell] {
+        match self {
+            Callable::Closure(closure) => &closure.captures,
+            _ => &[],
+        }
+    }
+}
+
+/// The names that a piece of code may use.
+pub struct Mentions<'e, 'a> {
+    extractor: &'e Extractor<'a>,
+    names: BTreeSet<String>,
+    /// It calls a macro whose body may name more.
+    everything: bool,
+}
+
+impl<'e, 'a> Mentions<'e, 'a> {
+    pub fn new(extractor: &'e Extractor<'a>) -> Self {
+        Mentions { extractor, names: BTreeSet::new(), everything: false }
+    }
+
+    pub fn add_tokens(&mut self, tokens: TokenStream) {
+        let mut previous = None;
+        for token in tokens {
+            match &token {
+                TokenTree::Group(group) => self.add_tokens(group.stream()),
+                TokenTree::Ident(ident) => _ = self.names.insert(Name::of(ident).text),
+                TokenTree::Literal(literal) => {
+                    let text = literal.to_string();
+                    let placeholders = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
+                    self.names.extend(
+                        placeholders
+                            .flat_map(|inside| inside.split(|c: char| !c.is_alphanumeric() && c != '_'))
+                            .map(str::to_owned),
+                    );
+                }
+                TokenTree::Punct(bang) => {
+                    let is_call = bang.as_char() == '!'
+                        && bang.spacing() == proc_macro2::Spacing::Alone
+                        && matches!(previous, Some(TokenTree::Ident(_)));
+                    self.everything |= is_call && self.has_local_macros();
+                }
+            }
+            previous = Some(token);
+        }
+    }
+
+    /// Only a macro that is defined in the function can see its variables.
+    fn has_local_macros(&self) -> bool {
+        self.extractor.frame.bindings.entries().any(|entry| matches!(entry, Entry::Macro(_)))
+    }
+
+    pub fn into_names(self) -> BTreeSet<String> {
+        self.names
+    }
+
+    pub fn cells(&self) -> Vec<Cell> {
+        let variables = self.extractor.frame.bindings.variables();
+        let mut seen = Vec::new();
+        let visible = variables.filter(|(name, _)| {
+            self.everything
+                || self.names.contains(&name.text) && !seen.contains(name) && (seen.push(*name), true).1
+        });
+        visible.map(|(_, cell)| cell).collect()
+    }
+}
+
+impl Visit<'_> for Mentions<'_, '_> {
+    fn visit_path(&mut self, path: &syn::Path) {
+        self.names.extend(path.get_ident().map(|ident| Name::of(ident).text));
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.everything |= self.has_local_macros() && !self.extractor.is_std_macro(call);
+        self.add_tokens(call.tokens.clone());
+    }
+}
+
+impl<'a> Extractor<'a> {
+    pub fn new_callable(&mut self, callable: Callable<'a>) -> Value {
+        self.callables.push(callable);
+        Value::Callable(CallableId(self.callables.len() - 1))
+    }
+
+    pub fn closure(&mut self, closure: &'a syn::ExprClosure, want: &Ty) -> Eval {
+        let mut mentions = Mentions::new(self);
+        mentions.visit_expr(&closure.body);
+        let (captures, hint) = (mentions.cells(), want.opaque().and_then(|function| function.output.clone()));
+        let output = match &closure.output {
+            syn::ReturnType::Default => {
+                hint.filter(|ty| !ty.any(&mut |ty| matches!(ty, Ty::Hole(_)))).unwrap_or_default()
+            }
+            output => self.lower_output(output),
+        };
+        let value = self.capture(Body::Closure(closure), captures, closure.capture.is_some(), output)?;
+        if closure.asyncness.is_some() { self.forget(&value) } else { Ok(value) }
+    }
+
+    pub fn async_block(&mut self, block: &'a syn::ExprAsync) -> Eval {
+        let mut mentions = Mentions::new(self);
+        mentions.visit_block(&block.block);
+        let body =
+            self.capture(Body::Async(&block.block), mentions.cells(), block.capture.is_some(), Ty::Unknown)?;
+        Ok(Value::compound(Shape::Future, [body]))
+    }
+
+    fn capture(&mut self, body: Body<'a>, mut captures: Vec<Cell>, moves: bool, output: Ty) -> Eval {
+        let mut frame = Frame { labels: Vec::new(), output, ..self.frame.clone() };
+        if moves {
+            let entries: Vec<_> = frame.bindings.entries().cloned().collect();
+            frame.bindings = Bindings::default();
+            for mut entry in entries.into_iter().rev() {
+                if let Entry::Variable(name, cell) = &mut entry
+                    && let Some(captured) = captures.iter_mut().find(|captured| *captured == cell)
+                {
+                    let value = self.read(&(*cell).into())?;
+                    if self.is_watched(*cell)
+                        && !matches!(value, Value::Mut(_) | Value::Shared(_))
+                        && !self.cells[cell.0].immutable
+                    {
+                        return self.give_up(
+                            format!("`{}` is moved into a closure, where it is not followed", name.text),
+                            "let the closure borrow it, or declare it inside",
+                        );
+                    }
+                    *cell = self.new_cell(self.cells[cell.0].clone(), value);
+                    *captured = *cell;
+                }
+                frame.bindings.push(entry);
+            }
+        }
+        Ok(self.new_callable(Callable::Closure(Closure { body, frame, captures }.into())))
+    }
+
+    pub fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Eval {
+        self.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown)
+    }
+
+    pub fn call_operand(&mut self, function: &Operand, args: Vec<Value>, want: &Ty) -> Eval {
+        let peeled = self.peel(function.clone())?;
+        match self.load(&peeled)? {
+            Value::Callable(id) => match self.callables[id.0].clone() {
+                Callable::Closure(closure) => self.run_closure(&closure, args),
+                Callable::Item(item) => self.call_item(&item, args, want),
+                Callable::Started(callee) => self.run_function(callee, args),
+            },
+            other => {
+                let ty = self.type_of(&other);
+                let origin = other.origin().or_else(|| {
+                    self.unmodelled(
+                        "the function that is called here is not known",
+                        "call it by name, or state what it does with `assume!`",
+                    )
+                });
+                if !matches!(other, Value::Unknown(..)) {
+                    self.escape_operand(function, origin)?;
+                }
+                self.unknown_call(&args, Ty::Unknown, origin)?;
+                // A callback really can return anything.
+                match ty.opaque().and_then(|function| function.output.as_ref()) {
+                    Some(output) if other.origin().is_none() => self.fresh(output, None),
+                    output => self.fresh(output.unwrap_or(&Ty::Unknown), origin),
+                }
+            }
+        }
+    }
+
+    fn run_closure(&mut self, closure: &Closure<'a>, args: Vec<Value>) -> Eval {
+        let frame = Frame { calls: self.frame.calls.clone(), ..closure.frame.clone() };
+        self.within(frame, |this| {
+            this.labelled(|this, exit| {
+                this.frame.returns = Returns::To(exit);
+                let output = this.frame.output.clone();
+                let value = match closure.body {
+                    Body::Async(block) => this.block(block, &output)?,
+                    Body::Closure(closure) => {
+                        let args = args.into_iter().chain(std::iter::repeat(Value::UNTRACKED));
+                        for (pattern, arg) in closure.inputs.iter().zip(args) {
+                            this.insist(|this, fail| {
+                                this.match_and_bind(pattern, &Operand::Value(arg), fail)
+                            })?;
+                        }
+                        this.eval(&closure.body, &output)?
+                    }
+                };
+                this.returned(value)
+            })
+        })
+    }
+
+    pub fn awaited(&mut self, future: Value) -> Eval {
+        match (future.shape(), future.parts()) {
+            (Some(Shape::Future), [function, args @ ..]) => self.call_value(function, args.to_vec()),
+            (Some(Shape::Boxed), [inner]) => self.awaited(inner.clone()),
+            _ => {
+                let output = self.type_of(&future).opaque().and_then(|future| future.output.clone());
+                self.escape(&future)?;
+                self.fresh(&output.unwrap_or_default(), future.origin())
+            }
+        }
+    }
+
+    /// Forgets what a closure may write when unknown code calls it any number of times, or stops it halfway.
+    /// Trial runs find those places; they are forgotten until a run finds no more.
+    pub fn escape_callable(&mut self, id: CallableId, origin: Origin) -> Eval<()> {
+        let Callable::Closure(closure) = self.callables[id.0].clone() else { return Ok(()) };
+        let (mut forgotten, args) = (Vec::<Target>::new(), vec![Value::Unknown(Ty::Unknown, origin); 12]);
+        for _ in 0..MAX_REHEARSALS {
+            let watched = self.notes.watched.len();
+            let Some(written) = self.rehearse(&closure, &args, origin)? else { break };
+            let covered = |target: &Target| {
+                forgotten.iter().any(|known| known.overlaps(target) && known.path.len() <= target.path.len())
+            };
+            let new: Vec<_> = written.into_iter().filter(|target| !covered(target)).collect();
+            if new.is_empty() {
+                if self.notes.watched.len() > watched {
+                    // It declares a variable that the claim names, so one run has to stay in the program.
+                    self.until(|this, skipped| {
+                        this.maybe(Why::Contents, skipped)
+                            .and_then(|()| this.run_closure(&closure, args))
+                            .and(Err(Stop::Diverged))
+                    })?;
+                }
+                return Ok(());
+            }
+            for target in new {
+                if !forgotten.contains(&target) {
+                    self.scramble(&target.clone().into(), origin)?;
+                    forgotten.push(target);
+                }
+            }
+        }
+        if closure.frame.own {
+            return self.give_up("this closure cannot be followed", "move its body into a function");
+        }
+        closure.captures.iter().try_for_each(|&cell| self.escape_operand(&Operand::At(cell.into()), origin))
+    }
+
+    /// The places from outside that one call writes, or `None` if it cannot be followed.
+    fn rehearse(
+        &mut self,
+        closure: &Closure<'a>,
+        args: &[Value],
+        origin: Origin,
+    ) -> Eval<Option<Vec<Target>>> {
+        let (start, first_cell, first_write) = (self.checkpoint(), self.next_cell(), self.written.len());
+        let outer = |this: &Self| {
+            this.written[first_write..]
+                .iter()
+                .filter(|target| target.cell < first_cell)
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        let stores = self.borrows_stored.len();
+        let ran = self.run_closure(closure, args.to_vec()).and_then(|result| self.escape_to(&result, origin));
+        let written = outer(self);
+        self.roll_back(start);
+        match ran {
+            Err(Stop::Refused(reason)) => Err(Stop::Refused(reason)),
+            Err(Stop::Declined(_)) if self.call_deadline.is_some_and(|deadline| self.steps > deadline) => {
+                self.decline()
+            }
+            Err(Stop::Declined(_)) => Ok(None),
+            // A borrow that it stores in a captured variable is lost with that variable.
+            _ if self.borrows_stored[stores..].iter().any(|&cell| cell < first_cell) => {
+                closure
+                    .captures
+                    .iter()
+                    .try_for_each(|&cell| self.escape_operand(&Operand::At(cell.into()), origin))?;
+                Ok(Some(written))
+            }
+            _ => Ok(Some(written)),
+        }
+    }
+
+    /// Whether using `value` changes nothing outside it, so that it does not matter how often or in what order.
+    pub fn is_pure(&mut self, value: &Value) -> Eval<bool> {
+        let (start, first_cell, first_write, watched) =
+            (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
+        let mut callables = Vec::new();
+        value.any(&mut |part| {
+            callables.extend(matches!(part, Value::Callable(_)).then(|| part.clone()));
+            false
+        });
+        let escaped = callables.iter().try_for_each(|callable| self.escape_to(callable, None));
+        self.roll_back(start);
+        escaped?;
+        Ok(self.notes.watched.len() == watched
+            && self.written[first_write..].iter().all(|target| target.cell >= first_cell))
+    }
+}

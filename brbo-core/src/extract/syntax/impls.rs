@@ -1,0 +1,199 @@
+//! The crate's impls, and finding the one that a call means.
+
+use std::rc::Rc;
+
+use super::generics::{holes, names};
+use crate::extract::prelude::*;
+use crate::source::{Def, ImplId, Namespace, Owner, TraitId};
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum TraitRef {
+    User(TraitId),
+    Std(String),
+    Foreign,
+}
+
+/// An impl's first line, with a hole for each generic parameter.
+pub struct Header {
+    pub self_ty: Ty,
+    pub of_trait: Option<TraitRef>,
+    pub trait_args: Vec<Ty>,
+}
+
+/// A function as one impl provides it. For a trait's default, `function` belongs to the trait.
+#[derive(Clone)]
+pub struct Candidate {
+    pub function: FnId,
+    pub header: Rc<Header>,
+    /// False if a macro in the impl may override the default.
+    pub certain: bool,
+}
+
+/// A function to inline.
+#[derive(Clone)]
+pub struct Callee {
+    pub function: FnId,
+    pub generics: Generics,
+}
+
+impl Extractor<'_> {
+    pub fn header(&mut self, id: ImplId) -> Rc<Header> {
+        if let Some(header) = self.caches.impls.get(&id) {
+            return header.clone();
+        }
+        let (block, deadline) = (&self.sources[id], self.call_deadline.take());
+        let header = self.within(super::Frame::new(block.scope, holes(&block.generics).into()), |this| {
+            let path = block.trait_path.as_ref();
+            Rc::new(Header {
+                self_ty: this.lower(&block.self_ty),
+                of_trait: path.map(|path| {
+                    match this.sources.resolve(block.scope, path, Namespace::Type).def {
+                        Def::Trait(id) => TraitRef::User(id),
+                        Def::Std(full) => TraitRef::Std(full.last().cloned().unwrap_or_default()),
+                        _ => TraitRef::Foreign,
+                    }
+                }),
+                trait_args: path
+                    .and_then(|path| path.segments.last())
+                    .map(|last| this.lower_arguments(&last.arguments))
+                    .unwrap_or_default(),
+            })
+        });
+        self.call_deadline = deadline;
+        self.caches.impls.insert(id, header.clone());
+        header
+    }
+
+    pub fn candidates(&mut self, name: &str) -> Vec<Candidate> {
+        let (sources, mut found) = (self.sources, Vec::new());
+        for &function in sources.associated_functions(name) {
+            match sources[function].owner {
+                Owner::Impl(id) => found.push(Candidate { function, header: self.header(id), certain: true }),
+                Owner::Trait(owner) => {
+                    for id in sources.impls().filter(|&id| sources[id].trait_path.is_some()) {
+                        let (block, header) = (&sources[id], self.header(id));
+                        if header.of_trait == Some(TraitRef::User(owner))
+                            && block.functions.iter().all(|&f| sources[f].name != name)
+                        {
+                            found.push(Candidate { function, header, certain: !block.incomplete });
+                        }
+                    }
+                }
+                Owner::Free => {}
+            }
+        }
+        found
+    }
+
+    /// The candidate as a callee, if its impl can be for `self_ty`.
+    pub fn instantiate_for(&self, candidate: &Candidate, self_ty: &Ty) -> Option<Callee> {
+        let mut generics = Generics::new();
+        if candidate.header.self_ty.fit(self_ty, &mut generics) == Fit::No {
+            return None;
+        }
+        if let Owner::Trait(id) = self.sources[candidate.function].owner {
+            let args = candidate.header.trait_args.iter().map(|arg| arg.filled(&generics));
+            generics = names(&self.sources[id].generics)
+                .zip(args)
+                .chain([("Self".into(), self_ty.clone())])
+                .collect();
+        }
+        Some(Callee { function: candidate.function, generics })
+    }
+
+    /// Whether the arguments can be the callee's, as far as telling impls of one trait apart needs.
+    pub fn accepts(&mut self, callee: &Callee, args: &[Value]) -> bool {
+        let signature = self.signature(callee.function);
+        let fits = |(parameter, arg): (&Ty, &Value)| {
+            parameter.fit(&self.type_of(arg), &mut Generics::new()) != Fit::No
+        };
+        signature.parameters.len() == args.len() && signature.parameters.iter().zip(args).all(fits)
+    }
+
+    /// The crate's one impl of a standard trait's function for `self_ty`, among those that accept `args`.
+    pub fn std_impl(
+        &mut self,
+        self_ty: &Ty,
+        of_trait: &str,
+        name: &str,
+        args: Option<&[Value]>,
+    ) -> Option<Callee> {
+        let mut found = Vec::new();
+        for candidate in self.candidates(name) {
+            if matches!(&candidate.header.of_trait, Some(TraitRef::Std(name)) if name == of_trait)
+                && is_definite(self_ty)
+                && is_definite(&candidate.header.self_ty)
+            {
+                found.extend(
+                    self.instantiate_for(&candidate, self_ty)
+                        .filter(|callee| args.is_none_or(|args| self.accepts(callee, args))),
+                );
+            }
+        }
+        found.pop().filter(|_| found.is_empty())
+    }
+
+    /// Whether the crate has an impl of this standard trait for the type, with a function of this name.
+    pub fn implements(&self, id: AdtId, of_trait: &str, function: &str) -> bool {
+        self.impls_with(id, function).any(|block| {
+            let resolved = self.sources[block]
+                .trait_path
+                .as_ref()
+                .map(|path| self.sources.resolve(self.sources[block].scope, path, Namespace::Type).def);
+            match resolved {
+                Some(Def::Std(full)) => full.last().is_some_and(|name| name == of_trait),
+                Some(Def::Unknown | Def::Foreign(_)) => true,
+                _ => false,
+            }
+        })
+    }
+
+    /// The impls that may be for the type and that have a function of this name.
+    pub fn impls_with(&self, id: AdtId, function: &str) -> impl Iterator<Item = ImplId> {
+        let owner = |&function: &FnId| match self.sources[function].owner {
+            Owner::Impl(block) => Some(block),
+            _ => None,
+        };
+        self.sources.associated_functions(function).iter().filter_map(owner).filter(move |&block| {
+            let mut ty = &self.sources[block].self_ty;
+            while let syn::Type::Group(syn::TypeGroup { elem, .. })
+            | syn::Type::Paren(syn::TypeParen { elem, .. }) = ty
+            {
+                ty = elem;
+            }
+            let syn::Type::Path(path) = ty else { return matches!(ty, syn::Type::Macro(_)) };
+            match self.sources.resolve(self.sources[block].scope, &path.path, Namespace::Type).def {
+                Def::Adt(other) => other == id,
+                def => matches!(def, Def::Alias(_)),
+            }
+        })
+    }
+
+    pub fn derives(&self, id: AdtId, of_trait: &str) -> bool {
+        self.sources[id].derives.iter().any(|name| name == of_trait)
+    }
+
+    pub fn has_destructor(&self, value: &Value) -> bool {
+        adt_of(value).is_some_and(|id| self.implements(id, "Drop", "drop"))
+    }
+
+    pub fn derefs(&self, value: &Value) -> bool {
+        adt_of(value).is_some_and(|id| self.implements(id, "Deref", "deref"))
+    }
+
+    pub fn has_method(&self, value: &Value, name: &str) -> bool {
+        adt_of(value).is_some_and(|id| self.impls_with(id, name).next().is_some())
+    }
+}
+
+pub fn adt_of(value: &Value) -> Option<AdtId> {
+    match value.shape()? {
+        Shape::Struct(id) | Shape::Enum(EnumKind::User(id)) => Some(id),
+        _ => None,
+    }
+}
+
+/// Whether enough is known of a type to pick an impl by it.
+pub fn is_definite(ty: &Ty) -> bool {
+    !matches!(ty.peeled(), Ty::Unknown | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _))
+}

@@ -1,0 +1,335 @@
+//! Method calls: which function a name means for a receiver.
+
+use super::coerce::MAX_DEREFS;
+use super::impls::{Callee, Candidate, TraitRef, adt_of, is_definite};
+use super::place::Access;
+use super::plain_name;
+use crate::extract::models::{self, Receiver};
+use crate::extract::prelude::*;
+use crate::source::{Owner, TraitId};
+
+enum Lookup {
+    User(Callee, Operand, Receiver),
+    /// The standard library's method, if there is a model of it.
+    Standard(Operand),
+    /// The crate implements a standard trait's method for a standard type, so the arguments decide.
+    Contested(Operand),
+    Unknown(Operand),
+}
+
+/// One of the crate's methods that fits the receiver at some step of autoderef.
+struct Match {
+    candidate: Candidate,
+    callee: Callee,
+    step: usize,
+    adjustment: Receiver,
+    sure: bool,
+}
+
+impl<'a> Extractor<'a> {
+    pub fn method_call(&mut self, call: &'a syn::ExprMethodCall, want: &Ty) -> Eval {
+        let name = Name::of(&call.method).text;
+        let mut candidates = self.candidates(&name);
+        candidates.retain(|candidate| self.sources[candidate.function].sig.receiver().is_some());
+        let access = self.access_of(&name, &candidates);
+        let receiver = self.operand(&call.receiver, access, &models::receiver_hint(&name, want))?;
+        let bounds = plain_name(&call.receiver)
+            .and_then(|name| self.cells[self.frame.bindings.lookup(&name)?.0].bounds.clone());
+        let turbofish = self.lower_turbofish(call.turbofish.as_ref());
+        let lookup = self.look_up(receiver, &name, &candidates, bounds.as_deref(), access)?;
+        let (Lookup::Standard(receiver) | Lookup::Contested(receiver) | Lookup::Unknown(receiver)) = &lookup
+        else {
+            let Lookup::User(mut callee, receiver, adjustment) = lookup else { return self.decline() };
+            callee.generics = self.turbofished(callee.function, callee.generics, &turbofish);
+            let hints = self.parameter_types(&callee);
+            let mut args = vec![match adjustment {
+                Receiver::Value => self.take(&receiver)?,
+                _ => self.borrow(&receiver, adjustment == Receiver::Mut)?,
+            }];
+            args.extend(self.arguments(&call.args, &hints[1..])?);
+            return self.call_function(callee, args, want);
+        };
+        // The arguments cannot change a receiver that is taken by value or by `&`, but they may reassign its variable.
+        let peeled = self.peel(receiver.clone())?;
+        let before = self.load(&peeled)?;
+        let hints = models::argument_hints(&name, &self.type_of(&before), want, self.usize);
+        let args = self.arguments(&call.args, &hints)?;
+        self.note_request(&call.args, name.starts_with("reserve"));
+        let plain = |this: &Self, arg: &Value| {
+            let ty = this.type_of(arg);
+            is_definite(&ty) && !ty.any(&mut |ty| ty.adt().is_some())
+        };
+        let modelled = matches!(lookup, Lookup::Standard(_))
+            || matches!(lookup, Lookup::Contested(_)) && args.iter().all(|arg| plain(self, arg));
+        let model = |this: &mut Self| {
+            if modelled {
+                this.std_method(receiver.clone(), Some(before.clone()), &name, &turbofish, args.clone(), want)
+            } else {
+                this.decline()
+            }
+        };
+        self.or_else(model, |this, reason| {
+            let origin = match reason {
+                Some(reason) => this.blame(reason),
+                None => this.unmodelled_method(&name, &before),
+            };
+            this.escape_receiver(receiver, &name, modelled, origin)?;
+            let output = this.declared_output(&before, &name);
+            this.unknown_call(&args, output, origin)
+        })
+    }
+
+    fn unmodelled_method(&mut self, name: &str, receiver: &Value) -> Origin {
+        match self.type_of(receiver).opaque().map(|opaque| opaque.kind) {
+            Some(OpaqueKind::Generic | OpaqueKind::Dyn) => self.unmodelled(
+                format!("any impl of `{name}` may be called here"),
+                "make the receiver's type concrete, or wrap the call in a function with a `trusted` claim",
+            ),
+            _ => receiver
+                .origin()
+                .filter(|_| matches!(name, "unwrap" | "expect" | "len" | "iter" | "as_bytes" | "as_str"))
+                .or_else(|| self.unread(name)),
+        }
+    }
+
+    /// What the trait of a generic receiver says that its method returns.
+    fn declared_output(&mut self, receiver: &Value, name: &str) -> Ty {
+        let ty = self.type_of(receiver);
+        let traits = ty.opaque().map(|opaque| opaque.traits.as_slice()).unwrap_or_default();
+        let declared = traits
+            .iter()
+            .flat_map(|&id| &self.sources[id].functions)
+            .find(|&&function| self.sources[function].name == name);
+        match declared.filter(|&&function| self.sources[function].sig.asyncness.is_none()) {
+            Some(&function) => self.signature(function).output.filled(&Generics::new()),
+            None => Ty::Unknown,
+        }
+    }
+
+    /// Forgets what a method without a model can do to its receiver.
+    fn escape_receiver(
+        &mut self,
+        receiver: &Operand,
+        name: &str,
+        standard: bool,
+        origin: Origin,
+    ) -> Eval<()> {
+        let peeled = self.peel(receiver.clone())?;
+        let value = self.load(&peeled)?;
+        match models::receiver_of(&self.type_of(&value), name).filter(|_| standard) {
+            Some(models::Method { receiver: Receiver::Shared, .. }) => Ok(()),
+            Some(models::Method { receiver: Receiver::Value, inherent: true, .. })
+                if !matches!(peeled, Operand::Frozen(_)) =>
+            {
+                // Only a method of a pointer to it can take the receiver by value without owning it.
+                if self.load(receiver)?.is_same(&value) || !value.borrows() && !name.starts_with("as_") {
+                    self.escape_to(&value, origin)
+                } else {
+                    self.escape_operand(&peeled, origin)
+                }
+            }
+            Some(models::Method { receiver: Receiver::Mut, of_view: true, .. }) => match (&peeled, &value) {
+                (Operand::At(place), Value::Seq(seq)) => {
+                    let scrambled = self.scrambled(seq, origin)?;
+                    self.write(place, scrambled.into())
+                }
+                _ => self.escape_operand(receiver, origin),
+            },
+            _ => self.escape_operand(receiver, origin),
+        }
+    }
+
+    /// How every method of this name takes its receiver, if they agree.
+    fn access_of(&mut self, name: &str, candidates: &[Candidate]) -> Access {
+        let mut mutable: Vec<bool> =
+            models::receivers_named(name).map(|receiver| receiver == Receiver::Mut).collect();
+        for candidate in candidates {
+            mutable.push(matches!(self.signature(candidate.function).parameters[0], Ty::Mut(_)));
+        }
+        // A method that takes `self` may be one of `&mut T`, as `Read::take` is.
+        match (mutable.contains(&true), mutable.contains(&false)) {
+            (true, false) => Access::Write,
+            (false, true) => Access::Read,
+            _ => Access::Unsure,
+        }
+    }
+
+    pub fn may_be_in_scope(&self, candidate: &Candidate) -> bool {
+        match candidate.header.of_trait {
+            Some(TraitRef::User(id)) => {
+                let in_trait = |&function: &FnId| self.sources[function].owner == Owner::Trait(id);
+                self.frame.bounded
+                    || self.frame.stack.last().is_some_and(in_trait)
+                    || self.sources.trait_in_scope(self.frame.scope, id)
+            }
+            _ => true,
+        }
+    }
+
+    /// Follows the compiler: at each step of autoderef by value, then `&`, then `&mut`, and inherent methods first.
+    fn look_up(
+        &mut self,
+        receiver: Operand,
+        name: &str,
+        candidates: &[Candidate],
+        bounds: Option<&[TraitId]>,
+        access: Access,
+    ) -> Eval<Lookup> {
+        let mut start = receiver;
+        for _ in 0..MAX_DEREFS {
+            let mut steps = vec![start.clone()];
+            while let Some(inner) = self.follow(&steps[steps.len() - 1])? {
+                self.spend()?;
+                steps.push(inner);
+            }
+            let base = self.load(&steps[steps.len() - 1])?;
+            let adt = adt_of(&base);
+            if candidates.is_empty() && adt.is_none() || name == "clone" && steps.len() > 2 {
+                return Ok(Lookup::Standard(start));
+            }
+            let mut types = Vec::new();
+            for step in &steps {
+                let value = self.load(step)?;
+                types.push(self.type_of(&value));
+            }
+            if let Value::Seq(seq) = &base {
+                types.extend(
+                    seq.kind
+                        .borrowed()
+                        .filter(|kind| *kind != seq.kind)
+                        .map(|_| self.type_of(&seq.view().into())),
+                );
+            }
+            let erased = adt.is_some_and(|id| self.erased.contains(&id));
+            let mut matches = self.matches(candidates, &types, erased);
+            let is_bound = |found: &Match| matches!(found.candidate.header.of_trait, Some(TraitRef::User(id)) if bounds.is_some_and(|bounds| bounds.contains(&id)));
+            let by_bound = matches.iter().any(is_bound);
+            if by_bound {
+                matches.retain(is_bound);
+            }
+            let base_ty = self.type_of(&base);
+            let standard = match adt {
+                Some(id) => self.has_standard_method(id, name),
+                None => models::may_be_standard(&base_ty, name),
+            };
+            let Some(first) = matches.first() else {
+                match adt
+                    .filter(|_| !standard)
+                    .map(|_| self.deref_for(&steps[steps.len() - 1], access))
+                    .transpose()?
+                {
+                    Some(Some(target)) => start = target,
+                    Some(None) => return Ok(Lookup::Unknown(start)),
+                    None => return Ok(Lookup::Standard(start)),
+                }
+                continue;
+            };
+            let of_std_trait =
+                |found: &Match| matches!(found.candidate.header.of_trait, Some(TraitRef::Std(_)));
+            if adt.is_none() && matches.iter().all(of_std_trait) && standard {
+                let is_for_base = matches
+                    .iter()
+                    .any(|found| is_definite(&found.candidate.header.self_ty) && is_definite(&base_ty));
+                return Ok(if is_for_base { Lookup::Contested(start) } else { Lookup::Standard(start) });
+            }
+            let rank =
+                |found: &Match| (found.step, found.adjustment, found.candidate.header.of_trait.is_some());
+            let tied = matches.get(1).is_some_and(|second| {
+                rank(second) == rank(first)
+                    || erased
+                    || bounds.is_some()
+                    || !is_definite(&first.candidate.header.self_ty)
+            });
+            let inherent = first.candidate.header.of_trait.is_none();
+            // A standard trait's method may come first: by value before `&self`, or through a bound.
+            let shadowed = standard
+                && !by_bound
+                && !of_std_trait(first)
+                && (!inherent
+                    || erased
+                    || first.adjustment != Receiver::Value && models::takes_self_in_trait(name));
+            if tied || shadowed || !first.sure || inherent && bounds.is_some() {
+                return Ok(Lookup::Unknown(start));
+            }
+            let operand = match steps.get(first.step) {
+                Some(operand) => operand.clone(),
+                None => self
+                    .deref(&steps[steps.len() - 1], first.adjustment == Receiver::Mut)?
+                    .unwrap_or(Operand::Value(Value::UNTRACKED)),
+            };
+            return Ok(Lookup::User(first.callee.clone(), operand, first.adjustment));
+        }
+        Ok(Lookup::Unknown(start))
+    }
+
+    /// The candidates that fit one of the receiver's types, in the order in which the compiler tries them.
+    fn matches(&mut self, candidates: &[Candidate], types: &[Ty], erased: bool) -> Vec<Match> {
+        let mut found = Vec::new();
+        for candidate in candidates
+            .iter()
+            .filter(|candidate| erased || self.may_be_in_scope(candidate))
+            .collect::<Vec<_>>()
+        {
+            let signature = self.signature(candidate.function);
+            let is_default = matches!(self.sources[candidate.function].owner, Owner::Trait(_));
+            let this = Generics::from([("Self".into(), candidate.header.self_ty.clone())]);
+            let pattern = if is_default {
+                signature.parameters[0].filled(&this)
+            } else {
+                signature.parameters[0].clone()
+            };
+            let probes = types.iter().enumerate().flat_map(|(step, ty)| {
+                [
+                    (step, Receiver::Value, ty.clone()),
+                    (step, Receiver::Shared, ty.clone().shared()),
+                    (step, Receiver::Mut, Ty::Mut(ty.clone().into())),
+                ]
+            });
+            for (step, adjustment, probe) in probes {
+                let mut generics = Generics::new();
+                let is_blanket = matches!(candidate.header.self_ty.peeled(), Ty::Hole(_));
+                // An impl for a type of another crate is not for a type that is known here, unless that is an alias.
+                if pattern.fit(&probe, &mut generics) == Fit::No
+                    || pattern.peeled() == &Ty::Unknown && probe.peeled().adt().is_some()
+                {
+                    continue;
+                }
+                let self_ty = candidate.header.self_ty.filled(&generics);
+                let callee = if is_default {
+                    self.instantiate_for(candidate, &self_ty)
+                } else {
+                    Some(Callee { function: candidate.function, generics })
+                };
+                let known = is_definite(&probe) && is_definite(&candidate.header.self_ty)
+                    || is_blanket && probe.peeled() != &Ty::Unknown && probe.peeled().opaque().is_none();
+                found.extend(callee.map(|callee| Match {
+                    candidate: candidate.clone(),
+                    callee,
+                    step,
+                    adjustment,
+                    sure: known && candidate.certain,
+                }));
+                break;
+            }
+        }
+        found.sort_by_key(|found| (found.step, found.adjustment, found.candidate.header.of_trait.is_some()));
+        found
+    }
+
+    /// Whether a standard trait may give one of the crate's types a method of this name.
+    fn has_standard_method(&self, id: AdtId, name: &str) -> bool {
+        let has = |of_trait, function| self.implements(id, of_trait, function);
+        match name {
+            "into" | "try_into" | "borrow" | "borrow_mut" | "to_string" | "eq" | "ne" | "cmp"
+            | "partial_cmp" | "lt" | "le" | "gt" | "ge" | "hash" | "fmt" => true,
+            "clone" | "to_owned" | "clone_from" => self.derives(id, "Clone") || has("Clone", "clone"),
+            "min" | "max" | "clamp" if self.derives(id, "Ord") || has("Ord", "cmp") => true,
+            "len" | "is_empty" => has("Iterator", "next") && name == "len",
+            _ if !models::is_trait_method(name) => false,
+            _ if name.starts_with("write") || name == "flush" => {
+                has("Write", "write") || has("Write", "write_str")
+            }
+            _ => has("Iterator", "next") || has("Read", "read") || name == "by_ref",
+        }
+    }
+}

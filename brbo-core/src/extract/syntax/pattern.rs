@@ -1,0 +1,456 @@
+//! Patterns.
+
+use syn::Pat;
+use syn::visit::Visit;
+
+use super::frame::Binding;
+use super::place::Access;
+use super::{Item, member_name};
+use crate::extract::prelude::*;
+use crate::source::{Def, Namespace};
+
+/// The default binding mode.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Move,
+    Ref,
+    RefMut,
+}
+
+/// One pattern being matched.
+struct Matching {
+    fail: Exit,
+    /// A guard that fails makes the next alternative of an or-pattern be tried.
+    guarded: bool,
+    bindings: Vec<Binding>,
+}
+
+/// The identifiers in a pattern, some of which may turn out to be constants.
+pub fn names_in(pattern: &Pat) -> Vec<&syn::PatIdent> {
+    struct Names<'p>(Vec<&'p syn::PatIdent>);
+    impl<'p> Visit<'p> for Names<'p> {
+        fn visit_pat_ident(&mut self, name: &'p syn::PatIdent) {
+            self.0.push(name);
+            syn::visit::visit_pat_ident(self, name);
+        }
+
+        fn visit_expr(&mut self, _: &'p syn::Expr) {}
+    }
+    let mut names = Names(Vec::new());
+    names.visit_pat(pattern);
+    names.0
+}
+
+pub fn access_for(pattern: &Pat) -> Access {
+    let writes = names_in(pattern).iter().any(|name| name.by_ref.is_some() && name.mutability.is_some());
+    if writes { Access::Write } else { Access::Read }
+}
+
+fn has_alternatives(pattern: &Pat) -> bool {
+    struct Found(bool);
+    impl Visit<'_> for Found {
+        fn visit_pat_or(&mut self, _: &syn::PatOr) {
+            self.0 = true;
+        }
+    }
+    let mut found = Found(false);
+    found.visit_pat(pattern);
+    found.0
+}
+
+impl<'a> Extractor<'a> {
+    pub fn match_and_bind(&mut self, pattern: &'a Pat, operand: &Operand, fail: Exit) -> Eval<()> {
+        let Pat::Guard(guarded) = pattern else {
+            return self
+                .matched(pattern, operand, fail)?
+                .into_iter()
+                .try_for_each(|binding| self.bind(binding));
+        };
+        let mut matching = Matching { fail, guarded: true, bindings: Vec::new() };
+        self.test(&guarded.pat, operand.clone(), Mode::Move, &mut matching)?;
+        matching.bindings.into_iter().try_for_each(|binding| self.bind(binding))?;
+        let (first_cell, first_write) = (self.next_cell(), self.written.len());
+        let passed = self.condition(&guarded.guard, fail);
+        if has_alternatives(&guarded.pat)
+            && self.written[first_write..].iter().any(|target| target.cell < first_cell)
+            && !self.are_distinct_literals(&guarded.pat)
+        {
+            return self.refuse(
+                "this guard changes something, and may run once for each alternative of its pattern",
+                "give each alternative an arm of its own",
+            );
+        }
+        passed
+    }
+
+    /// Whether at most one alternative can match.
+    fn are_distinct_literals(&mut self, pattern: &Pat) -> bool {
+        let Pat::Or(alternatives) = pattern else { return false };
+        let mut seen = Vec::new();
+        alternatives.cases.iter().all(|case| match case {
+            Pat::Lit(literal) => self
+                .literal(&literal.lit, &Ty::U8)
+                .is_ok_and(|value| !seen.contains(&value) && (seen.push(value), true).1),
+            _ => false,
+        })
+    }
+
+    pub fn matched(&mut self, pattern: &'a Pat, operand: &Operand, fail: Exit) -> Eval<Vec<Binding>> {
+        let mut matching = Matching { fail, guarded: false, bindings: Vec::new() };
+        self.test(pattern, operand.clone(), Mode::Move, &mut matching)?;
+        Ok(matching.bindings)
+    }
+
+    pub fn match_parameters(
+        &mut self,
+        signature: &'a syn::Signature,
+        arguments: Vec<Value>,
+    ) -> Eval<Vec<Binding>> {
+        let mut bindings = Vec::new();
+        for (input, value) in signature.inputs.iter().zip(arguments) {
+            match input {
+                syn::FnArg::Receiver(receiver) => {
+                    let name = Name { text: "self".to_owned(), marks: Vec::new() };
+                    bindings.push(Binding {
+                        name,
+                        value,
+                        mutable: receiver.mutability.is_some(),
+                        span: receiver.self_token.span,
+                        bounds: None,
+                    });
+                }
+                syn::FnArg::Typed(typed) => bindings.extend(
+                    self.insist(|this, fail| this.matched(&typed.pat, &Operand::Value(value), fail))?,
+                ),
+            }
+        }
+        Ok(bindings)
+    }
+
+    fn test(&mut self, pattern: &'a Pat, operand: Operand, mode: Mode, matching: &mut Matching) -> Eval<()> {
+        self.spend()?;
+        match pattern {
+            Pat::Wild(_) | Pat::Rest(_) => Ok(()),
+            Pat::Paren(inner) => self.test(&inner.pat, operand, mode, matching),
+            Pat::Type(typed) => {
+                let (ty, value) = (self.lower(&typed.ty), self.load(&operand)?);
+                let value = self.coerce(value, &ty)?;
+                self.test(&typed.pat, Operand::Value(value), mode, matching)
+            }
+            Pat::Ident(name) => self.test_name(name, operand, mode, matching),
+            Pat::Reference(reference) => {
+                let origin = self.load(&operand)?.origin();
+                let referent =
+                    self.follow(&operand)?.unwrap_or(Operand::Value(Value::Unknown(Ty::Unknown, origin)));
+                self.test(&reference.pat, referent, Mode::Move, matching)
+            }
+            Pat::Or(alternatives) => self.test_alternatives(alternatives, operand, mode, matching),
+            Pat::Lit(literal) => {
+                let value = self.load(&operand)?;
+                let expected = self.literal(&literal.lit, self.type_of(&value).peeled())?;
+                self.require_equal(&value, &expected, matching.fail)
+            }
+            Pat::Range(range) => {
+                let value = self.load(&operand)?;
+                let want = self.type_of(&value).peeled().clone();
+                let mut end = |expr: &'a Option<Box<syn::Expr>>| {
+                    expr.as_ref().map_or(Ok(Value::Absent), |expr| self.eval(expr, &want))
+                };
+                let (lo, hi) = (end(&range.start)?, end(&range.end)?);
+                self.require_between(
+                    &value,
+                    &lo,
+                    &hi,
+                    matches!(range.limits, syn::RangeLimits::Closed(_)),
+                    matching.fail,
+                )
+            }
+            Pat::Path(path) => self.test_path(path.qself.as_ref(), &path.path, operand, matching),
+            Pat::Tuple(tuple) => {
+                let (operand, mode) = self.through_references(operand, mode)?;
+                self.test_positional(&tuple.elems, &operand, mode, matching)
+            }
+            Pat::TupleStruct(tuple) => {
+                let item = self.item(tuple.qself.as_ref(), &tuple.path, Namespace::Value);
+                let (fields, mode) = self.select_variant(
+                    &item,
+                    operand,
+                    mode,
+                    access_for(pattern) == Access::Write,
+                    matching.fail,
+                )?;
+                self.test_positional(&tuple.elems, &fields, mode, matching)
+            }
+            Pat::Struct(structure) => {
+                let item = self.item(structure.qself.as_ref(), &structure.path, Namespace::Type);
+                let (fields, mode) = self.select_variant(
+                    &item,
+                    operand,
+                    mode,
+                    access_for(pattern) == Access::Write,
+                    matching.fail,
+                )?;
+                let declared = if let Item::Constructor(ty, variant) = &item {
+                    self.fields(ty, *variant)
+                } else {
+                    Vec::new()
+                };
+                for field in &structure.fields {
+                    let name = member_name(&field.member);
+                    let part = match declared.iter().position(|field| *field.name == name) {
+                        Some(index) => self.part_of(&fields, index)?,
+                        None => self.unknown_part(&fields, mode, pattern)?,
+                    };
+                    self.test(&field.pat, part, mode, matching)?;
+                }
+                Ok(())
+            }
+            Pat::Slice(slice) => self.test_slice(slice, pattern, operand, mode, matching),
+            Pat::Macro(call) => match self.expansion_as_pattern(&call.mac) {
+                Some(expanded) => self.test(expanded, operand, mode, matching),
+                None => self.refuse("this macro in a pattern could not be expanded", "write the pattern out"),
+            },
+            _ => self.refuse("this kind of pattern is not supported", "test the value in a guard instead"),
+        }
+    }
+
+    fn test_name(
+        &mut self,
+        pattern: &'a syn::PatIdent,
+        operand: Operand,
+        mode: Mode,
+        matching: &mut Matching,
+    ) -> Eval<()> {
+        let name = Name::of(&pattern.ident);
+        if pattern.by_ref.is_none() && pattern.mutability.is_none() && pattern.subpat.is_none() {
+            let path = syn::Path::from(pattern.ident.clone());
+            let capitalized = crate::spec::is_capitalized(&name.text);
+            match self.sources.resolve(self.frame.scope, &path, Namespace::Value).def {
+                Def::Const(_) | Def::Variant(..) | Def::Adt(_) => {
+                    return self.test_path(None, self.keep_path(path), operand, matching);
+                }
+                Def::Std(_) | Def::Foreign(_) if capitalized => {
+                    return self.test_path(None, self.keep_path(path), operand, matching);
+                }
+                // It may be a constant from a crate that was not read, or a new variable.
+                Def::Foreign(_) => self.maybe(Why::Contents, matching.fail)?,
+                Def::Unknown if capitalized => self.maybe(Why::Contents, matching.fail)?,
+                _ => {}
+            }
+        }
+        if let Some((_, inner)) = &pattern.subpat {
+            self.test(inner, operand.clone(), mode, matching)?;
+        }
+        let mode = match (pattern.by_ref, pattern.mutability) {
+            (Some(_), Some(_)) => Mode::RefMut,
+            (Some(_), None) => Mode::Ref,
+            (None, Some(_)) => Mode::Move,
+            (None, None) => mode,
+        };
+        let value = if mode == Mode::Move {
+            self.load(&operand)?
+        } else {
+            self.borrow(&operand, mode == Mode::RefMut)?
+        };
+        let mutable = pattern.by_ref.is_none() && pattern.mutability.is_some();
+        matching.bindings.push(Binding { name, value, mutable, span: pattern.ident.span(), bounds: None });
+        Ok(())
+    }
+
+    fn test_path(
+        &mut self,
+        qself: Option<&'a syn::QSelf>,
+        path: &'a syn::Path,
+        operand: Operand,
+        matching: &Matching,
+    ) -> Eval<()> {
+        match self.item(qself, path, Namespace::Value) {
+            item @ Item::Constructor(..) => {
+                self.select_variant(&item, operand, Mode::Move, false, matching.fail).map(drop)
+            }
+            _ => {
+                let (value, expected) = (self.load(&operand)?, self.item_value(qself, path, &Ty::Unknown)?);
+                self.require_equal(&value, &expected, matching.fail)
+            }
+        }
+    }
+
+    fn test_alternatives(
+        &mut self,
+        alternatives: &'a syn::PatOr,
+        operand: Operand,
+        mode: Mode,
+        matching: &mut Matching,
+    ) -> Eval<()> {
+        let (fail, guarded, mut names) = (matching.fail, matching.guarded, Vec::new());
+        let values = self.labelled(|this, done| {
+            for (index, case) in alternatives.cases.iter().enumerate() {
+                this.until(|this, next| {
+                    let mut inner = Matching { fail: next, guarded, bindings: Vec::new() };
+                    this.test(case, operand.clone(), mode, &mut inner)?;
+                    if guarded && !inner.bindings.is_empty() && index + 1 < alternatives.cases.len() {
+                        this.maybe(Why::Contents, next)?;
+                    }
+                    inner.bindings.sort_by(|a, b| a.name.text.cmp(&b.name.text));
+                    let values = Value::tuple(inner.bindings.iter().map(|binding| binding.value.clone()));
+                    names = inner.bindings;
+                    this.jump(done, values)
+                })?;
+            }
+            this.leave(fail)
+        })?;
+        for (index, binding) in names.into_iter().enumerate() {
+            matching.bindings.push(Binding {
+                value: values.parts().get(index).cloned().unwrap_or(Value::UNTRACKED),
+                ..binding
+            });
+        }
+        Ok(())
+    }
+
+    fn through_references(&mut self, mut operand: Operand, mut mode: Mode) -> Eval<(Operand, Mode)> {
+        loop {
+            mode = match (self.load(&operand)?, mode) {
+                (Value::Mut(_), Mode::Move | Mode::RefMut) => Mode::RefMut,
+                (Value::Mut(_) | Value::Shared(_), _) => Mode::Ref,
+                _ => return Ok((operand, mode)),
+            };
+            operand = self.follow(&operand)?.unwrap_or(Operand::Value(Value::UNTRACKED));
+        }
+    }
+
+    /// Goes on where the operand is the item's variant, and gives its fields.
+    fn select_variant(
+        &mut self,
+        item: &Item,
+        operand: Operand,
+        mode: Mode,
+        writes: bool,
+        fail: Exit,
+    ) -> Eval<(Operand, Mode)> {
+        let (operand, mode) = self.through_references(operand, mode)?;
+        let value = self.load(&operand)?;
+        let fields = match (item, value.shape()) {
+            (Item::Constructor(Ty::Compound(shape, _), variant), Some(have)) if *shape == have => {
+                match (have, value.parts()) {
+                    (Shape::Enum(_), _) => {
+                        self.require_variant(&value, *variant, fail)?;
+                        self.part_of(&operand, variant + 1)?
+                    }
+                    (Shape::Cow, [Value::Bool(owned), contents]) => {
+                        self.require(eq(owned, Poly::constant(*variant)), fail)?;
+                        if *variant == 1 && mode == Mode::RefMut {
+                            let contents = self.part_of(&operand, 1)?;
+                            return Ok((
+                                Operand::Value(Value::tuple([self.borrow(&contents, true)?])),
+                                Mode::Move,
+                            ));
+                        }
+                        if mode == Mode::RefMut || writes {
+                            // The borrow that the pattern takes is not followed.
+                            self.escape_operand(&operand, None)?;
+                        }
+                        Operand::Value(Value::tuple([if *variant == 1 {
+                            contents.clone()
+                        } else {
+                            self.referent(&value)?.shared()
+                        }]))
+                    }
+                    _ => operand,
+                }
+            }
+            _ => {
+                if !matches!(item, Item::Constructor(Ty::Compound(Shape::Struct(_), _), _)) {
+                    self.maybe(Why::Contents, fail)?;
+                }
+                self.escape(&value)?;
+                if mode == Mode::RefMut || writes {
+                    self.escape_operand(&operand, None)?;
+                }
+                return Ok((Operand::Value(Value::Unknown(Ty::Unknown, value.origin())), Mode::Move));
+            }
+        };
+        Ok((fields, mode))
+    }
+
+    fn unknown_part(&mut self, whole: &Operand, mode: Mode, pattern: &Pat) -> Eval<Operand> {
+        let value = self.load(whole)?;
+        if mode == Mode::RefMut || access_for(pattern) == Access::Write {
+            self.escape_operand(whole, value.origin())?;
+        }
+        self.escape(&value)?;
+        Ok(Operand::Value(Value::Unknown(Ty::Unknown, value.origin())))
+    }
+
+    fn test_positional(
+        &mut self,
+        elems: &'a syn::punctuated::Punctuated<Pat, syn::Token![,]>,
+        whole: &Operand,
+        mode: Mode,
+        matching: &mut Matching,
+    ) -> Eval<()> {
+        let value = self.load(whole)?;
+        let (count, mut index) = (value.parts().len(), 0);
+        for (position, elem) in elems.iter().enumerate() {
+            if matches!(elem, Pat::Rest(_)) {
+                index = count.saturating_sub(elems.len() - position - 1);
+                continue;
+            }
+            let part = match value.shape() {
+                Some(Shape::Tuple | Shape::Struct(_) | Shape::Reverse) => self.part_of(whole, index)?,
+                _ => self.unknown_part(whole, mode, elem)?,
+            };
+            self.test(elem, part, mode, matching)?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    fn test_slice(
+        &mut self,
+        slice: &'a syn::PatSlice,
+        pattern: &Pat,
+        operand: Operand,
+        mode: Mode,
+        matching: &mut Matching,
+    ) -> Eval<()> {
+        let (operand, mode) = self.through_references(operand, mode)?;
+        let Value::Seq(seq) = self.load(&operand)? else {
+            self.maybe(Why::Contents, matching.fail)?;
+            let part = self.unknown_part(&operand, mode, pattern)?;
+            return slice
+                .elems
+                .iter()
+                .try_for_each(|elem| self.test(elem, part.clone(), Mode::Move, matching));
+        };
+        let is_rest = |elem: &Pat| {
+            matches!(elem, Pat::Rest(_))
+                || matches!(elem, Pat::Ident(name) if matches!(name.subpat.as_ref().map(|(_, inner)| &**inner), Some(Pat::Rest(_))))
+        };
+        let rest = slice.elems.iter().position(is_rest);
+        let fixed = Poly::constant(slice.elems.len() - usize::from(rest.is_some()));
+        self.require(if rest.is_some() { ge(&seq.len, fixed) } else { eq(&seq.len, fixed) }, matching.fail)?;
+        let owner = match &operand {
+            Operand::At(place) if mode == Mode::RefMut || access_for(pattern) == Access::Write => Some(place),
+            _ => None,
+        };
+        let mut left = self.pass_over(&seq)?;
+        let mut parts = vec![Value::Absent; slice.elems.len()];
+        let split = rest.unwrap_or(parts.len());
+        for index in (0..split).chain((split + 1..parts.len()).rev()) {
+            (parts[index], left) =
+                self.pop(&left, Some(if index < split { End::Front } else { End::Back }))?;
+        }
+        for (index, (elem, part)) in slice.elems.iter().zip(parts).enumerate() {
+            let remainder = || if seq.kind == SeqKind::Array { left.clone() } else { left.view() };
+            let part = match (owner, rest == Some(index)) {
+                (Some(owner), true) => Operand::At(self.lend_slice(owner, remainder())?),
+                (Some(owner), false) => Operand::At(self.lend_element(owner, part)?),
+                (None, true) => Operand::Value(remainder().into()),
+                (None, false) => Operand::Value(part),
+            };
+            self.test(elem, part, mode, matching)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! Place expressions: variables, fields, dereferences and indexing.
+
+use syn::Expr;
+
+use super::coerce::MAX_DEREFS;
+use super::impls::adt_of;
+use super::{bare, member_name, plain_name};
+use crate::extract::prelude::*;
+
+/// How a place is about to be used, which decides between `Deref` and `DerefMut` or `Index` and `IndexMut`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    Write,
+    Unsure,
+}
+
+impl<'a> Extractor<'a> {
+    pub fn operand(&mut self, expr: &'a Expr, access: Access, want: &Ty) -> Eval<Operand> {
+        self.spend()?;
+        match bare(expr) {
+            Expr::Path(path) => match plain_name(expr).and_then(|name| self.frame.bindings.lookup(&name)) {
+                Some(cell) => Ok(Operand::At(cell.into())),
+                None => self.path_value(path, want).map(Operand::Value),
+            },
+            Expr::Field(field) => {
+                let base = self.operand(&field.base, access, &Ty::Unknown)?;
+                self.field(base, &member_name(&field.member), access)
+            }
+            Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
+                let pointer = self.operand(expr, access, &Ty::Unknown)?;
+                match self.deref_for(&pointer, access)? {
+                    Some(target) => Ok(target),
+                    None => self.unknown_place(&pointer, access),
+                }
+            }
+            Expr::Index(index) => {
+                let base = self.operand(&index.expr, access, &Ty::Unknown)?;
+                let position = self.eval(&index.index, &Ty::Unknown)?;
+                self.index(base, position, access)
+            }
+            Expr::Macro(call) => match self.expansion_as_expr(&call.mac) {
+                Some(expanded) => self.operand(expanded, access, want),
+                None => self.eval(expr, want).map(Operand::Value),
+            },
+            _ => self.eval(expr, want).map(Operand::Value),
+        }
+    }
+
+    /// One step of autoderef. `None` also where it matters which of the crate's two impls runs, and that is not known.
+    pub fn deref_for(&mut self, operand: &Operand, access: Access) -> Eval<Option<Operand>> {
+        let frozen = matches!(operand, Operand::Frozen(_));
+        match adt_of(&self.load(operand)?).map(|id| self.implements(id, "DerefMut", "deref_mut")) {
+            Some(true) if access == Access::Unsure && !frozen => Ok(None),
+            has_mut => self.deref(operand, access != Access::Read && !frozen && has_mut != Some(false)),
+        }
+    }
+
+    fn field(&mut self, mut base: Operand, name: &str, access: Access) -> Eval<Operand> {
+        for _ in 0..MAX_DEREFS {
+            let value = self.load(&base)?;
+            if let Some(index) = self.position_in(&value, name) {
+                // A private field is passed over in favour of the `Deref` target's, and privacy is not tracked.
+                if self.derefs(&value) && self.target_has_field(&value, name) {
+                    break;
+                }
+                return self.part_of(&base, index);
+            }
+            match self.deref_for(&base, access)? {
+                Some(inner) => base = inner,
+                None => break,
+            }
+        }
+        self.unknown_place(&base, access)
+    }
+
+    fn target_has_field(&mut self, value: &Value, name: &str) -> bool {
+        let (Some(id), Some(deref)) =
+            (adt_of(value), self.std_impl(&self.type_of(value), "Deref", "deref", None))
+        else {
+            return true;
+        };
+        let target = self.signature(deref.function).output.filled(&deref.generics);
+        self.sources[id].scope != self.frame.scope && self.field_index(target.peeled(), name).is_some()
+    }
+
+    /// Some place inside `base` that is reached through unknown code.
+    fn unknown_place(&mut self, base: &Operand, access: Access) -> Eval<Operand> {
+        let origin = self.load(base)?.origin().or_else(|| {
+            self.unmodelled(
+                "this goes through a `Deref` or `Index` impl that cannot be followed",
+                "name the field that holds the buffer",
+            )
+        });
+        if access == Access::Read {
+            return Ok(Operand::Frozen(Value::Unknown(Ty::Unknown, origin)));
+        }
+        self.escape_operand(base, origin)?;
+        Ok(Operand::Value(Value::Unknown(Ty::Unknown, origin)))
+    }
+
+    fn index(&mut self, mut base: Operand, position: Value, access: Access) -> Eval<Operand> {
+        for _ in 0..MAX_DEREFS {
+            let value = self.load(&base)?;
+            let mutable = access != Access::Read && !matches!(base, Operand::Frozen(_));
+            if let Value::Seq(seq) = &value {
+                let index = |this: &mut Self| {
+                    this.insist(|this, fail| this.index_seq(&base, seq, &position, mutable, fail))
+                };
+                let found = self.or_else(index, |_, _| Ok(Value::Absent))?;
+                match self.follow(&Operand::Value(found))? {
+                    Some(element) => return Ok(element),
+                    None => break,
+                }
+            }
+            if let Some(id) = adt_of(&value).filter(|&id| self.implements(id, "Index", "index")) {
+                let mutable = mutable && self.implements(id, "IndexMut", "index_mut");
+                let (of_trait, name) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
+                let args = vec![self.borrow(&base, mutable)?, position.clone()];
+                let callee = self.std_impl(&self.type_of(&value), of_trait, name, Some(&args));
+                let Some(callee) = callee.filter(|_| !mutable || access == Access::Write) else { break };
+                let found = self.call_function(callee, args, &Ty::Unknown)?;
+                return Ok(self.follow(&Operand::Value(found.clone()))?.unwrap_or(Operand::Value(found)));
+            }
+            match self.deref_for(&base, access)? {
+                Some(inner) => base = inner,
+                None => break,
+            }
+        }
+        self.escape(&position)?;
+        self.unknown_place(&base, access)
+    }
+
+    /// The type of a variable or of a field of one, found without running anything.
+    pub fn type_hint(&mut self, expr: &'a Expr) -> Ty {
+        match bare(expr) {
+            Expr::Field(field) => {
+                let base = self.type_hint(&field.base).peeled().clone();
+                let index = self.field_index(&base, &member_name(&field.member));
+                index.and_then(|index| Some(self.fields(&base, 0).get(index)?.ty.clone())).unwrap_or_default()
+            }
+            Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => match self.type_hint(expr) {
+                Ty::Mut(target) => (*target).clone(),
+                _ => Ty::Unknown,
+            },
+            _ => {
+                let cell = plain_name(expr).and_then(|name| self.frame.bindings.lookup(&name));
+                cell.map(|cell| self.type_of(&self.peek(&Place::from(cell).targets[0]))).unwrap_or_default()
+            }
+        }
+    }
+}
