@@ -1,1 +1,5 @@
-fn main() {}
+//! `cargo brbo`.
+
+fn main() -> std::process::ExitCode {
+    brbo_cli::main()
+}

@@ -1,0 +1,105 @@
+//! Runs one of brbo-core's entry points on a unit, unless the cache has the result.
+
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use brbo_core::{Finding, LoadError, Options, Project};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::args::Common;
+use crate::cache::{Cache, Disk};
+use crate::cargo::{Graph, Unit, Workspace};
+use crate::output::Output;
+
+pub struct Analyser<'a> {
+    pub workspace: &'a Workspace,
+    pub args: &'a Common,
+    pub started: Instant,
+    graph: Option<Graph<'a>>,
+}
+
+/// A result that can be kept for later runs.
+pub trait Cacheable: Serialize + DeserializeOwned {
+    /// Keeps the results of the subcommands apart.
+    const NAME: &str;
+
+    fn findings(&mut self) -> impl Iterator<Item = &mut Finding>;
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(workspace: &'a Workspace, args: &'a Common) -> Self {
+        Analyser { workspace, args, started: Instant::now(), graph: None }
+    }
+
+    /// Analyses the functions of `unit` whose path contains `filter` and that fall in this job's partition.
+    pub fn cached<T: Cacheable>(
+        &mut self,
+        unit: &Unit<'a>,
+        filter: Option<&str>,
+        output: &Output,
+        analysis: fn(&Project, &Options) -> Result<T, LoadError>,
+    ) -> Result<T> {
+        let args = self.args;
+        let name = format!("{} {}", T::NAME, unit.id());
+        let cache = Cache::open(&self.workspace.target_directory(args), &name).filter(|_| !args.no_cache);
+        let key =
+            unit.stamp().map(|stamp| format!("{stamp} {:?} {filter:?} {:?}", unit.settings, args.partition));
+        if let Some(mut result) =
+            cache.as_ref().zip(key.as_ref()).and_then(|(cache, key)| cache.result::<T>(key))
+        {
+            result.findings().for_each(|finding| finding.cached = true);
+            return Ok(result);
+        }
+
+        let select = |function: &str| {
+            filter.is_none_or(|filter| function.contains(filter))
+                && args.partition.is_none_or(|partition| partition.holds(&unit.package.name, function))
+        };
+        let (disk, memo) = (Disk::default(), cache.as_ref().map(Cache::memo));
+        let mut options = Options::default();
+        options.select = Some(&select);
+        options.memo = memo.as_ref();
+        let result = self.afresh(unit, &disk, options, output, analysis)?;
+
+        if let Some((cache, memo)) = cache.zip(memo) {
+            if filter.is_none() && args.partition.is_none() {
+                memo.forget_unused();
+            }
+            cache.store_memo(&memo);
+            if let Some(key) = key.filter(|_| !memo.saw_a_timeout()) {
+                cache.store_result(&key, disk, &result);
+            }
+        }
+        Ok(result)
+    }
+
+    /// Runs `analysis` with the user's settings added to `options`.
+    pub fn afresh<T>(
+        &mut self,
+        unit: &Unit<'a>,
+        disk: &Disk,
+        options: Options,
+        output: &Output,
+        analysis: impl FnOnce(&Project, &Options) -> Result<T, LoadError>,
+    ) -> Result<T> {
+        let graph = match &mut self.graph {
+            Some(graph) => graph,
+            empty => empty.insert(Graph::new(self.workspace, self.args)?),
+        };
+        let crates = graph.crates(unit)?;
+        let bar = output.progress(&unit.artifact.target.name);
+        let progress = |done: usize, total: usize| {
+            bar.update(|state| {
+                state.set_len(total as u64);
+                state.set_pos(done as u64);
+            });
+        };
+        let mut options = options;
+        options.progress = Some(&progress);
+        options.jobs = self.args.jobs.map_or(options.jobs, |jobs| jobs.0);
+        unit.settings.apply(&mut options);
+        let result = analysis(&Project::new(&crates, 0, disk), &options);
+        result.with_context(|| format!("could not analyse `{}`", unit.package.name))
+    }
+}

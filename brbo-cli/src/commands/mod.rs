@@ -1,0 +1,49 @@
+//! The subcommands, and the steps that they share.
+
+mod analyser;
+mod check;
+mod findings;
+
+use anyhow::Result;
+
+use self::analyser::Analyser;
+use crate::Status;
+use crate::args::{Cli, Command};
+use crate::cargo::Workspace;
+use crate::output::Output;
+
+pub fn run(cli: &Cli, output: &mut Output) -> Result<Status> {
+    let (command, args) = (cli.command()?, &cli.common);
+    let workspace = Workspace::compile(args, output)?;
+    output.set_root(workspace.root());
+    let units = workspace.units(args)?;
+    let mut analyser = Analyser::new(&workspace, args);
+    match &command {
+        Command::Check { filter } => check::run(&mut analyser, &units, filter.as_deref(), output),
+        Command::Infer(_) | Command::Explain(_) => anyhow::bail!("not yet"),
+    }
+}
+
+/// For a run that found nothing: fails unless `filter` matches a function that is another partition's.
+fn require_match(filter: Option<&str>, what: &str, passed_over: &[String]) -> Result<()> {
+    match filter {
+        Some(filter) if !passed_over.iter().any(|path| path.contains(filter)) => {
+            Err(no_match(filter, what, passed_over))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// `what` describes the `functions` that `filter` was tried on.
+fn no_match(filter: &str, what: &str, functions: &[String]) -> anyhow::Error {
+    let likeness = |path: &str| {
+        let name = path.rsplit("::").next().unwrap_or(path);
+        strsim::jaro_winkler(filter, name).max(strsim::jaro_winkler(filter, path))
+    };
+    let nearest = functions
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .filter(|path| likeness(path) > 0.8);
+    let hint = nearest.map(|path| format!("; did you mean `{path}`?")).unwrap_or_default();
+    anyhow::anyhow!("no {what} matches `{filter}`{hint}")
+}

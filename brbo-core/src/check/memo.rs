@@ -1,0 +1,114 @@
+//! The prover's answers, remembered under the question. A program's text holds all that an answer depends on,
+//! so a change to a callee, a constant or a type asks a new question, and an unrelated edit does not.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::session::{Cost, Session};
+use crate::ir::{self, Node, Program, Var};
+use crate::prove::refute::{self, Counterexample, Effort};
+use crate::prove::{self, Bound, Outcome, Stop};
+
+/// Answers from earlier runs. It means something only to the build of brbo and the version of Z3 that made it.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Memo {
+    entries: Mutex<BTreeMap<String, Entry>>,
+    #[serde(skip)]
+    timed_out: AtomicBool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Entry {
+    answer: Answer,
+    #[serde(skip)]
+    used: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Answer {
+    Outcome(Outcome),
+    Bound(Result<Bound, Stop>),
+    Counterexample(Option<Counterexample>),
+    Unreachable(bool),
+}
+
+impl Memo {
+    /// Drops the answers that nobody has asked for since this was deserialized.
+    pub fn forget_unused(&self) {
+        self.lock().retain(|_, entry| entry.used);
+    }
+
+    /// Whether the clock cut a search short. That answer was not recorded, and another run may find more.
+    pub fn saw_a_timeout(&self) -> bool {
+        self.timed_out.load(Ordering::Relaxed)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Entry>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Asks a question of the given kind and unwraps the answer, which is of the same kind.
+macro_rules! ask {
+    ($session:expr, $kind:ident, $program:expr, $detail:expr, $search:expr) => {
+        match $session.recall($program, (stringify!($kind), $detail), || Answer::$kind($search)) {
+            Answer::$kind(answer) => answer,
+            other => unreachable!("a question's kind is part of its key, but the answer was {other:?}"),
+        }
+    };
+}
+
+impl Session<'_> {
+    pub(crate) fn prove(&self, program: &Program) -> Outcome {
+        ask!(self, Outcome, program, (), prove::decide(program, &self.prove_options()))
+    }
+
+    pub(crate) fn best_bound(&self, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {
+        ask!(self, Bound, program, allowed, prove::best_bound(program, allowed, &self.prove_options()))
+    }
+
+    pub(crate) fn refute(&self, program: &Program) -> Option<Counterexample> {
+        let search = || refute::search(program, &ir::simplify(program), Effort::Thorough, self.deadline());
+        ask!(self, Counterexample, program, (), search())
+    }
+
+    pub(crate) fn unreachable(&self, program: &Program, node: Node) -> bool {
+        ask!(self, Unreachable, program, node, prove::unreachable(program, node))
+    }
+
+    pub(crate) fn prove_options(&self) -> prove::Options {
+        prove::Options { amortize: self.options().amortize, deadline: self.deadline() }
+    }
+
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        let late = self.deadline().is_some_and(|deadline| deadline <= std::time::Instant::now());
+        if late && let Some(memo) = self.options().memo {
+            memo.timed_out.store(true, Ordering::Relaxed);
+        }
+        late
+    }
+
+    fn recall(&self, program: &Program, detail: impl Debug, search: impl FnOnce() -> Answer) -> Answer {
+        let slot = self.options().memo.map(|memo| {
+            let question = format!("{detail:?} {:?}\n{program}", self.options().amortize);
+            (memo, format!("{:032x}", xxhash_rust::xxh3::xxh3_128(question.as_bytes())))
+        });
+        if let Some((memo, key)) = &slot
+            && let Some(entry) = memo.lock().get_mut(key)
+        {
+            entry.used = true;
+            self.charge(Cost { recalled: true, ..Cost::default() });
+            return entry.answer.clone();
+        }
+        let answer = search();
+        self.charge(Cost { searched: true, ..Cost::default() });
+        if let Some((memo, key)) = slot.filter(|_| !self.is_out_of_time()) {
+            memo.lock().insert(key, Entry { answer: answer.clone(), used: true });
+        }
+        answer
+    }
+}

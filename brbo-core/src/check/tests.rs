@@ -1,0 +1,66 @@
+//! The parts of the driver that the command line cannot reach. `tests/` covers the rest.
+
+use super::testing::{assert_labels, ir, verdicts, with_project};
+use super::{Decision, Options, Subject, session};
+use crate::report::Verdict;
+
+const RECURSIVE: &str = "
+    #[bound(return.len() <= n)] // holds
+    #[bound(return.len() <= 3)] // fails
+    fn count(n: usize) -> Vec<u8> {
+        if n == 0 { return Vec::new() }
+        let mut out = count(n - 1);
+        out.push(0);
+        out
+    }
+    fn caller() -> Vec<u8> { count(100) }";
+
+#[test]
+fn a_panic_on_either_thread_stays_in_its_task() {
+    let tasks = |session: &session::Session| {
+        session.map(&[0, 1, 2, 3], |session, &task| {
+            assert_ne!(task, 1, "in the worker");
+            session.with(move |sources| {
+                assert_ne!(task, 2, "beside the sources");
+                sources.claims().count()
+            })
+        })
+    };
+    let done = with_project(RECURSIVE, |project| session::run(project, &Options::default(), tasks)).unwrap();
+    let results: Vec<_> = done.into_iter().map(|done| done.result.map_err(|panic| panic.0)).collect();
+    assert_eq!((&results[0], &results[3]), (&Ok(2), &Ok(2)));
+    assert!(results[1].as_ref().unwrap_err().contains("in the worker"));
+    assert!(results[2].as_ref().unwrap_err().contains("beside the sources"));
+}
+
+#[test]
+fn recursion_is_proved_by_induction_and_refuted_by_unrolling() {
+    assert_labels(RECURSIVE);
+    assert_eq!(verdicts(RECURSIVE), [Verdict::Proved, Verdict::Counterexample]);
+    assert!(ir(RECURSIVE).contains("check"));
+}
+
+#[test]
+fn a_draft_leans_only_on_claims_that_pass() {
+    let proves = |session: &session::Session| {
+        let function =
+            session.with(|sources| sources.functions().find(|&id| sources[id].name == "caller")).unwrap();
+        ["return.len() <= 100", "return.len() <= 3", "not a claim"].map(|claim| {
+            let draft = Subject::Draft { function, claim: claim.into(), beside: None };
+            matches!(session.decide(&draft), Decision::Proved(_))
+        })
+    };
+    let proved =
+        with_project(RECURSIVE, |project| session::run(project, &Options::default(), proves)).unwrap();
+    assert_eq!(proved, [true, false, false]);
+}
+
+#[test]
+fn claims_that_prop_each_other_up_fall_together() {
+    let source = "
+        #[bound(return.len() <= 1)] fn a(n: u8) -> Vec<u8> { if n == 0 { Vec::new() } else { b(n - 1) } }
+        #[bound(return.len() <= 1)] fn b(n: u8) -> Vec<u8> { if n == 0 { Vec::new() } else { c(n - 1) } }
+        #[bound(return.len() <= 1)] fn c(n: u8) -> Vec<u8> { if n == 0 { vec![0; SIZE] } else { a(n - 1) } }";
+    assert_eq!(verdicts(&source.replace("SIZE", "1")), [Verdict::Proved; 3]);
+    assert!(!verdicts(&source.replace("SIZE", "2")).iter().any(|verdict| verdict.passes()));
+}

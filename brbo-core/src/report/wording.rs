@@ -1,0 +1,257 @@
+//! What each result says to the user. Every error names the place, the cause and something to do.
+
+use std::time::Duration;
+
+use super::{Assumption, Diagnostic, Finding, Level, Verdict};
+use crate::extract::{self, AssumptionKind, Extraction, InputKind, Site, SiteKind, Unsupported};
+use crate::ir::{Int, Side, SiteId};
+use crate::prove::refute::Counterexample;
+use crate::prove::{Reason, Stop};
+use crate::source::{Location, Stray};
+
+/// More labels than this of one kind only hide the others.
+const MOST_LABELS: usize = 3;
+
+/// Which claim a message is about.
+#[derive(Clone, Debug)]
+pub(crate) struct Heading {
+    pub function: String,
+    pub claim: String,
+    pub location: Location,
+}
+
+impl Heading {
+    pub fn finding(self, verdict: Verdict, diagnostics: Vec<Diagnostic>) -> Finding {
+        let Heading { function, claim, location } = self;
+        Finding {
+            function,
+            claim,
+            location,
+            verdict,
+            assumptions: Vec::new(),
+            diagnostics,
+            seconds: 0.0,
+            cached: false,
+        }
+    }
+}
+
+/// Why a claim does not pass, in terms of the source and no longer of its program.
+#[derive(Clone, Debug)]
+pub(crate) enum Failure {
+    Refuted(Box<Witness>),
+    Stopped {
+        reason: Reason,
+        unbounded_loop: Option<Site>,
+    },
+    /// The claim fails when recursive calls are replaced by their claims, but no real run breaks it.
+    NotInductive,
+    TimedOut(Duration),
+    Vacuous(Location),
+    Unsupported {
+        cause: Unsupported,
+        calls: Vec<Location>,
+    },
+    Crashed(String),
+}
+
+/// A counterexample.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    /// Each as `text.len() = 3`.
+    inputs: Vec<String>,
+    size: Int,
+    side: Side,
+    bound: Int,
+    crossing: Option<Site>,
+    contents: Vec<Location>,
+}
+
+impl Failure {
+    pub fn refuted(run: &Counterexample, extraction: &Extraction) -> Self {
+        let inputs =
+            extraction.inputs.iter().filter(|input| input.kind != InputKind::Internal).filter_map(|input| {
+                let (_, value) = run.inputs.iter().find(|(var, _)| *var == input.var)?;
+                Some(format!("{} = {value}", extraction.program.var(input.var).name))
+            });
+        let crossing =
+            if run.side == Side::Upper { run.last_use.or(run.site) } else { run.site.or(run.last_use) };
+        Failure::Refuted(Box::new(Witness {
+            inputs: inputs.collect(),
+            size: run.size.clone(),
+            side: run.side,
+            bound: run.bound.clone(),
+            crossing: crossing.map(|id| site(id, extraction)),
+            contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).clone()).collect(),
+        }))
+    }
+
+    pub fn unmodelled(id: SiteId, extraction: &Extraction) -> Self {
+        let Site { location, calls, kind } = site(id, extraction);
+        let cause = match kind {
+            SiteKind::Unmodelled(cause) => cause,
+            _ => Unsupported { location, what: "this code is not modelled".into(), help: String::new() },
+        };
+        Failure::Unsupported { cause, calls }
+    }
+
+    pub fn stopped(stop: &Stop, extraction: &Extraction) -> Self {
+        Failure::Stopped {
+            reason: stop.reason,
+            unbounded_loop: stop.unbounded_loop.map(|id| site(id, extraction)),
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Failure::Refuted(_) => Verdict::Counterexample,
+            Failure::Vacuous(_) => Verdict::Vacuous,
+            Failure::Unsupported { .. } => Verdict::Unsupported,
+            Failure::Stopped { .. } | Failure::NotInductive | Failure::TimedOut(_) | Failure::Crashed(_) => {
+                Verdict::Unknown
+            }
+        }
+    }
+
+    pub fn diagnostic(&self, heading: &Heading) -> Diagnostic {
+        let Heading { function, claim, location } = heading;
+        let error = |message: String| Diagnostic::new(Level::Error, self.verdict(), message, location);
+        let unproved = || error(format!("could not prove `{claim}` for `{function}`"));
+        match self {
+            Failure::Refuted(witness) => witness.describe(error(format!("`{function}` can break `{claim}`")), claim),
+            Failure::Stopped { reason, unbounded_loop } => stopped(unproved(), *reason, unbounded_loop.as_ref()),
+            Failure::NotInductive => unproved()
+                .remark("does not follow from the claims on the recursive calls")
+                .help("strengthen the claim, so that it leaves room for what each call adds to its callees' share"),
+            Failure::TimedOut(limit) => unproved()
+                .remark(format!("gave up after {limit:?}"))
+                .help("allow more time with `--timeout`, or move part of the function into a helper with its own claim"),
+            Failure::Vacuous(premise) => error(format!("`{claim}` says nothing about `{function}`"))
+                .remark("its premises contradict each other")
+                .label(premise, if premise == location { "no run gets past the `requires`" } else { "no run gets past this" })
+                .help("correct or remove the condition"),
+            Failure::Unsupported { cause, calls } => {
+                let error = error(format!("cannot check `{claim}` for `{function}`"));
+                let error = through(error.label(&cause.location, &cause.what), calls);
+                error.help(if cause.help.is_empty() { MOVE_TO_A_TRUSTED_HELPER } else { &cause.help })
+            }
+            Failure::Crashed(message) => unproved()
+                .remark("brbo crashed on this claim")
+                .fact(message)
+                .help("this is a bug in brbo; until it is fixed, `trusted` lets the claim pass unproved"),
+        }
+    }
+}
+
+const MOVE_TO_A_TRUSTED_HELPER: &str =
+    "move that code into a function, and describe it with a `trusted` claim";
+
+impl Witness {
+    fn describe(&self, error: Diagnostic, claim: &str) -> Diagnostic {
+        let Witness { inputs, size, side, bound, crossing, contents } = self;
+        let mut error = error.remark(match inputs.is_empty() {
+            true => "fails on some run".to_owned(),
+            false => format!("fails when {}", inputs.join(", ")),
+        });
+        let outcome = match side {
+            _ if claim.starts_with("no_realloc(") => {
+                format!("the length reaches {size}, and the capacity is {bound}")
+            }
+            Side::Upper => format!("the size reaches {size}, and the claim allows {bound}"),
+            Side::Lower => format!("the size is {size}, and the claim needs {bound}"),
+        };
+        error = match crossing {
+            Some(site) => through(error.label(&site.location, outcome), &site.calls),
+            None => error.fact(outcome),
+        };
+        if contents.is_empty() {
+            return error;
+        }
+        let label = |error: Diagnostic, at| error.label(at, "the run picks this value freely");
+        let error = contents.iter().take(MOST_LABELS).fold(error, label);
+        error.fact("the run rests on contents that brbo does not track; if no data allows it, say why with `assume!`")
+    }
+}
+
+fn stopped(error: Diagnostic, reason: Reason, unbounded_loop: Option<&Site>) -> Diagnostic {
+    let error = error.remark(match reason {
+        Reason::NoProof => "found neither a proof nor a counterexample",
+        Reason::Budget | Reason::Deadline => "the search reached its limit",
+    });
+    match unbounded_loop {
+        Some(site) => {
+            through(error.label(&site.location, "found no bound on what this loop adds"), &site.calls)
+                .help("check the size in the loop, or state what limits it with `assert!` or `assume!`")
+        }
+        None => {
+            error.help("state what the bound rests on with `requires`, `assert!` or `assume!`, or loosen it")
+        }
+    }
+}
+
+/// Shows how the claim's function gets to a place inside a helper.
+fn through(error: Diagnostic, calls: &[Location]) -> Diagnostic {
+    calls.iter().take(MOST_LABELS).fold(error, |error, call| error.label(call, "in this call"))
+}
+
+fn site(id: SiteId, extraction: &Extraction) -> Site {
+    extraction.sites[id.0 as usize].clone()
+}
+
+fn outermost(site: &Site) -> &Location {
+    site.calls.first().unwrap_or(&site.location)
+}
+
+pub(crate) fn let_down_by(error: Diagnostic, claim: &Location) -> Diagnostic {
+    error.label(claim, "a proof would follow from this claim, which does not pass")
+}
+
+pub(crate) fn stray(stray: &Stray) -> Finding {
+    let message = match &stray.claim {
+        Some(claim) => format!("cannot check `{claim}`"),
+        None => "cannot read this code, which may hold claims".to_owned(),
+    };
+    let error = Diagnostic::new(Level::Error, Verdict::Unsupported, message, &stray.location);
+    let heading = Heading {
+        function: stray.function.clone().unwrap_or_default(),
+        claim: stray.claim.clone().unwrap_or_default(),
+        location: stray.location.clone(),
+    };
+    heading.finding(Verdict::Unsupported, vec![error.remark(&stray.reason).help(&stray.help)])
+}
+
+pub(crate) fn release_wrap(heading: &Heading, subtraction: &Location) -> Diagnostic {
+    let message = format!("the proof for `{}` needs this subtraction to panic below zero", heading.function);
+    Diagnostic::new(Level::Warning, "release_wrap", message, subtraction)
+        .remark("release builds wrap around here and carry on")
+        .label(&heading.location, "proved only with overflow checks on")
+        .help("use `saturating_sub`, or rule the case out with `requires(..)`")
+}
+
+pub(crate) fn assumption(assumption: &extract::Assumption) -> Assumption {
+    let text = &assumption.text;
+    let text = match assumption.kind {
+        AssumptionKind::Requires => format!("requires({text})"),
+        AssumptionKind::Assume => format!("assume!({text})"),
+        AssumptionKind::Trusted => format!("trusted {text}"),
+        AssumptionKind::Import => format!("`{text}` redefines no standard name"),
+    };
+    Assumption { location: assumption.location.clone(), text }
+}
+
+/// Lists the unproved facts behind a proof. Preconditions are in plain sight, and imports are routine.
+pub(crate) fn assumed(heading: &Heading, assumptions: &[extract::Assumption]) -> Option<Diagnostic> {
+    let Heading { function, claim, location } = heading;
+    let mut unproved = assumptions
+        .iter()
+        .filter(|fact| matches!(fact.kind, AssumptionKind::Assume | AssumptionKind::Trusted))
+        .peekable();
+    unproved.peek()?;
+    let note = Diagnostic::new(
+        Level::Note,
+        "assumed",
+        format!("`{claim}` is proved for `{function}` on trust"),
+        location,
+    );
+    Some(unproved.fold(note, |note, fact| note.label(&fact.location, "taken without proof")))
+}

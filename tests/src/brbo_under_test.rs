@@ -1,0 +1,5 @@
+//! `cargo-brbo` under another name.
+
+fn main() -> std::process::ExitCode {
+    brbo_cli::main()
+}

@@ -1,0 +1,231 @@
+//! Cargo's conventions for choosing packages, targets and cfgs.
+
+use brbo_tests::{Project, Run, project, pushing};
+
+fn workspace(project: Project) -> Project {
+    project.write("Cargo.toml", "[workspace]\nresolver = \"2\"\nmembers = [\"app\", \"bad\", \"base\"]\n");
+    project.package("app", "app", "renamed = { package = \"base\", path = \"../base\" }");
+    project.package("bad", "bad", "").write("bad/src/lib.rs", pushing("bad", 2));
+    project.package("base", "base", "").write("base/src/lib.rs", pushing("base", 1));
+    let app = "#[brbo_macros::bound(return.len() <= 1)] pub fn app() -> Vec<u8> { renamed::base() }";
+    project.write("app/src/lib.rs", app);
+    project
+}
+
+#[test]
+fn packages_are_chosen_as_cargo_chooses_them() {
+    let project = workspace(project!());
+    let run = project.brbo("").decides("app proved, bad counterexample, base proved");
+    assert_eq!((&*run.bounds[1].package, &*run.bounds[1].file), ("bad", "bad/src/lib.rs"));
+    project.brbo("-p app").decides("app proved");
+    project.brbo("-p ba* -j 1").decides("bad counterexample, base proved");
+    project.brbo("-p base@0.0 -p app --locked --offline").decides("app proved, base proved");
+    project.brbo("--workspace --exclude bad").decides("app proved, base proved");
+    project.brbo("--manifest-path bad/Cargo.toml").decides("bad counterexample");
+    project.brbo("-p missing").exits(2).says("missing");
+    project.brbo("-p brbo-macros").exits(2).says("not a member of this workspace");
+
+    let run =
+        project.run(project.command("").current_dir(project.root.join("base/src"))).decides("base proved");
+    assert_eq!(run.bounds[0].file, "base/src/lib.rs");
+    project.append("Cargo.toml", "default-members = [\"app\"]\n").brbo("").decides("app proved");
+}
+
+#[test]
+fn a_dependencys_code_and_claims_count_only_as_far_as_they_hold() {
+    let project = workspace(project!());
+    project.write("base/src/lib.rs", pushing("base", 2)).brbo("-p app").decides("app counterexample");
+    let recursive = "#[brbo_macros::bound(return.len() <= 1)]
+        pub fn deep(n: u8) -> Vec<u8> { if n == 0 { vec![0] } else { deep(n - 1) } }";
+    project.write("base/src/lib.rs", recursive).edit("app/src/lib.rs", "base()", "deep(200)");
+    project.brbo("-p app").decides("app proved");
+    project.edit("base/src/lib.rs", "vec![0]", "vec![0, 0]").brbo("-p app").exits(1);
+}
+
+#[test]
+fn a_path_dependency_outside_the_workspace_is_read() {
+    let project = project!().library("#[bound(return.len() <= 1)] pub fn f() -> Vec<u8> { outside::one() }");
+    project.package(".", "demo", "outside = { path = \"outside\" }\n[workspace]\nexclude = [\"outside\"]");
+    project.package("outside", "outside", "[workspace]").write("outside/src/lib.rs", pushing("one", 1));
+    project.brbo("").decides("f proved");
+}
+
+#[test]
+fn targets_are_chosen_as_cargo_chooses_them() {
+    let project = project!().library(&format!("{}#[cfg(test)] {}", pushing("lib", 1), pushing("unit", 1)));
+    let main =
+        "#[brbo_macros::bound(return.len() <= 1)] fn bin() -> Vec<u8> { demo::lib() } fn main() { bin(); }";
+    project.write("src/main.rs", main).write("tests/t.rs", pushing("test", 2));
+    project.write("examples/e.rs", pushing("example", 1) + "fn main() { example(); }");
+    project.brbo("").decides("lib proved, bin proved").says("1 switched off by cfg");
+    project.brbo("--lib").decides("lib proved");
+    project.brbo("--bins").decides("lib proved, bin proved");
+    project.brbo("--example e").decides("lib proved, example proved");
+    project
+        .brbo("--tests")
+        .decides("lib proved, unit proved, bin proved, test counterexample")
+        .never_says("switched off");
+    assert_eq!(project.brbo("--all-targets").exits(1).bounds.len(), 5);
+}
+
+/// A library whose claim is false exactly when `cfg` is on.
+fn broken_by(project: Project, cfg: &str) -> Project {
+    let source = pushing("f", 1).replace("out }", &format!("#[cfg({cfg})] out.push(1); out }}"));
+    project.library(&format!("\n{source}"))
+}
+
+#[test]
+fn features_are_honoured() {
+    let project = broken_by(project!(), "any(feature = \"big\", not(feature = \"small\"))");
+    project.append("Cargo.toml", "[features]\ndefault = [\"small\"]\nsmall = []\nbig = []\n");
+    project.brbo("").decides("f proved");
+    for flags in ["--features big", "-F small,big", "--all-features", "--no-default-features"] {
+        project.brbo(flags).decides("f counterexample");
+    }
+    project.brbo("--no-default-features -F small").decides("f proved");
+}
+
+#[test]
+fn a_claim_that_fails_only_under_test_fails_once() {
+    let project = broken_by(project!(), "test");
+    project.brbo("").decides("f proved");
+    project.brbo("--all-targets").decides("f counterexample");
+}
+
+#[test]
+fn a_build_scripts_cfgs_and_output_are_honoured() {
+    let project = broken_by(project!(), "mode = \"big\"");
+    let script = format!(
+        r##"fn main() {{
+            println!("cargo::rustc-check-cfg=cfg(mode, values(any()))\ncargo::rustc-cfg=mode=\"small\"");
+            std::fs::write(std::env::var("OUT_DIR").unwrap() + "/made.rs", r#"{}"#).unwrap();
+        }}"##,
+        pushing("made", 1)
+    );
+    project
+        .write("build.rs", script)
+        .append("src/lib.rs", r#"include!(concat!(env!("OUT_DIR"), "/made.rs"));"#);
+    project.brbo("").decides("f proved, made proved");
+    project.edit("build.rs", "small", "big").brbo("").decides("f counterexample, made proved");
+}
+
+/// Flags that change how dependencies are built would build brbo-macros again, so these projects use a stand-in
+/// for it that has no dependencies.
+fn with_light_macros(project: Project) -> Project {
+    let stand_in =
+        "use proc_macro::TokenStream as T; #[proc_macro_attribute] pub fn bound(_: T, item: T) -> T { item }";
+    let manifest = project.read("Cargo.toml");
+    let (package, _) = manifest.split_once("[dependencies]").unwrap();
+    project.write("macros/Cargo.toml", package.replace("demo", "brbo-macros") + "[lib]\nproc-macro = true\n");
+    project.write("macros/src/lib.rs", stand_in);
+    project.write(
+        "Cargo.toml",
+        format!("{package}[dependencies]\nbrbo-macros.path = \"macros\"\n[workspace]\n"),
+    );
+    project
+}
+
+#[test]
+fn rustflags_are_honoured_from_the_environment_and_from_config() {
+    let project = with_light_macros(broken_by(project!(), "big"));
+    project.brbo("").decides("f proved");
+    project.run(project.command("").env("RUSTFLAGS", "--cfg big")).decides("f counterexample");
+    project.write(".cargo/config.toml", "[target.'cfg(all())']\nrustflags = [\"--cfg=big\"]\n");
+    project.brbo("").decides("f counterexample");
+    project.brbo("--target host-tuple").decides("f counterexample");
+    project.run(project.command("").env("RUSTFLAGS", "--cfg other")).decides("f proved");
+}
+
+#[test]
+fn profiles_are_honoured() {
+    let project = with_light_macros(broken_by(project!(), "any(not(debug_assertions), panic = \"abort\")"));
+    project.brbo("").decides("f proved");
+    project.brbo("--release").decides("f counterexample");
+    let profiles = "[profile.release]\ndebug-assertions = true\n[profile.small]\ninherits = \"release\"\npanic = \"abort\"\n";
+    project.append("Cargo.toml", profiles).brbo("--release").decides("f proved");
+    project.brbo("--profile small").decides("f counterexample");
+}
+
+#[test]
+fn the_target_is_honoured() {
+    let project =
+        with_light_macros(broken_by(project!(), &format!("target_arch = {:?}", std::env::consts::ARCH)));
+    let host = Run::of(project.tool("rustc").arg("--print=host-tuple")).stdout;
+    project.brbo(&format!("--target {host}")).decides("f counterexample");
+    project.brbo("--target no-such-target").exits(2).says("no-such-target");
+}
+
+#[test]
+fn a_filter_chooses_functions_and_must_match() {
+    let project =
+        project!().library(&format!("pub mod html {{ {} }} {}", pushing("escape", 1), pushing("infer", 2)));
+    project.brbo("esc").decides("html::escape proved");
+    project.brbo("html::").decides("html::escape proved");
+    project.brbo("check infer").decides("infer counterexample");
+    project.brbo("escpae").exits(2).says("did you mean `html::escape`?");
+}
+
+#[test]
+fn partitions_are_disjoint_and_cover_everything() {
+    let project = project!().library(&(0..12).map(|n| pushing(&format!("f{n:02}"), 1)).collect::<String>());
+    let share = |k| project.brbo(&format!("--partition {k}/3")).exits(0).bounds;
+    let shares = [1, 2, 3].map(share);
+    assert!(shares.iter().all(|share| share.len() < 12));
+    let mut functions: Vec<_> = shares.concat().into_iter().map(|bound| bound.function).collect();
+    functions.sort();
+    assert_eq!(functions, (0..12).map(|n| format!("f{n:02}")).collect::<Vec<_>>());
+}
+
+#[test]
+fn flags_override_package_settings_which_override_workspace_settings() {
+    let project = project!().library(crate::verdicts::PAD);
+    project
+        .append("Cargo.toml", "[workspace.metadata.brbo]\ndeny-warnings = true\ntimeout = 60\n")
+        .brbo("")
+        .exits(1);
+    project.append("Cargo.toml", "[package.metadata.brbo]\ndeny-warnings = false\n").brbo("").exits(0);
+    project.brbo("--deny-warnings").exits(1);
+    project
+        .append("Cargo.toml", "amortise = \"full\"\n")
+        .brbo("")
+        .exits(2)
+        .says("[package.metadata.brbo]")
+        .says("`amortize`");
+}
+
+#[test]
+fn bad_flags_decide_nothing() {
+    let project = project!().library("");
+    for flags in [
+        "--partition 0/2",
+        "--partition 3/2",
+        "--timeout 0",
+        "--timeout soon",
+        "-j 0",
+        "--amortize x",
+        "--nope",
+    ] {
+        project.brbo(flags).exits(2).says(flags.split(' ').next().unwrap().trim_start_matches('-'));
+    }
+    project.brbo("--manifest-path nowhere/Cargo.toml").exits(2).says("nowhere");
+    Run::of(&mut project.command("--report src")).exits(2).says("could not write the report");
+}
+
+#[test]
+fn a_crate_that_does_not_compile_shows_rustcs_errors() {
+    let project = project!().library(&pushing("f", 1));
+    project.brbo("").exits(0);
+    let run =
+        project.append("src/lib.rs", "pub fn g() -> u8 { \"\" }").brbo("").exits(2).says("error[E0308]");
+    assert!(run.bounds.is_empty() && project.read("report.json").contains("\"error\""));
+}
+
+#[test]
+fn a_crate_with_no_claims_passes_and_points_to_infer() {
+    project!().library("pub fn f() {}").brbo("").decides("").says("0 claims").says("cargo brbo infer");
+}
+
+#[test]
+fn a_stale_lock_file_fails_under_locked() {
+    project!().library("").brbo("--locked").exits(2).says("--locked");
+}

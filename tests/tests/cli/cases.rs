@@ -1,0 +1,103 @@
+//! The model-labelled claims in `tests/cases`. Every module of every folder there is picked up.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use brbo_tests::{Bound, Project, Run, entries, project, repository};
+
+#[test]
+fn no_false_claim_passes_and_true_claims_are_proved() {
+    let project = project!();
+    let labels = gather(&project, |_| true);
+    let run = project.brbo("--no-cache --message-format short").exits(1);
+    let found: BTreeMap<_, _> =
+        run.bounds.iter().map(|bound| ((bound.file.clone(), bound.line), bound)).collect();
+    let listed = std::fs::read_to_string(repository().join("tests/cases/known-misses.txt")).unwrap();
+    let known_misses: Vec<&str> = listed.lines().filter(|line| !line.starts_with('#')).collect();
+
+    let mut faults = Vec::new();
+    let mut missed = Vec::new();
+    for (place, &holds) in &labels {
+        let Some(Bound { function, claim, verdict, .. }) = found.get(place).copied() else {
+            faults.push(format!("no verdict: {place:?}"));
+            continue;
+        };
+        let name = format!("{function}: {claim}");
+        if !holds && found[place].passes() {
+            faults.push(format!("FALSE CLAIM PASSED: {name}"));
+        } else if holds && verdict != "proved" {
+            faults.extend((!known_misses.contains(&&*name)).then(|| format!("{verdict}: {name}")));
+            missed.push(name);
+        }
+    }
+    let stale = known_misses.iter().filter(|name| !missed.iter().any(|miss| miss == *name));
+    faults.extend(stale.map(|name| format!("no longer a miss: {name}")));
+    assert!(faults.is_empty(), "of {} labelled claims:\n{}", labels.len(), faults.join("\n"));
+}
+
+#[test]
+fn verdicts_do_not_depend_on_threads_or_module_order() {
+    let project = project!();
+    gather(&project, |set| ["paper", "reports"].contains(&set));
+    let serial = verdicts(&project.brbo("--no-cache -j 1"));
+    project.write("src/lib.rs", project.read("src/lib.rs").lines().rev().collect::<Vec<_>>().join("\n"));
+    assert_eq!(verdicts(&project.brbo("--no-cache -j 4")), serial);
+}
+
+#[test]
+#[ignore = "needs OTHER_Z3, a folder with another version's library; .ci/run sets it up"]
+fn verdicts_are_the_same_with_another_version_of_z3() {
+    let folder = std::env::var_os("OTHER_Z3").expect("OTHER_Z3 names a folder");
+    let project = project!();
+    gather(&project, |_| true);
+    let with_other = |args| project.run(project.command(args).env("LD_LIBRARY_PATH", &folder));
+    let versions = [project.brbo("--version").stdout, with_other("--version").stdout];
+    assert_ne!(versions[0], versions[1], "both runs use the same Z3");
+
+    let (usual, other) = (verdicts(&project.brbo("--no-cache")), verdicts(&with_other("--no-cache")));
+    let differences: Vec<_> = usual.iter().zip(&other).filter(|(a, b)| a != b).collect();
+    assert!(differences.is_empty() && usual.len() == other.len(), "{versions:?}: {differences:#?}");
+}
+
+#[test]
+fn the_papers_example_needs_selective_amortization() {
+    let project = project!();
+    gather(&project, |set| set == "paper");
+    let verdict = |mode| project.brbo(&format!("replace_tags --amortize {mode}")).bounds.remove(0).verdict;
+    assert_eq!(["worst-case", "full", "selective"].map(verdict), ["unknown", "unknown", "proved"]);
+}
+
+/// Copies the chosen sets into `project`, and returns whether the claim on each labelled line holds.
+pub fn gather(project: &Project, wanted: impl Fn(&str) -> bool) -> BTreeMap<(String, usize), bool> {
+    let name = |path: &Path| path.file_stem().unwrap().to_str().unwrap().to_owned();
+    let (mut labels, mut root) = (BTreeMap::new(), String::new());
+    for set in
+        entries(&repository().join("tests/cases")).iter().filter(|set| set.is_dir() && wanted(&name(set)))
+    {
+        root += &format!("#[allow(warnings)] pub mod {} {{", name(set));
+        for module in entries(set).iter().filter(|file| file.extension().is_some_and(|end| end == "rs")) {
+            root += &format!(" pub mod {};", name(module));
+            let (file, text) =
+                (format!("src/{}/{}.rs", name(set), name(module)), std::fs::read_to_string(module).unwrap());
+            for (line, number) in text.lines().zip(1..).filter(|(line, _)| line.contains("bound(")) {
+                if line.contains("] // holds") || line.contains("] // fails") {
+                    labels.insert((file.clone(), number), line.contains("] // holds"));
+                }
+            }
+            // Each module is written as a child of the crate root.
+            project.write(&file, text.replace("crate::", &format!("crate::{}::", name(set))));
+        }
+        root += " }\n";
+    }
+    project.package(".", "cases", "[workspace]").write("src/lib.rs", root);
+    assert!(!labels.is_empty());
+    labels
+}
+
+fn verdicts(run: &Run) -> Vec<String> {
+    assert!(!run.bounds.is_empty(), "{run}");
+    let mut lines: Vec<_> =
+        run.bounds.iter().map(|b| format!("{}:{} {} {}", b.file, b.line, b.claim, b.verdict)).collect();
+    lines.sort();
+    lines
+}

@@ -1,0 +1,62 @@
+//! Source as people save it, and source that is too much.
+
+use brbo_tests::{project, pushing};
+
+use crate::verdicts::ESCAPE;
+
+#[test]
+fn encodings_and_layout_change_neither_verdicts_nor_lines() {
+    let plain =
+        format!("use brbo_macros::bound;{ESCAPE}{}", ESCAPE.replace("6 *", "5 *").replace("escape", "tight"));
+    let variants = [
+        format!("\u{feff}{plain}"),
+        plain.replace('\n', "\r\n"),
+        format!("\u{feff}#!/usr/bin/env cargo\r\n{}", plain.replacen('\n', " ", 1)),
+        plain.replace("    ", "\t"),
+        plain.replace("text", "größe").replace("out", "r#type"),
+        plain.trim_end().to_owned(),
+    ];
+    let project = project!(" with spaces & ü").library("");
+    for source in variants {
+        let run =
+            project.write("src/lib.rs", &source).brbo("").decides("escape proved, tight counterexample");
+        assert_eq!(run.bounds.iter().map(|bound| bound.line).collect::<Vec<_>>(), [2, 14], "{source}");
+        let excerpt: Vec<&str> =
+            run.stderr.lines().skip_while(|line| !line.starts_with("14 | ")).take(2).collect();
+        assert_eq!(excerpt[1].find('^'), excerpt[0].find("bound(").map(|at| at + "bound(".len()), "{run}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn symbolic_links_are_followed() {
+    use std::os::unix::fs::symlink;
+    let project = project!().library("pub mod linked;");
+    project.write("shared/real.rs", pushing("f", 1));
+    symlink("../shared/real.rs", project.root.join("src/linked.rs")).unwrap();
+    symlink(".", project.root.join("alias")).unwrap();
+    assert_eq!(project.brbo("").decides("linked::f proved").bounds[0].file, "src/linked.rs");
+    project.write("shared/real.rs", pushing("f", 2));
+    let run = project
+        .run(project.command("").current_dir(project.root.join("alias")))
+        .decides("linked::f counterexample");
+    assert_eq!(run.bounds[0].file, "src/linked.rs");
+}
+
+#[test]
+fn control_characters_in_the_source_do_not_reach_the_terminal() {
+    let source = pushing("f", 2).replace("out }", "/* \x1b[2J\x07 */ out }");
+    project!().library(&source).brbo("--color always -q").exits(1).never_says("\x1b[2J").never_says("\x07");
+}
+
+#[test]
+fn a_claim_past_a_limit_fails_and_the_others_are_decided() {
+    let doubling: String =
+        (0..40).map(|n| format!("fn d{n}(out: &mut Vec<u8>) {{ d{0}(out); d{0}(out); }}\n", n + 1)).collect();
+    let source = format!(
+        "{doubling} fn d40(out: &mut Vec<u8>) {{ out.push(0) }}
+        #[bound(out.len() <= old(out.len()) + 9)] pub fn huge(out: &mut Vec<u8>) {{ d0(out) }} {}",
+        pushing("small", 1)
+    );
+    project!().library(&source).brbo("").decides("huge unsupported, small proved");
+}

@@ -1,0 +1,13 @@
+//! Tests of the real command. They share one binary, since each binary costs a link.
+
+mod cache;
+mod cargo;
+mod cases;
+mod claims;
+mod docs;
+mod examples;
+mod formats;
+mod input;
+mod packaging;
+mod process;
+mod verdicts;
