@@ -1,5 +1,6 @@
 //! What each result says to the user. Every error names the place, the cause and something to do.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::{Assumption, Diagnostic, Finding, Level, Verdict};
@@ -64,7 +65,8 @@ pub(crate) struct Witness {
     side: Side,
     bound: Int,
     crossing: Option<Site>,
-    contents: Vec<Location>,
+    /// The lines of the claim's function on which the run chooses contents.
+    contents: BTreeSet<usize>,
 }
 
 impl Failure {
@@ -82,7 +84,7 @@ impl Failure {
             side: run.side,
             bound: run.bound.clone(),
             crossing: crossing.map(|id| site(id, extraction)),
-            contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).clone()).collect(),
+            contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).start.line).collect(),
         }))
     }
 
@@ -167,9 +169,9 @@ impl Witness {
         if contents.is_empty() {
             return error;
         }
-        let label = |error: Diagnostic, at| error.label(at, "the run picks this value freely");
-        let error = contents.iter().take(MOST_LABELS).fold(error, label);
-        error.fact("the run rests on contents that brbo does not track; if no data allows it, say why with `assume!`")
+        let lines: Vec<String> = contents.iter().map(usize::to_string).collect();
+        let place = format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, lines.join(", "));
+        error.fact(format!("this rests on untracked contents ({place}); if they cannot occur, say so with `assume!`"))
     }
 }
 

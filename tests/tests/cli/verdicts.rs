@@ -42,7 +42,7 @@ fn a_counterexample_gives_the_input_the_sizes_and_the_line() {
     let run = project!().library(&ESCAPE.replace("6 *", "5 *")).brbo("").decides("escape counterexample");
     run.says("text.len() = 1")
         .says("reaches 6")
-        .says("the bound is 5")
+        .says("allows 5")
         .says("7 |")
         .says("error: 1 claim: 1 counterexample");
 }
