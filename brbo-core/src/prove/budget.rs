@@ -48,6 +48,10 @@ impl Budget {
         self.deadline
     }
 
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     pub fn left(&self) -> u64 {
         self.allowed.saturating_sub(self.spent.get())
     }

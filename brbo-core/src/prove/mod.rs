@@ -21,6 +21,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 
+use std::cell::LazyCell;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -36,8 +37,11 @@ use crate::decompose::Strategy;
 use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, SiteId, simplify};
 
 /// The work allowed for one question: a fixed part, and a part for each edge of the sliced program.
-const BASE_WORK: u64 = 60_000_000;
-const WORK_PER_EDGE: u64 = 100_000;
+const BASE_WORK: u64 = 30_000_000;
+const WORK_PER_EDGE: u64 = 50_000;
+
+/// Once attempts that failed have taken this much work, the claim is as likely false as hard.
+const DOUBT: u64 = 250_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -54,12 +58,13 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     if let Some(refuted) = refute(Effort::Quick) {
         return refuted;
     }
-    let reason = match prove(&sliced, options) {
+    let thorough = LazyCell::new(|| refute(Effort::Thorough));
+    let reason = match prove(&sliced, options, &|| thorough.is_some()) {
         Ok(Some(proof)) => return Outcome::Proved(proof),
         Ok(None) => Reason::NoProof,
         Err(reason) => reason,
     };
-    refute(Effort::Thorough).unwrap_or_else(|| {
+    thorough.clone().unwrap_or_else(|| {
         let late = Budget::new(0, options.deadline).check_clock().err();
         match (late, unmodelled(&sliced)) {
             (None, Some(site)) => Outcome::Unmodelled(site),
@@ -84,13 +89,14 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
     matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
 }
 
-fn prove(program: &Program, options: &Options) -> Limited<Option<Proof>> {
+/// `is_false` is asked before the dearer methods.
+fn prove(program: &Program, options: &Options, is_false: &dyn Fn() -> bool) -> Limited<Option<Proof>> {
     let budget = budget(program, options);
     budget.check_clock()?;
     if let Some(strategy) = options.amortize {
         return segments::prove(program, strategy, &budget);
     }
-    let mut attempts = Attempts { budget: &budget, cut_short: false };
+    let mut attempts = Attempts { budget: &budget, is_false, cut_short: false };
     match attempts.run_all(program) {
         ControlFlow::Break(result) => result.map(Some),
         ControlFlow::Continue(()) if attempts.cut_short => Err(Reason::Budget),
@@ -101,6 +107,7 @@ fn prove(program: &Program, options: &Options) -> Limited<Option<Proof>> {
 /// The methods in turn, until one has a proof or the budget is gone.
 struct Attempts<'b> {
     budget: &'b Budget,
+    is_false: &'b dyn Fn() -> bool,
     cut_short: bool,
 }
 
@@ -131,6 +138,9 @@ impl Attempts<'_> {
 
     /// Gives a method half of what is left, so that it cannot starve those after it.
     fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
+        if self.budget.spent() > DOUBT && (self.is_false)() {
+            return ControlFlow::Break(Err(Reason::NoProof));
+        }
         let result = self.budget.within(self.budget.left() / 2, method);
         self.cut_short |= matches!(result, Ok(None));
         result.map(Option::flatten).transpose().map_or(ControlFlow::Continue(()), ControlFlow::Break)

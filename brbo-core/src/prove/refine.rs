@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
-use super::algebra::{complement, constant_term, varying_terms};
+use super::algebra::{
+    HalfSpace, complement, constant_term, eliminate, linear_coefficient, shifted, varying_terms,
+};
 use super::budget::{Budget, Limited};
 use super::checks;
 use super::system::{Flow, Shape, System, Transition};
@@ -55,18 +57,26 @@ pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
 /// For each loop, the conditions for going into its body. Splitting on them gives the body a potential
 /// that need not hold on the way out, where a counter may have overshot its limit.
 fn loop_guards(system: &System) -> BTreeMap<Node, BTreeSet<Poly>> {
-    let mut guards = BTreeMap::<Node, BTreeSet<Poly>>::new();
+    let mut guards = BTreeMap::<Node, BTreeMap<Poly, Int>>::new();
     for transition in system.transitions.iter().filter(|transition| transition.from > 0) {
         let (head, loops) = (system.locations[transition.from].node, &system.flow.loops);
-        let stays =
-            transition.target().is_some_and(|target| loops.contains(head, system.locations[target].node));
-        if stays {
-            let own: BTreeSet<_> = tests(system, transition).cloned().collect();
-            guards.entry(head).and_modify(|common| common.retain(|fact| own.contains(fact))).or_insert(own);
+        if transition.target().is_some_and(|target| loops.contains(head, system.locations[target].node)) {
+            // Of several offsets for one direction, the last one stays, and the least is the strongest.
+            let mut own: Vec<_> = tests(system, transition).iter().map(HalfSpace::of).collect();
+            own.sort_by(|a, b| b.cmp(a));
+            let own: BTreeMap<_, _> = own.into_iter().map(|half| (half.direction, half.offset)).collect();
+            guards.entry(head).or_insert_with(|| own.clone()).retain(|direction, offset| {
+                own.get(direction).map(|other| *offset = other.max(offset).clone()).is_some()
+            });
         }
     }
-    guards.retain(|_, common| !common.is_empty());
-    guards.into_iter().map(|(head, common)| (head, common.into_iter().take(MOST_GUARDS).collect())).collect()
+    let facts =
+        |common: BTreeMap<Poly, Int>| common.iter().take(MOST_GUARDS).map(|(d, o)| shifted(d, o)).collect();
+    guards
+        .into_iter()
+        .filter(|(_, common)| !common.is_empty())
+        .map(|(head, common)| (head, facts(common)))
+        .collect()
 }
 
 /// Conditions under which code tends to behave differently: nothing used yet, a test inside a loop, or an
@@ -78,7 +88,7 @@ fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
     };
     let tested = system.transitions.iter().filter(in_loop).flat_map(|transition| tests(system, transition));
     let tested = tested.filter(|fact| fact.vars().all(|var| flow.role(var) != Some(Role::Flag)));
-    let mut tested = Vec::from_iter(tested.map(upright).collect::<BTreeSet<_>>());
+    let mut tested = Vec::from_iter(tested.map(|fact| upright(&fact)).collect::<BTreeSet<_>>());
     tested.retain(|fact| guarded.splits.values().flatten().all(|guard| upright(guard) != *fact));
     tested.sort_by_key(|fact| (varying_terms(fact).len(), (constant_term(fact) + Int::ONE).unsigned_abs()));
     let (zero_tests, others): (Vec<_>, Vec<_>) =
@@ -99,9 +109,20 @@ fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
     conditions
 }
 
-/// The facts of a guard that are linear in the state.
-fn tests<'t>(system: &System, transition: &'t Transition) -> impl Iterator<Item = &'t Poly> {
-    transition.guard.iter().filter(|fact| fact.vars().all(|var| !system.flow.is_fresh(var)))
+/// What a guard says about the state alone.
+fn tests(system: &System, transition: &Transition) -> Vec<Poly> {
+    let mut facts = transition.guard.clone();
+    let fresh: BTreeSet<_> =
+        facts.iter().flat_map(Poly::vars).filter(|&var| system.flow.is_fresh(var)).collect();
+    fresh.iter().rev().for_each(|&var| _ = eliminate(&mut facts, var, 2));
+    let tightened =
+        facts.iter().filter(|fact| fact.degree() > 0 && !fact.vars().any(|var| fresh.contains(&var)));
+    let says_more = |fact: &Poly| fact.terms().iter().any(|(_, factor)| *factor < Int::ZERO);
+    tightened
+        .map(HalfSpace::of)
+        .map(|half| shifted(&half.direction, &half.offset))
+        .filter(says_more)
+        .collect()
 }
 
 /// The same one of a fact and its complement, whichever is given.
@@ -130,9 +151,7 @@ fn short_loops(flow: &Flow) -> BTreeMap<Node, usize> {
 fn scalings(program: &Program, command: &Command) -> Option<usize> {
     let (operand, factor) = match command {
         Command::Assign(_, Expr::Div(dividend, divisor)) => (dividend.vars().next()?, divisor.as_constant()?),
-        Command::Assign(var, Expr::Poly(value)) => {
-            (*var, super::algebra::linear_coefficient(value, *var)?.clone())
-        }
+        Command::Assign(var, Expr::Poly(value)) => (*var, linear_coefficient(value, *var)?.clone()),
         _ => return None,
     };
     let bits = program.var(operand).range.hi.as_ref()?.unsigned_abs().bit_len();

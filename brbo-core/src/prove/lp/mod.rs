@@ -11,7 +11,7 @@ pub use smt::z3_version;
 use super::budget::{Budget, Limited};
 
 /// The work that our own simplex may spend, per entry of the matrix, before Z3 takes over.
-const WORK_PER_ENTRY: u64 = 100;
+const WORK_PER_ENTRY: u64 = 600;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Domain {
@@ -65,7 +65,10 @@ impl Problem {
         let mut simplex = Simplex::large();
         for domain in &self.domains {
             let id = simplex.var();
-            simplex.set_bounds(id, (*domain == Domain::NonNegative).then_some(Rat::ZERO), None);
+            if *domain == Domain::NonNegative {
+                simplex.set_bounds(id, Some(Rat::ZERO), None);
+                simplex.discourage(id);
+            }
         }
         for Constraint { form, constant, exact } in &self.constraints {
             let id = simplex.define(form.clone());

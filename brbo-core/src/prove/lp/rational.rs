@@ -55,6 +55,13 @@ impl Rat {
         }
     }
 
+    pub fn approximate(&self) -> f64 {
+        match self {
+            Small(numerator, denominator) => *numerator as f64 / *denominator as f64,
+            Big(value) => value.to_f64_fast(),
+        }
+    }
+
     pub fn to_big(&self) -> RBig {
         match self {
             Small(numerator, denominator) => {

@@ -39,6 +39,9 @@ struct Row {
 struct Large {
     /// The rows that hold each variable, and some that no longer do.
     columns: Vec<Vec<usize>>,
+    /// The reduced costs of a made-up objective, which steers the search as in the dual simplex method.
+    /// They only choose pivots, so they need not be exact.
+    costs: Vec<f64>,
     /// Unbounded variables that became basic, each equal to a constant plus a form. Such a row can
     /// never be violated, so keeping it up to date would only cause fill-in.
     retired: Vec<(Id, Rat, Form)>,
@@ -89,8 +92,17 @@ impl Simplex {
         self.vars.push(Variable { lower: None, upper: None, value: Rat::ZERO, row: None });
         if let Some(large) = &mut self.large {
             large.columns.push(Vec::new());
+            large.costs.push(0.0);
         }
         self.vars.len() - 1
+    }
+
+    /// Makes the search of a large problem prefer solutions in which this variable is at its lower bound.
+    pub fn discourage(&mut self, id: Id) {
+        if let Some(large) = &mut self.large {
+            // Costs that all differ keep the search from stalling on ties.
+            large.costs[id] = 1.0 + (id.wrapping_mul(7919) % 1009) as f64 / 4096.0;
+        }
     }
 
     /// A new unbounded variable that is equal to `form`.
@@ -127,22 +139,23 @@ impl Simplex {
 
     /// Moves to a point within all bounds, if there is one.
     pub fn check(&mut self, budget: &Budget) -> Limited<Result<(), Conflict>> {
-        let mut greedy_pivots = 2 * self.rows.len() + 20;
+        let mut greedy_pivots = 8 * self.rows.len() + 20;
         loop {
             // Bland's rule is slow, but it cannot cycle.
             let bland = greedy_pivots == 0;
             greedy_pivots = greedy_pivots.saturating_sub(1);
             budget.spend(self.suspects.len() / 4 + 1)?;
-            let Some((row, bound)) = self.violated_row(bland) else { return Ok(Ok(())) };
+            let Some((row, bound)) = self.violated_row() else { return Ok(Ok(())) };
             let Row { basic, form, .. } = &self.rows[row];
             let gap = &bound - &self.vars[*basic].value;
             let raise = gap.is_positive();
             let mut movable = form.iter().filter(|(id, a)| self.vars[*id].can_move(a.is_positive() == raise));
             let entering = match &self.large {
                 _ if bland => movable.next(),
-                Some(large) => {
-                    movable.min_by_key(|(id, _)| (!self.vars[*id].is_free(), large.columns[*id].len()))
-                }
+                Some(large) => movable.min_by_key(|(id, factor)| {
+                    let ratio = (large.costs[*id] / factor.approximate()).abs();
+                    (!self.vars[*id].is_free(), ratio.to_bits(), large.columns[*id].len())
+                }),
                 None => movable.min_by_key(|(id, _)| !self.vars[*id].is_free()),
             };
             let Some((entering, factor)) = entering else {
@@ -205,14 +218,13 @@ impl Simplex {
         }
     }
 
-    fn violated_row(&mut self, bland: bool) -> Option<(usize, Rat)> {
+    fn violated_row(&mut self) -> Option<(usize, Rat)> {
         let Simplex { vars, rows, suspects, .. } = self;
         suspects.retain(|&row| {
             rows[row].suspect = vars[rows[row].basic].violated().is_some();
             rows[row].suspect
         });
-        let rank = |&row: &usize| (if bland { 0 } else { rows[row].form.len() }, rows[row].basic);
-        let row = suspects.iter().copied().min_by_key(rank)?;
+        let row = suspects.iter().copied().min_by_key(|&row| rows[row].basic)?;
         Some((row, vars[rows[row].basic].violated()?.clone()))
     }
 
@@ -292,6 +304,8 @@ impl Simplex {
         }
         if let Some(large) = &mut self.large {
             large.columns[entering].clear();
+            let cost = std::mem::take(&mut large.costs[entering]);
+            solved.iter().for_each(|(id, factor)| large.costs[*id] += cost * factor.approximate());
         }
         if self.vars[entering].violated().is_some() {
             self.suspect(row);
@@ -304,20 +318,23 @@ impl Simplex {
 /// Puts `factor * value` in place of the term for `id`, and reports each variable that is new to the form.
 fn replace(form: Form, id: Id, factor: &Rat, value: &Form, mut added: impl FnMut(Id)) -> Form {
     let mut sum = Vec::with_capacity(form.len() + value.len());
-    let mut old = form.into_iter().filter(|entry| entry.0 != id).peekable();
-    for (other, a) in value {
-        while let Some(entry) = old.next_if(|entry| entry.0 < *other) {
-            sum.push(entry);
+    let mut new = value.iter().peekable();
+    for (own, mut total) in form {
+        while let Some((other, a)) = new.next_if(|entry| entry.0 <= own) {
+            if *other == own {
+                total = &total + &(a * factor);
+            } else {
+                added(*other);
+                sum.push((*other, a * factor));
+            }
         }
-        let mut total = a * factor;
-        match old.next_if(|entry| entry.0 == *other) {
-            Some((_, b)) => total = &total + &b,
-            None => added(*other),
-        }
-        if !total.is_zero() {
-            sum.push((*other, total));
+        if own != id && !total.is_zero() {
+            sum.push((own, total));
         }
     }
-    sum.extend(old);
+    for (other, a) in new {
+        added(*other);
+        sum.push((*other, a * factor));
+    }
     sum
 }

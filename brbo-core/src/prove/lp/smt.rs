@@ -11,10 +11,10 @@ use crate::prove::Reason;
 use crate::prove::budget::{Budget, Limited};
 
 /// Z3's own count of work. The same for every call, so that an answer does not depend on earlier ones.
-const RESOURCE_LIMIT: u32 = 2_000_000;
+const RESOURCE_LIMIT: u32 = 200_000;
 
 /// What a call is charged, whatever it took, since Z3's versions count differently.
-const CHARGE: usize = 2_000_000;
+const CHARGE: usize = 4_000_000;
 
 /// The version of the Z3 library that is linked.
 pub fn z3_version() -> String {
