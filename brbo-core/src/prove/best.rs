@@ -9,7 +9,7 @@ use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
 use super::system::{Flow, Shape, System};
 use super::{Bound, Options, Reason, Stop, budget, refine, with_checks};
-use crate::ir::{Check, Command, Node, Poly, Program, Side, SiteId, Var, simplify};
+use crate::ir::{Check, Command, Int, Node, Poly, Program, Side, SiteId, Var, simplify};
 
 /// How many finer shapes get a chance to improve on a bound.
 const MOST_SHAPES: usize = 3;
@@ -20,7 +20,12 @@ pub fn best_bound(program: &Program, allowed: &[Var], options: &Options) -> Resu
     let sliced = simplify(&without_bounds(program));
     let mut inputs = inputs_read(&sliced);
     inputs.retain(|var| allowed.contains(var));
-    match search(&Flow::new(&sliced, &inputs), &inputs, &budget(&sliced, options)) {
+    let budget = budget(&sliced, options);
+    // `n * n` tells more than `256 * n`, so the limits of types are a last resort.
+    let mut programs = vec![without_type_limits(&sliced)];
+    programs.extend((programs[0].to_string() != sliced.to_string()).then(|| sliced.clone()));
+    let mut bounds = programs.iter().map(|program| search(&Flow::new(program, &inputs), &inputs, &budget));
+    match bounds.find_map(Result::transpose).transpose() {
         Ok(Some(bound)) => Ok(bound),
         Ok(None) => Err(stop(&sliced, Reason::NoProof, options)),
         Err(reason) => Err(stop(&sliced, reason, options)),
@@ -46,6 +51,18 @@ fn without_bounds(program: &Program) -> Program {
     with_checks(program, |check| {
         (check.side == Side::Upper).then(|| Check { bound: Poly::ZERO, ..check.clone() })
     })
+}
+
+fn without_type_limits(program: &Program) -> Program {
+    let is_limit = |hi: &Int| [i8::MAX.into(), u8::MAX.into(), i16::MAX.into(), u16::MAX.into()].contains(hi);
+    let mut copy = program.clone();
+    copy.vars.iter_mut().for_each(|info| _ = info.range.hi.take_if(|hi| is_limit(hi)));
+    for step in copy.graph.edge_weights_mut() {
+        if let Command::Havoc(havoc) = &mut step.command {
+            havoc.hi.take_if(|hi| hi.as_constant().is_some_and(|hi| is_limit(&hi)));
+        }
+    }
+    copy
 }
 
 fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>> {

@@ -8,6 +8,8 @@ pub use rational::Rat;
 pub use simplex::{Conflict, Form, Id, Simplex};
 pub use smt::z3_version;
 
+use std::collections::BTreeMap;
+
 use super::budget::{Budget, Limited};
 
 /// The work that our own simplex may spend, per entry of the matrix, before Z3 takes over.
@@ -29,6 +31,8 @@ pub struct Constraint {
 #[derive(Default)]
 pub struct Problem {
     domains: Vec<Domain>,
+    /// How much more than others an unknown should be kept small. Only a hint.
+    weights: BTreeMap<Id, f64>,
     constraints: Vec<Constraint>,
 }
 
@@ -36,6 +40,10 @@ impl Problem {
     pub fn unknown(&mut self, domain: Domain) -> Id {
         self.domains.push(domain);
         self.domains.len() - 1
+    }
+
+    pub fn weigh(&mut self, id: Id, weight: f64) {
+        self.weights.insert(id, weight);
     }
 
     pub fn require(&mut self, constraint: Constraint) {
@@ -67,7 +75,7 @@ impl Problem {
             let id = simplex.var();
             if *domain == Domain::NonNegative {
                 simplex.set_bounds(id, Some(Rat::ZERO), None);
-                simplex.discourage(id);
+                simplex.discourage(id, self.weights.get(&id).copied().unwrap_or(1.0));
             }
         }
         for Constraint { form, constant, exact } in &self.constraints {

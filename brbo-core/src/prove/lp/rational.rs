@@ -55,6 +55,15 @@ impl Rat {
         }
     }
 
+    /// Roughly how many operations on small integers one on this number is worth.
+    pub fn cost(&self) -> usize {
+        match self {
+            Small(_, 1) => 1,
+            Small(..) => 3,
+            Big(_) => 30,
+        }
+    }
+
     pub fn approximate(&self) -> f64 {
         match self {
             Small(numerator, denominator) => *numerator as f64 / *denominator as f64,
@@ -93,11 +102,15 @@ impl Rat {
     }
 }
 
+/// Stein's algorithm. `b` is not zero.
 fn gcd(mut a: u64, mut b: u64) -> u64 {
+    let twos = (a | b).trailing_zeros();
+    b >>= b.trailing_zeros();
     while a != 0 {
-        (a, b) = (b % a, a);
+        a >>= a.trailing_zeros();
+        (a, b) = (a.abs_diff(b), a.min(b));
     }
-    b
+    b << twos
 }
 
 impl From<RBig> for Rat {

@@ -98,10 +98,10 @@ impl Simplex {
     }
 
     /// Makes the search of a large problem prefer solutions in which this variable is at its lower bound.
-    pub fn discourage(&mut self, id: Id) {
+    pub fn discourage(&mut self, id: Id, weight: f64) {
         if let Some(large) = &mut self.large {
             // Costs that all differ keep the search from stalling on ties.
-            large.costs[id] = 1.0 + (id.wrapping_mul(7919) % 1009) as f64 / 4096.0;
+            large.costs[id] = weight * (1.0 + (id.wrapping_mul(7919) % 1009) as f64 / 4096.0);
         }
     }
 
@@ -173,9 +173,14 @@ impl Simplex {
     /// From a point within all bounds, moves to one where `objective` is least. `None` if there is none.
     pub fn minimize(&mut self, objective: &Form, budget: &Budget) -> Limited<Option<Minimum>> {
         let mut slope = self.over_non_basic(objective.clone());
+        let mut greedy_pivots =
+            if self.large.is_some() && crate::knob(0) == 0 { 4 * self.rows.len() } else { 0 };
         loop {
             budget.spend(slope.len() + self.rows.len().min(64) / 2 + 4)?;
-            let descent = slope.iter().find(|(id, a)| self.vars[*id].can_move(a.is_negative()));
+            let mut descents = slope.iter().filter(|(id, a)| self.vars[*id].can_move(a.is_negative()));
+            let descent =
+                if greedy_pivots == 0 { descents.next() } else { descents.max_by_key(|(_, a)| a.abs()) };
+            greedy_pivots = greedy_pivots.saturating_sub(1);
             let Some((entering, rate)) = descent.cloned() else {
                 return Ok(Some(Minimum { value: self.evaluate(objective), reasons: slope }));
             };
@@ -282,11 +287,11 @@ impl Simplex {
                 large.columns[leaving].push(row);
             }
         }
-        let mut work = 8;
+        let (mut work, row_cost) = (8, solved.iter().map(|(_, a)| a.cost()).sum::<usize>());
         for (other, factor) in rows.iter().filter(|(other, _)| *other != row) {
             let form = std::mem::take(&mut self.rows[*other].form);
-            let big = matches!(factor, Rat::Big(_)) || matches!(scale, Rat::Big(_));
-            work += (form.len() / 4 + solved.len() + 2) * if big { 16 } else { 1 };
+
+            work += form.len() / 4 + row_cost.max(solved.len() * factor.cost()) + 2;
             self.rows[*other].form = replace(form, entering, factor, &solved, |id| {
                 if let Some(large) = &mut self.large {
                     large.columns[id].push(*other);

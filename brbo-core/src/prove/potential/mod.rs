@@ -104,7 +104,7 @@ impl<'s> Synthesis<'s> {
             if let Some(target) = transition.target() {
                 synthesis.entering[target].push(index);
             }
-            for (&var, value) in &transition.values {
+            for (&var, value) in transition.values.iter().filter(|_| transition.from > 0) {
                 if matches!(system.flow.metered(var), Some((_, Meter::Current)))
                     && (value - var).degree() > 0
                     && (value.vars().all(|other| other != var)
