@@ -17,6 +17,8 @@ pub struct Code {
     pub inputs: Vec<Var>,
     /// What the program assumes of its inputs before it first branches.
     pub premises: Vec<(Sum, Relation)>,
+    /// The terms of the checks that stay the same during a run.
+    pub fixed_parts: Vec<Sum>,
     /// The sizes of the constants in the commands, sorted.
     pub constants: Vec<Value>,
 }
@@ -40,8 +42,8 @@ pub enum Action {
     Set(usize, Formula),
     Pick(Pick),
     Assume(Sum, Relation),
-    /// Fails if this is positive.
-    Check(Sum),
+    /// Fails if the sum of this and one of [`Code::fixed_parts`] is positive.
+    Check(Sum, usize),
 }
 
 pub enum Formula {
@@ -78,9 +80,10 @@ impl Code {
             let exits = &mut exits[program.source(edge).index()];
             *exits = Exits { first: index as u32, count: exits.count + 1 };
         }
+        let mut fixed_parts = Vec::new();
         let instruction = |edge| Instruction {
             edge,
-            action: action(program, edge, barred),
+            action: action(program, edge, barred, &mut fixed_parts),
             next: exits[program.target(edge).index()],
         };
 
@@ -94,12 +97,13 @@ impl Code {
             ranges: ranges.chain(program.resources.iter().map(|_| (-WIDEST, WIDEST))).collect(),
             inputs: sorted(commands().flat_map(Command::reads).filter(|&var| program.is_input(var))),
             premises: premises(program),
+            fixed_parts: fixed_parts.iter().map(Sum::of).collect(),
             constants: sorted(terms.map(|(_, factor)| narrow(factor).abs()).filter(|&size| size > 2)),
         }
     }
 }
 
-fn action(program: &Program, edge: Edge, barred: &FxHashSet<Option<SiteId>>) -> Action {
+fn action(program: &Program, edge: Edge, barred: &FxHashSet<Option<SiteId>>, fixed_parts: &mut Vec<Poly>) -> Action {
     match program.command(edge) {
         Command::Skip | Command::Reset(_) => Action::Skip,
         Command::Assign(var, expr) => Action::Set(var.index(), Formula::of(expr)),
@@ -119,7 +123,17 @@ fn action(program: &Program, edge: Edge, barred: &FxHashSet<Option<SiteId>>) -> 
             let total = slot_of(program, *resource);
             Action::Set(total.index(), Formula::Sum(Sum::of(&(amount + total))))
         }
-        Command::Check(check) => Action::Check(Sum::of(&excess(program, check))),
+        Command::Check(check) => {
+            let excess = excess(program, check);
+            let is_input = |var: &Var| var.index() < program.vars.len() && program.is_input(*var);
+            let terms = excess.terms().iter().filter(|(monomial, _)| monomial.vars().iter().all(is_input));
+            let fixed = Poly::from_terms(terms.cloned());
+            let varying = Sum::of(&(&excess - &fixed));
+            if fixed_parts.last() != Some(&fixed) {
+                fixed_parts.push(fixed);
+            }
+            Action::Check(varying, fixed_parts.len() - 1)
+        }
     }
 }
 

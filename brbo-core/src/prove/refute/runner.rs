@@ -41,6 +41,7 @@ impl Score {
 pub struct Runner<'c> {
     code: &'c Code,
     slots: Vec<Value>,
+    fixed_parts: Vec<Value>,
     trail: Vec<Taken>,
     rng: fastrand::Rng,
 }
@@ -71,12 +72,14 @@ const WIDE: Value = 1 << 20;
 
 impl<'c> Runner<'c> {
     pub fn new(code: &'c Code) -> Self {
-        Runner { code, slots: Vec::new(), trail: Vec::new(), rng: fastrand::Rng::with_seed(0) }
+        Runner { code, slots: Vec::new(), fixed_parts: Vec::new(), trail: Vec::new(), rng: fastrand::Rng::with_seed(0) }
     }
 
     /// Stops at the first check that fails.
     pub fn run(&mut self, start: &[Value], policy: &Policy, limits: Limits) -> Score {
         start.clone_into(&mut self.slots);
+        self.fixed_parts.clear();
+        self.fixed_parts.extend(self.code.fixed_parts.iter().map(|part| part.evaluate(start)));
         self.trail.clear();
         self.rng.seed(policy.seed);
         let mut score = Score { excess: None, steps: 1, cut_short: false };
@@ -141,8 +144,8 @@ impl<'c> Runner<'c> {
             Action::Skip => return Some(0),
             Action::Block => return None,
             Action::Assume(sum, relation) => return sum.satisfies(*relation, &self.slots).then_some(0),
-            Action::Check(excess) => {
-                score.excess = score.excess.max(Some(excess.evaluate(&self.slots)));
+            Action::Check(varying, fixed) => {
+                score.excess = score.excess.max(Some(varying.evaluate(&self.slots) + self.fixed_parts[*fixed]));
                 return Some(0);
             }
             Action::Set(slot, formula) => (*slot, formula.evaluate(&self.slots)?),
@@ -174,7 +177,7 @@ impl<'c> Runner<'c> {
             0 => base,
             1 => hi.min(base + WIDE),
             2 => base + 1,
-            3 => base + Value::from(self.rng.u8(..)) % width.min(16),
+            3 => base + Value::from(self.rng.u8(..) % width.min(16) as u8),
             4 if base == lo => hi - 1,
             4 => lo,
             5 => hi,
