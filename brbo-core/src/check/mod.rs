@@ -143,7 +143,9 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
             let failed: Vec<ClaimId> = settled.let_down_by.iter().copied().collect();
             let failed: Vec<_> =
                 session.with(move |sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
-            vec![failed.iter().fold(failure.diagnostic(heading), wording::let_down_by)]
+            let error = failed.iter().fold(failure.diagnostic(heading), wording::let_down_by);
+            let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
+            vec![if has_a_bound { crate::infer::suggest(session, id, error) } else { error }]
         }
     }
 }

@@ -103,7 +103,12 @@ impl Code {
     }
 }
 
-fn action(program: &Program, edge: Edge, barred: &FxHashSet<Option<SiteId>>, fixed_parts: &mut Vec<Poly>) -> Action {
+fn action(
+    program: &Program,
+    edge: Edge,
+    barred: &FxHashSet<Option<SiteId>>,
+    fixed_parts: &mut Vec<Poly>,
+) -> Action {
     match program.command(edge) {
         Command::Skip | Command::Reset(_) => Action::Skip,
         Command::Assign(var, expr) => Action::Set(var.index(), Formula::of(expr)),

@@ -72,7 +72,13 @@ const WIDE: Value = 1 << 20;
 
 impl<'c> Runner<'c> {
     pub fn new(code: &'c Code) -> Self {
-        Runner { code, slots: Vec::new(), fixed_parts: Vec::new(), trail: Vec::new(), rng: fastrand::Rng::with_seed(0) }
+        Runner {
+            code,
+            slots: Vec::new(),
+            fixed_parts: Vec::new(),
+            trail: Vec::new(),
+            rng: fastrand::Rng::with_seed(0),
+        }
     }
 
     /// Stops at the first check that fails.
@@ -145,7 +151,8 @@ impl<'c> Runner<'c> {
             Action::Block => return None,
             Action::Assume(sum, relation) => return sum.satisfies(*relation, &self.slots).then_some(0),
             Action::Check(varying, fixed) => {
-                score.excess = score.excess.max(Some(varying.evaluate(&self.slots) + self.fixed_parts[*fixed]));
+                score.excess =
+                    score.excess.max(Some(varying.evaluate(&self.slots) + self.fixed_parts[*fixed]));
                 return Some(0);
             }
             Action::Set(slot, formula) => (*slot, formula.evaluate(&self.slots)?),

@@ -1,0 +1,133 @@
+//! Shows why claims hold, and prints the programs that they are decided on.
+
+mod proof;
+#[cfg(test)]
+mod tests;
+
+use crate::check::{self, Cost, Decision, Options, Project, Session, Subject};
+use crate::decompose::{self, Strategy};
+use crate::infer::{self, Candidate};
+use crate::ir::{self, Program};
+use crate::report::Finding;
+use crate::report::wording::{Failure, Heading};
+use crate::source::LoadError;
+
+/// Explains each claim of the selected functions. A function with no claims gets those that can be inferred.
+///
+/// # Errors
+///
+/// If the root file cannot be read.
+pub fn explain(project: &Project, options: &Options, emit: Option<Emit>) -> Result<Explanations, LoadError> {
+    check::session::run(project, options, |session| {
+        let (functions, passed_over) = infer::select(session);
+        let explain_all = |session: &Session, function: &Candidate| -> Vec<_> {
+            let topics = topics(session, function).into_iter();
+            topics.map(|(subject, heading)| explain_one(session, &subject, heading, emit)).collect()
+        };
+        let mut claims = Vec::new();
+        for (function, done) in functions.iter().zip(session.map(&functions, explain_all)) {
+            claims.extend(done.result.unwrap_or_else(|panic| {
+                vec![failed(function.heading("its claims".to_owned()), Failure::Crashed(panic.0), None)]
+            }));
+        }
+        if emit == Some(Emit::Chc) {
+            for problem in claims.iter_mut().filter_map(|claim| claim.emitted.as_mut()).skip(1) {
+                problem.insert_str(0, "(reset)\n");
+            }
+        }
+        Explanations { claims, passed_over }
+    })
+}
+
+/// A form in which to print a claim's program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Emit {
+    /// The resource IR, cut down to what the claim depends on.
+    Ir,
+    /// The same after decomposition into groups and segments.
+    Decomposed,
+    /// The decomposed program as a Graphviz graph, coloured by group.
+    Dot,
+    /// The undecomposed problem as SMT-LIB Horn clauses.
+    Chc,
+}
+
+/// What was explained in one crate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanations {
+    /// One for each claim.
+    pub claims: Vec<Explanation>,
+    /// The functions that [`Options::select`] turned down.
+    pub passed_over: Vec<String>,
+}
+
+/// Why one claim holds, or does not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Its diagnostics hold the explanation, or the error if the claim does not pass.
+    pub finding: Finding,
+    /// The program in the form that was asked for. `None` if none could be extracted.
+    pub emitted: Option<String>,
+}
+
+fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
+    let id = function.id;
+    let written: Vec<_> = session.with(move |sources| {
+        sources[id]
+            .claims
+            .iter()
+            .map(|&claim| (Subject::Claim(claim), check::heading(sources, claim)))
+            .collect()
+    });
+    if !written.is_empty() {
+        return written;
+    }
+    let inferred = infer::survey(session, function).into_iter().filter_map(|buffer| buffer.bound.ok());
+    let topic = |claim: String| {
+        (Subject::Draft { function: id, claim: claim.clone(), beside: None }, function.heading(claim))
+    };
+    inferred.map(|inferred| topic(inferred.claim)).collect()
+}
+
+fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Option<Emit>) -> Explanation {
+    let started = std::time::Instant::now();
+    let decision = session.decide(subject);
+    let cost = Cost { time: started.elapsed(), ..Cost::default() };
+    let options = match &decision {
+        Decision::Proved(proved) => proved.options.clone(),
+        _ => Default::default(),
+    };
+    let extraction = session.extract(subject, options).ok();
+    let strategy = session.options().amortize.unwrap_or(Strategy::Selective);
+    let emitted =
+        emit.zip(extraction.as_ref()).map(|(emit, found)| print(&found.program, &heading, emit, strategy));
+    let notes = match (&decision, &extraction) {
+        (Decision::Failed(failure), _) => return failed(heading, failure.clone(), emitted),
+        (Decision::Proved(proved), Some(extraction)) if emit.is_none() => {
+            vec![proof::describe(session, &heading, proved, extraction)]
+        }
+        (Decision::Trusted, _) => vec![proof::trusted(&heading)],
+        _ => Vec::new(),
+    };
+    Explanation { finding: check::finding(heading, &decision, notes, cost), emitted }
+}
+
+fn failed(heading: Heading, failure: Failure, emitted: Option<String>) -> Explanation {
+    let errors = vec![failure.diagnostic(&heading)];
+    Explanation { finding: heading.finding(failure.verdict(), errors), emitted }
+}
+
+fn print(program: &Program, heading: &Heading, emit: Emit, strategy: Strategy) -> String {
+    let title = format!("{}: {}", heading.function, heading.claim).replace(['\n', '\r'], " ");
+    let program = ir::simplify(program);
+    let decomposed = || decompose::apply(&program, &decompose::plan(&program, strategy));
+    match emit {
+        Emit::Ir => format!("// {title}\n{}", ir::without_unused(&program)),
+        Emit::Decomposed => format!("// {title}\n{}", ir::without_unused(&decomposed())),
+        Emit::Dot => ir::to_dot(&decomposed(), &title),
+        Emit::Chc => format!("; {title}\n{}", ir::to_chc(&program)),
+    }
+}

@@ -1,0 +1,110 @@
+//! Lays a proof over the source: groups on the growth sites, resets and invariants on the loops.
+
+use std::collections::BTreeMap;
+
+use crate::check::{Proved, Session};
+use crate::decompose::Strategy;
+use crate::extract::Extraction;
+use crate::ir::{self, Command, SiteId};
+use crate::prove::{self, Method, Outcome, Proof};
+use crate::report::wording::Heading;
+use crate::report::{Diagnostic, Level};
+use crate::source::Location;
+
+pub fn describe(
+    session: &Session,
+    heading: &Heading,
+    proved: &Proved,
+    extraction: &Extraction,
+) -> Diagnostic {
+    let by_segments = by_segments(session, &proved.proof, extraction);
+    let proof = by_segments.as_ref().unwrap_or(&proved.proof);
+    let Heading { function, claim, location } = heading;
+    let mut note =
+        Diagnostic::new(Level::Note, "proved", format!("`{claim}` holds for `{function}`"), location);
+    for (location, remarks) in remarks(proof, extraction) {
+        note = remarks.into_iter().fold(note, |note, remark| note.label(location, remark));
+    }
+
+    for (group, number) in proof.groups.iter().zip(1..) {
+        let (segments, size) = (&group.segments, &group.size);
+        note = note.fact(match group.reset_in {
+            Some(_) => format!("group {number}: ({segments}) segments × ({size}) per segment"),
+            None => format!("group {number}: 1 segment × ({size}), never reset"),
+        });
+    }
+    note = note.fact(match proof.method {
+        Method::Segments(_) if proof.groups.is_empty() => "nothing changes the size",
+        Method::Segments(_) => "the sum over the groups is within the bound",
+        _ if proof.invariants.is_empty() => "all growth is one group, and the bound holds on each path",
+        _ => "all growth is one group that never resets, and the bound follows from the invariants",
+    });
+    if proved.assumptions.is_empty() {
+        return note
+            .fact("assumed: only that overflow panics and the standard library behaves as documented");
+    }
+    proved.assumptions.iter().fold(note, |note, fact| note.fact(format!("assumed: {}", fact.text)))
+}
+
+pub fn trusted(heading: &Heading) -> Diagnostic {
+    let Heading { function, claim, location } = heading;
+    Diagnostic::new(
+        Level::Note,
+        "trusted",
+        format!("`{claim}` is taken without proof for `{function}`"),
+        location,
+    )
+}
+
+/// The prover stops at its first proof, but one by groups and segments says more to a reader.
+fn by_segments(session: &Session, proof: &Proof, extraction: &Extraction) -> Option<Proof> {
+    if matches!(proof.method, Method::Segments(_)) {
+        return None;
+    }
+    let options = prove::Options { amortize: Some(Strategy::Selective), ..session.prove_options() };
+    match prove::decide(&extraction.program, &options) {
+        Outcome::Proved(proof) => Some(proof),
+        _ => None,
+    }
+}
+
+fn remarks<'a>(proof: &Proof, extraction: &'a Extraction) -> BTreeMap<&'a Location, Vec<String>> {
+    let mut remarks = BTreeMap::<_, Vec<_>>::new();
+    let mut remark = |site: SiteId, text| {
+        remarks.entry(&extraction.sites[site.0 as usize].location).or_default().push(text)
+    };
+    let (sliced, merged) = ir::simplify_noting_merges(&extraction.program);
+    let with_twins = |sites: Vec<SiteId>| {
+        let mut sites = sites;
+        // A site that took another's place may have given up its own later.
+        for merge in merged.iter().rev() {
+            sites.extend(sites.contains(&merge.kept).then_some(merge.dropped));
+        }
+        sites
+    };
+    if proof.groups.is_empty() {
+        let uses = sliced.graph.edge_weights().filter(|step| matches!(step.command, Command::Use(..)));
+        for site in with_twins(uses.filter_map(|step| step.site).collect()) {
+            remark(site, "group 1".to_owned());
+        }
+    }
+    for (group, number) in proof.groups.iter().zip(1..) {
+        for site in with_twins(group.uses.clone()) {
+            remark(site, format!("group {number}"));
+        }
+        if let Some(site) = group.reset_in {
+            remark(site, format!("group {number} resets in each turn"));
+        }
+    }
+    for invariant in proof.invariants.iter().filter(|invariant| !invariant.facts.is_empty()) {
+        let case = if invariant.case.is_empty() {
+            String::new()
+        } else {
+            format!(" if {}", invariant.case.join(" && "))
+        };
+        if let Some(site) = invariant.site {
+            remark(site, format!("invariant{case}: {}", invariant.facts.join(", ")));
+        }
+    }
+    remarks
+}
