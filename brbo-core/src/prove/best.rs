@@ -9,7 +9,7 @@ use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
 use super::system::{Flow, Shape, System};
 use super::{Bound, Options, Reason, Stop, budget, refine, with_checks};
-use crate::ir::{Check, Command, Int, Node, Poly, Program, Side, SiteId, Var, simplify};
+use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId, Var, simplify};
 
 /// How many finer shapes get a chance to improve on a bound.
 const MOST_SHAPES: usize = 3;
@@ -22,9 +22,9 @@ pub fn best_bound(program: &Program, allowed: &[Var], options: &Options) -> Resu
     inputs.retain(|var| allowed.contains(var));
     let budget = budget(&sliced, options);
     // `n * n` tells more than `256 * n`, so the limits of types are a last resort.
-    let mut programs = vec![without_type_limits(&sliced)];
-    programs.extend((programs[0].to_string() != sliced.to_string()).then(|| sliced.clone()));
-    let mut bounds = programs.iter().map(|program| search(&Flow::new(program, &inputs), &inputs, &budget));
+    let relaxed = refine::without_type_limits(&sliced);
+    let mut bounds =
+        relaxed.iter().chain([&sliced]).map(|program| search(&Flow::new(program, &inputs), &inputs, &budget));
     match bounds.find_map(Result::transpose).transpose() {
         Ok(Some(bound)) => Ok(bound),
         Ok(None) => Err(stop(&sliced, Reason::NoProof, options)),
@@ -53,21 +53,12 @@ fn without_bounds(program: &Program) -> Program {
     })
 }
 
-fn without_type_limits(program: &Program) -> Program {
-    let is_limit = |hi: &Int| [i8::MAX.into(), u8::MAX.into(), i16::MAX.into(), u16::MAX.into()].contains(hi);
-    let mut copy = program.clone();
-    copy.vars.iter_mut().for_each(|info| _ = info.range.hi.take_if(|hi| is_limit(hi)));
-    for step in copy.graph.edge_weights_mut() {
-        if let Command::Havoc(havoc) = &mut step.command {
-            havoc.hi.take_if(|hi| hi.as_constant().is_some_and(|hi| is_limit(&hi)));
-        }
-    }
-    copy
-}
-
 fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>> {
     let mut best = bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)?;
-    for shape in refine::shapes(flow, budget)?.iter().take(MOST_SHAPES) {
+    // Finer shapes gain a term here and there, which is not worth their price in a bound of high degree.
+    let shapes =
+        if best.as_ref().is_some_and(|bound| bound.numerator.degree() > 2) { 0 } else { MOST_SHAPES };
+    for shape in refine::shapes(flow, budget)?.iter().take(shapes) {
         let (degree, share) =
             best.as_ref().map_or((most_degree(flow), 2), |bound| (bound.numerator.degree().max(1), 16));
         let other =
@@ -88,7 +79,10 @@ fn bound_in(
     let synthesis = Synthesis::new(&mut Analysis::of(&system, budget)?, budget)?;
     let goals = goals(&system, |_| true);
     let mut best = synthesis.least_bound(&goals, inputs, degree, budget)?.map(|(bound, _)| bound);
-    if degree >= 2 && best.as_ref().is_none_or(|bound| bound.numerator.degree() == 2) {
+    let is_square = |(monomial, _): &(Monomial, Int)| matches!(monomial.vars(), [x, y] if x == y);
+    let triangular =
+        |bound: &Bound| bound.numerator.degree() == 2 && bound.numerator.terms().iter().any(is_square);
+    if degree >= 2 && best.as_ref().is_none_or(triangular) {
         let space = Space { degree: 2, reach: Reach::Wide };
         let wide =
             budget.within(budget.left() / 8, |budget| synthesis.least_in(&goals, inputs, space, budget))?;

@@ -40,8 +40,10 @@ use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, Site
 const BASE_WORK: u64 = 30_000_000;
 const WORK_PER_EDGE: u64 = 50_000;
 
-/// Once attempts that failed have taken this much work, the claim is as likely false as hard.
-const DOUBT: u64 = 250_000;
+/// The work that failed attempts may take before each longer search for a counterexample, which takes
+/// about as much.
+const DOUBT: u64 = 50_000;
+const GRAVE_DOUBT: u64 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -58,13 +60,15 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     if let Some(refuted) = refute(Effort::Quick) {
         return refuted;
     }
-    let thorough = LazyCell::new(|| refute(Effort::Thorough));
-    let reason = match prove(&sliced, options, &|| thorough.is_some()) {
+    let (medium, thorough) =
+        (LazyCell::new(|| refute(Effort::Medium)), LazyCell::new(|| refute(Effort::Thorough)));
+    let is_false = |spent| (spent > DOUBT && medium.is_some()) || (spent > GRAVE_DOUBT && thorough.is_some());
+    let reason = match prove(&sliced, options, &is_false) {
         Ok(Some(proof)) => return Outcome::Proved(proof),
         Ok(None) => Reason::NoProof,
         Err(reason) => reason,
     };
-    thorough.clone().unwrap_or_else(|| {
+    medium.clone().or_else(|| thorough.clone()).unwrap_or_else(|| {
         let late = Budget::new(0, options.deadline).check_clock().err();
         match (late, unmodelled(&sliced)) {
             (None, Some(site)) => Outcome::Unmodelled(site),
@@ -89,8 +93,8 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
     matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
 }
 
-/// `is_false` is asked before the dearer methods.
-fn prove(program: &Program, options: &Options, is_false: &dyn Fn() -> bool) -> Limited<Option<Proof>> {
+/// `is_false` is asked before each method, with the work spent so far.
+fn prove(program: &Program, options: &Options, is_false: &dyn Fn(u64) -> bool) -> Limited<Option<Proof>> {
     let budget = budget(program, options);
     budget.check_clock()?;
     if let Some(strategy) = options.amortize {
@@ -107,14 +111,17 @@ fn prove(program: &Program, options: &Options, is_false: &dyn Fn() -> bool) -> L
 /// The methods in turn, until one has a proof or the budget is gone.
 struct Attempts<'b> {
     budget: &'b Budget,
-    is_false: &'b dyn Fn() -> bool,
+    is_false: &'b dyn Fn(u64) -> bool,
     cut_short: bool,
 }
 
 impl Attempts<'_> {
     fn run_all(&mut self, program: &Program) -> ControlFlow<Limited<Proof>> {
-        let flow = Flow::new(program, &[]);
-        self.run(|budget| direct::prove(&flow, &Shape::default(), Power::Narrow, budget))?;
+        let polynomial = checks(program).any(|check| check.bound.degree() > 1);
+        let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
+        let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
+        self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
+        let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
         let mut shapes = Vec::new();
         self.run(|budget| {
             shapes = refine::shapes(&flow, budget)?;
@@ -127,7 +134,7 @@ impl Attempts<'_> {
                 direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
             })?;
         }
-        if counted.is_some() || checks(program).any(|check| check.bound.degree() > 1) {
+        if counted.is_some() || polynomial {
             self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
         }
         shapes
@@ -138,7 +145,7 @@ impl Attempts<'_> {
 
     /// Gives a method half of what is left, so that it cannot starve those after it.
     fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
-        if self.budget.spent() > DOUBT && (self.is_false)() {
+        if (self.is_false)(self.budget.spent()) {
             return ControlFlow::Break(Err(Reason::NoProof));
         }
         let result = self.budget.within(self.budget.left() / 2, method);

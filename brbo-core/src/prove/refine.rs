@@ -54,6 +54,22 @@ pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
     Ok(distinct)
 }
 
+/// The program without the upper limits of 8-bit and 16-bit types, if it has any. It has all the runs of
+/// the original, and its least bounds are not full of factors like 255.
+pub fn without_type_limits(program: &Program) -> Option<Program> {
+    let is_limit = |hi: &Int| [i8::MAX.into(), u8::MAX.into(), i16::MAX.into(), u16::MAX.into()].contains(hi);
+    let (mut copy, mut changed) = (program.clone(), false);
+    for step in copy.graph.edge_weights_mut() {
+        if let Command::Havoc(havoc) = &mut step.command {
+            changed |= havoc.hi.take_if(|hi| hi.as_constant().is_some_and(|hi| is_limit(&hi))).is_some();
+        }
+        for var in step.command.reads() {
+            changed |= copy.vars[var.index()].range.hi.take_if(|hi| is_limit(hi)).is_some();
+        }
+    }
+    changed.then_some(copy)
+}
+
 /// For each loop, the conditions for going into its body. Splitting on them gives the body a potential
 /// that need not hold on the way out, where a counter may have overshot its limit.
 fn loop_guards(system: &System) -> BTreeMap<Node, BTreeSet<Poly>> {

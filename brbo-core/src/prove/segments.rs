@@ -38,7 +38,10 @@ pub fn prove(program: &Program, strategy: Strategy, budget: &Budget) -> Limited<
     }
     let upper = on(Side::Upper);
     let single = matches!(plan.groups.as_slice(), [group] if group.reset == program.entry);
-    match decomposed(&upper, plan.clone(), strategy, budget)? {
+    let relaxed = refine::without_type_limits(&upper);
+    let mut proofs =
+        relaxed.iter().chain([&upper]).map(|program| decomposed(program, plan.clone(), strategy, budget));
+    match proofs.find_map(Result::transpose).transpose()? {
         None if single && strategy == Strategy::Selective => whole(&upper, &plan, strategy, budget),
         proof => Ok(proof),
     }

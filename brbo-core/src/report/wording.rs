@@ -171,7 +171,9 @@ impl Witness {
         }
         let lines: Vec<String> = contents.iter().map(usize::to_string).collect();
         let place = format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, lines.join(", "));
-        error.fact(format!("this rests on untracked contents ({place}); if they cannot occur, say so with `assume!`"))
+        error.fact(format!(
+            "this rests on untracked contents ({place}); if they cannot occur, say so with `assume!`"
+        ))
     }
 }
 

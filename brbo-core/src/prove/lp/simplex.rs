@@ -173,14 +173,10 @@ impl Simplex {
     /// From a point within all bounds, moves to one where `objective` is least. `None` if there is none.
     pub fn minimize(&mut self, objective: &Form, budget: &Budget) -> Limited<Option<Minimum>> {
         let mut slope = self.over_non_basic(objective.clone());
-        let mut greedy_pivots =
-            if self.large.is_some() && crate::knob(0) == 0 { 4 * self.rows.len() } else { 0 };
+
         loop {
             budget.spend(slope.len() + self.rows.len().min(64) / 2 + 4)?;
-            let mut descents = slope.iter().filter(|(id, a)| self.vars[*id].can_move(a.is_negative()));
-            let descent =
-                if greedy_pivots == 0 { descents.next() } else { descents.max_by_key(|(_, a)| a.abs()) };
-            greedy_pivots = greedy_pivots.saturating_sub(1);
+            let descent = slope.iter().find(|(id, a)| self.vars[*id].can_move(a.is_negative()));
             let Some((entering, rate)) = descent.cloned() else {
                 return Ok(Some(Minimum { value: self.evaluate(objective), reasons: slope }));
             };

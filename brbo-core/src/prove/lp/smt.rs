@@ -37,6 +37,8 @@ fn solve_in_context(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<
     let mut params = Params::new();
     params.set_u32("rlimit", RESOURCE_LIMIT);
     params.set_bool("ctrl_c", false);
+    // The newer arithmetic solver does not count its pivots against the limit.
+    params.set_u32("arith.solver", 2);
     if let Some(deadline) = deadline {
         let left = deadline.saturating_duration_since(Instant::now()).as_millis() + 1;
         params.set_u32("timeout", u32::try_from(left).unwrap_or(u32::MAX));

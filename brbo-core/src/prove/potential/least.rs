@@ -68,9 +68,7 @@ impl Synthesis<'_> {
                 let form =
                     coefficients.iter().map(|(_, id)| (*id, Rat::ONE)).chain([(sum, -&Rat::ONE)]).collect();
                 encoding.problem.require(Constraint { form, constant: Rat::ZERO, exact: true });
-                if crate::knob(1) == 0 {
-                    encoding.problem.weigh(sum, 1e4 * 1e2_f64.powi(degree as i32));
-                }
+                encoding.problem.weigh(sum, (0..degree).fold(1e4, |weight, _| weight * 1e2));
                 layers.push(Layer { coefficients, sum });
             }
             let coefficients = || layers.iter().flat_map(|layer| &layer.coefficients);

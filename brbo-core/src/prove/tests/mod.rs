@@ -14,7 +14,7 @@ fn parse(text: &str) -> Program {
 
 /// The search for a proof alone, so that a false claim tests the prover and not the interpreter.
 fn proof(program: &Program, amortize: Option<Strategy>) -> Option<Proof> {
-    prove(&simplify(program), &Options { amortize, deadline: None }, &|| false).ok().flatten()
+    prove(&simplify(program), &Options { amortize, deadline: None }, &|_| false).ok().flatten()
 }
 
 fn decide(text: &str) -> Outcome {
