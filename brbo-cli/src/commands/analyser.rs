@@ -1,6 +1,6 @@
 //! Runs one of brbo-core's entry points on a unit, unless the cache has the result.
 
-use std::time::Instant;
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use brbo_core::{Finding, LoadError, Options, Project};
@@ -15,7 +15,7 @@ use crate::output::Output;
 pub struct Analyser<'a> {
     pub workspace: &'a Workspace,
     pub args: &'a Common,
-    pub started: Instant,
+    pub started: SystemTime,
     graph: Option<Graph<'a>>,
 }
 
@@ -29,7 +29,12 @@ pub trait Cacheable: Serialize + DeserializeOwned {
 
 impl<'a> Analyser<'a> {
     pub fn new(workspace: &'a Workspace, args: &'a Common) -> Self {
-        Analyser { workspace, args, started: Instant::now(), graph: None }
+        Analyser { workspace, args, started: SystemTime::now(), graph: None }
+    }
+
+    /// The time spent since cargo finished, as `0.12s`.
+    pub fn elapsed(&self) -> String {
+        format!("{:.2}s", self.started.elapsed().unwrap_or_default().as_secs_f64())
     }
 
     /// Analyses the functions of `unit` whose path contains `filter` and that fall in this job's partition.

@@ -44,8 +44,7 @@ pub fn run<'a>(
         output.error(parts.join("; "));
         return Ok(Status::Failed);
     }
-    let seconds = analyser.started.elapsed().as_secs_f64();
-    output.status(GOOD, "Verified", format_args!("{} in {seconds:.2}s", parts.join("; ")));
+    output.status(GOOD, "Verified", format_args!("{} in {}", parts.join("; "), analyser.elapsed()));
     if findings.iter().next().is_none() && args.partition.is_none() {
         output.status(GOOD, "Hint", "`cargo brbo infer` finds bounds for code that has no #[bound(...)] yet");
     }

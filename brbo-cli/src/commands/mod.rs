@@ -2,25 +2,32 @@
 
 mod analyser;
 mod check;
+mod explain;
 mod findings;
+mod fix;
+mod infer;
 
 use anyhow::Result;
 
 use self::analyser::Analyser;
 use crate::Status;
-use crate::args::{Cli, Command};
+use crate::args::{Cli, Command, InferArgs};
 use crate::cargo::Workspace;
 use crate::output::Output;
 
 pub fn run(cli: &Cli, output: &mut Output) -> Result<Status> {
     let (command, args) = (cli.command()?, &cli.common);
+    if let Command::Infer(infer @ InferArgs { fix: true, .. }) = &command {
+        fix::vcs::require_clean(infer, args)?;
+    }
     let workspace = Workspace::compile(args, output)?;
     output.set_root(workspace.root());
     let units = workspace.units(args)?;
     let mut analyser = Analyser::new(&workspace, args);
     match &command {
         Command::Check { filter } => check::run(&mut analyser, &units, filter.as_deref(), output),
-        Command::Infer(_) | Command::Explain(_) => anyhow::bail!("not yet"),
+        Command::Infer(infer) => infer::run(&mut analyser, &units, infer, output),
+        Command::Explain(explain) => explain::run(&mut analyser, &units, explain, output),
     }
 }
 

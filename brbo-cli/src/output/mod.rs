@@ -18,7 +18,8 @@ use anstyle::{AnsiColor, Style};
 use brbo_core::Diagnostic;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
-pub use self::excerpts::Excerpts;
+pub use self::excerpts::{Excerpts, Text};
+pub use self::human::harmless;
 use crate::args::{Common, Format};
 use crate::cargo::Unit;
 
@@ -84,16 +85,17 @@ impl Output {
     /// A line in the style of cargo's `Checking` and `Finished`.
     pub fn status(&self, style: Style, verb: impl Display, text: impl Display) {
         if !self.quiet {
-            tell(format_args!(
-                "{style}{:>12}{style:#} {}",
-                verb.to_string(),
-                human::harmless(&text.to_string())
-            ));
+            tell(format_args!("{style}{:>12}{style:#} {}", verb.to_string(), harmless(&text.to_string())));
         }
     }
 
     pub fn error(&self, text: impl Display) {
         tell(format_args!("{BAD}error{BAD:#}: {text}"));
+    }
+
+    pub fn warning(&self, text: impl Display) {
+        let style = annotate_snippets::renderer::DEFAULT_WARNING_STYLE;
+        tell(format_args!("{style}warning{style:#}: {text}"));
     }
 
     /// A bar that shows on a terminal only, and goes away when dropped.

@@ -51,10 +51,10 @@ fn control_characters_in_the_source_do_not_reach_the_terminal() {
 
 #[test]
 fn a_claim_past_a_limit_fails_and_the_others_are_decided() {
-    let doubling: String =
-        (0..40).map(|n| format!("fn d{n}(out: &mut Vec<u8>) {{ d{0}(out); d{0}(out); }}\n", n + 1)).collect();
+    let chain: String =
+        (0..2000).map(|n| format!("fn d{n}(out: &mut Vec<u8>) {{ d{}(out) }}\n", n + 1)).collect();
     let source = format!(
-        "{doubling} fn d40(out: &mut Vec<u8>) {{ out.push(0) }}
+        "{chain} fn d2000(out: &mut Vec<u8>) {{ out.push(0) }}
         #[bound(out.len() <= old(out.len()) + 9)] pub fn huge(out: &mut Vec<u8>) {{ d0(out) }} {}",
         pushing("small", 1)
     );
