@@ -156,7 +156,6 @@ pub struct Impl {
 
 pub struct Trait {
     pub name: String,
-    pub scope: ScopeId,
     pub generics: syn::Generics,
     pub functions: Vec<FnId>,
     pub consts: Vec<ConstId>,

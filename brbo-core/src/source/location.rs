@@ -30,26 +30,22 @@ pub struct Position {
 #[derive(Default)]
 pub struct FileTable {
     /// The root file comes first.
-    files: Vec<(Arc<Path>, String)>,
+    files: Vec<Arc<Path>>,
     /// proc-macro2 gives each text that it lexes a name, which is all that a span tells of its file.
     by_span_name: FxHashMap<String, usize>,
 }
 
 impl FileTable {
     /// Lexes a file and remembers it.
-    pub fn add(&mut self, path: Arc<Path>, text: String) -> Result<TokenStream, String> {
-        let lexed = as_the_compiler_reads(&text).parse::<TokenStream>();
+    pub fn add(&mut self, path: Arc<Path>, text: &str) -> Result<TokenStream, String> {
+        let lexed = as_the_compiler_reads(text).parse::<TokenStream>();
         if let Some(token) = lexed.iter().flat_map(TokenStream::clone).next() {
             self.by_span_name.insert(token.span().file(), self.files.len());
         }
-        self.files.push((path, text));
+        self.files.push(path);
         lexed.map_err(|error| {
             format!("line {} has an invalid token or an unmatched bracket", error.span().start().line)
         })
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&Arc<Path>, &str)> {
-        self.files.iter().map(|(path, text)| (path, text.as_str()))
     }
 
     /// A span from no file, such as that of a token made by `parse_quote!`, is put at the start of the crate.
@@ -60,7 +56,7 @@ impl FileTable {
             Some(&file) => (file, position(span.start()), position(span.end())),
             None => (0, origin, origin),
         };
-        Location { file: Arc::clone(&self.files[file].0), start, end }
+        Location { file: Arc::clone(&self.files[file]), start, end }
     }
 }
 

@@ -16,8 +16,6 @@ mod strip;
 mod tests;
 
 use std::cell::Cell;
-use std::path::Path;
-use std::sync::Arc;
 
 use proc_macro2::{Span, TokenStream};
 use rustc_hash::FxHashMap;
@@ -28,7 +26,7 @@ pub use hygiene::{Mark, Name};
 pub use items::*;
 pub use location::{Location, Position};
 pub use macros::MacroCall;
-pub use names::{Def, Namespace, Resolved, UnreadImport};
+pub use names::{Def, Namespace};
 
 use crate::spec;
 
@@ -107,22 +105,12 @@ impl Sources {
         self.associated_functions.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// The index of the scope's crate in the list that was loaded.
-    pub fn crate_of(&self, scope: ScopeId) -> usize {
-        self[scope].krate.index()
-    }
-
     pub fn edition(&self, scope: ScopeId) -> Edition {
         self[self[scope].krate].edition
     }
 
     pub fn pointer_width(&self) -> u32 {
         self[self.root].cfg.pointer_width()
-    }
-
-    /// Each file that was parsed, with its text as it was read.
-    pub fn files(&self) -> impl Iterator<Item = (&Arc<Path>, &str)> {
-        self.files.iter()
     }
 
     pub fn locate(&self, span: Span) -> Location {

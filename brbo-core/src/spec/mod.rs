@@ -114,7 +114,7 @@ pub enum Root {
 /// `|pattern| body`, over one element.
 #[derive(Clone)]
 pub struct Lambda {
-    pub pattern: syn::Pat,
+    pub pattern: Box<syn::Pat>,
     pub body: Box<Expr>,
 }
 
@@ -133,7 +133,7 @@ pub enum Expr {
     /// An integer parameter or field, or a constant with a one-segment name.
     Value(Place),
     /// A constant with a longer path.
-    Path(syn::ExprPath),
+    Path(Box<syn::ExprPath>),
     Len(Subject),
     CharCount(Subject),
     LineCount(Subject),
@@ -174,7 +174,7 @@ pub enum Cond {
     IsEmpty(Subject),
     IsSome(Place),
     IsNone(Place),
-    Matches(Place, syn::Pat),
+    Matches(Place, Box<syn::Pat>),
     And(Box<Cond>, Box<Cond>),
     Or(Box<Cond>, Box<Cond>),
     Not(Box<Cond>),

@@ -120,7 +120,7 @@ fn literal(literal: &Lit) -> Result<u128> {
 }
 
 /// A constant's path. Its end is found first, so that syn sees a bounded number of tokens.
-fn path(input: ParseStream) -> Result<syn::ExprPath> {
+fn path(input: ParseStream) -> Result<Box<syn::ExprPath>> {
     let mut tokens = TokenStream::new();
     let mut open_angles = 0_usize;
     loop {
@@ -267,7 +267,7 @@ fn lambda(input: ParseStream) -> Result<Lambda> {
     }
     limits::check_rust_syntax(tokens.clone(), "pattern")?;
     let pattern = Pat::parse_single.parse2(tokens).map_err(|_| expected())?;
-    Ok(Lambda { pattern, body: Box::new(integer(input)?) })
+    Ok(Lambda { pattern: Box::new(pattern), body: Box::new(integer(input)?) })
 }
 
 fn matches_macro(input: ParseStream) -> Result<Cond> {
@@ -286,7 +286,7 @@ fn matches_macro(input: ParseStream) -> Result<Cond> {
             let help = "add the condition after the `matches!`, with `&&`";
             return Err(mistake(arguments.span(), "`matches!` cannot have a guard here", help));
         }
-        Ok(Cond::Matches(place, pattern))
+        Ok(Cond::Matches(place, Box::new(pattern)))
     })
 }
 

@@ -219,7 +219,7 @@ impl Loader<'_> {
         self.note_renames_of_bound(&text);
         let named = self.local_dependencies_named(&text, krate);
         let tokens =
-            self.sources.files.add(shown.into(), text).map_err(|why| ReadError::Other(cannot_read(&why)))?;
+            self.sources.files.add(shown.into(), &text).map_err(|why| ReadError::Other(cannot_read(&why)))?;
         for (name, dependency) in named {
             // One that cannot be read stays foreign.
             if (self.sources[dependency].root.is_some() || self.load_crate(dependency).is_ok())

@@ -1,6 +1,7 @@
 //! Name resolution. Each statement of `probe` is a path, or `_ as Type`.
 
 use super::*;
+use crate::source::names::Resolved;
 
 fn meanings(sources: &Sources) -> String {
     let (scope, statements) = probe(sources);
@@ -164,7 +165,7 @@ fn modules_are_found_where_the_compiler_looks() {
 fn a_local_crate_is_loaded_only_when_it_is_named() {
     let sibling = "\n//- sibling.rs\npub use m::*; mod m { pub fn f() {} pub(crate) fn drop() {} }";
     check(&format!("use sibling::*; fn probe() {{ f; drop; }}{sibling}"), "m::f std::mem::drop");
-    assert_eq!(with(&format!("fn probe() {{}}{sibling}"), |sources| sources.files().count()), 1);
+    assert_eq!(with(&format!("fn probe() {{}}{sibling}"), |sources| sources.functions.len()), 1);
 }
 
 #[test]

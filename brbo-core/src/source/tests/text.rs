@@ -28,7 +28,6 @@ fn a_crlf_in_a_string_is_one_byte() {
     with(text, |sources| {
         let literal: syn::LitStr = syn::parse2(probe(sources).1.next().unwrap().to_token_stream()).unwrap();
         assert_eq!(literal.value(), "a\nb");
-        assert_eq!(sources.files().next().unwrap().1, text);
     });
 }
 

@@ -1,0 +1,96 @@
+//! Real builds with the `verify` feature of brbo-macros. Its messages are pinned in `tests/verify`.
+
+use brbo_tests::{Project, project};
+
+const CALLER: &str = "#[brbo_macros::bound(out.len() <= 1)]
+pub fn start() -> Vec<u8> { let mut out = Vec::new(); helper::put(&mut out); out }\n";
+const HELPER: &str = "pub fn put(out: &mut Vec<u8>) { out.push(0); }\n";
+
+/// Turns the feature on, and builds where trybuild does, so that the analysis is compiled once for both.
+fn verified(mut project: Project) -> Project {
+    project.edit("Cargo.toml", "brbo-macros = { ", "brbo-macros = { features = [\"verify\"], ");
+    project.write(".cargo/config.toml", "build.target = \"host-tuple\"");
+    project.target = project.target.ancestors().nth(2).unwrap().join("tests/trybuild");
+    project
+}
+
+#[test]
+fn editing_a_helper_in_another_file_checks_its_callers_again() {
+    let project = verified(project!().library(&format!("mod helper;\n{CALLER}")));
+    project.write("src/helper.rs", HELPER);
+    project.cargo("build").exits(0);
+    project.edit("src/helper.rs", "out.push(0);", "out.push(0); out.push(1);");
+    project
+        .cargo("build")
+        .exits(101)
+        .says("counterexample")
+        .says("--> src/lib.rs:2:22")
+        .says("src/helper.rs:1:");
+    project.cargo("clippy").exits(101).says("counterexample");
+    project.cargo("doc --no-deps").exits(0);
+}
+
+#[test]
+fn the_command_still_reports_and_does_not_let_a_later_build_pass() {
+    let project = verified(project!().library(&format!("mod helper;\n{CALLER}")));
+    project.write("src/helper.rs", HELPER.replace("out.push(0);", "out.push(0); out.push(1);"));
+    project.brbo("").decides("start counterexample");
+    project.cargo("check").exits(101).says("counterexample");
+}
+
+#[test]
+fn features_profiles_and_build_scripts_choose_the_code() {
+    let project =
+        verified(project!().library(&format!(
+            "mod helper {{ include!(concat!(env!(\"OUT_DIR\"), \"/put.rs\")); }}\n{CALLER}"
+        )));
+    let put = "pub fn put(out: &mut Vec<u8>) { out.push(0); \
+        #[cfg(any(feature = \"wide\", test, not(debug_assertions), not(scripted)))] out.push(1); }";
+    let script = format!(
+        "fn main() {{ println!(\"cargo::rustc-cfg=scripted\"); \
+         std::fs::write(std::env::var(\"OUT_DIR\").unwrap() + \"/put.rs\", {put:?}).unwrap(); }}"
+    );
+    project.write("build.rs", script).append("Cargo.toml", "[features]\nwide = []\n");
+    project.cargo("check").exits(0);
+    for args in ["check --features wide", "check --tests", "rustc --profile check -- -C debug-assertions=off"]
+    {
+        project.cargo(args).exits(101).says("counterexample");
+    }
+}
+
+#[test]
+fn a_local_dependency_is_read_if_it_has_a_claim_and_otherwise_fails_safe() {
+    let project = project!();
+    project
+        .package(".", "demo", "helper = { path = \"helper\" }\n[workspace]")
+        .package("helper", "helper", "");
+    project.write("src/lib.rs", CALLER);
+    let claim = "#[brbo_macros::bound(out.len() <= old(out.len()) + 1)]";
+    project.write("helper/src/lib.rs", format!("{claim}\n{HELPER}"));
+    let project = verified(project);
+    project.cargo("check").exits(0);
+
+    project.edit("helper/src/lib.rs", claim, "");
+    project.cargo("check").exits(101).says("a build cannot read `helper`").says("run `cargo brbo`");
+
+    // This `clear` wins over the standard one, which a build has no way to know.
+    project.write("helper/src/lib.rs", "pub trait Keep { fn clear(&self) {} } impl Keep for Vec<u8> {}");
+    let caller = "use helper::Keep; #[brbo_macros::bound(return.len() == 0)]
+        pub fn emptied() -> Vec<u8> { let mut out = vec![0u8]; out.clear(); out }";
+    project.write("src/lib.rs", caller);
+    project.cargo("check").exits(101).says("may change what standard names mean").says("run `cargo brbo`");
+}
+
+#[test]
+fn a_claim_that_a_procedural_macro_writes_fails() {
+    let project = project!();
+    project.package(".", "demo", "writer = { path = \"writer\" }\n[workspace]");
+    project.write(
+        "writer/Cargo.toml",
+        "[package]\nname = \"writer\"\nedition = \"2021\"\n[lib]\nproc-macro = true\n",
+    );
+    let writer = "#[proc_macro] pub fn write(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
+        \"#[brbo_macros::bound(return.len() <= 0)] pub fn f() -> Vec<u8> { vec![0] }\".parse().unwrap() }";
+    project.write("writer/src/lib.rs", writer).write("src/lib.rs", "writer::write!();");
+    verified(project).cargo("check").exits(101).says("another macro must have made it");
+}
