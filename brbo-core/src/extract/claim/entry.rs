@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::bound::Entry;
 use super::watch::Plan;
 use crate::extract::prelude::*;
-use crate::extract::syntax::{Frame, Returns};
+use crate::extract::syntax::{Frame, Returns, parameter_name, statement_span};
 use crate::extract::{AssumptionKind, Unsupported};
 use crate::spec::{self, ClaimKind, Quantity};
 
@@ -87,7 +87,9 @@ impl<'a> Extractor<'a> {
         for (index, input) in function.sig.inputs.iter().enumerate() {
             let ty = self.lower_parameter(input);
             self.add_passes(&ty);
-            let name = crate::extract::syntax::parameter_name(input);
+            // Macro hygiene lets two parameters be spelled alike.
+            let is_unique = |name: &String| function.sig.inputs.iter().filter(|other| parameter_name(other).as_ref() == Some(name)).count() == 1;
+            let name = parameter_name(input).filter(is_unique);
             arguments.push(self.input(
                 &ty,
                 name.clone().unwrap_or_else(|| format!("argument {}", index + 1)),
@@ -132,7 +134,7 @@ impl<'a> Extractor<'a> {
             self.at = block
                 .stmts
                 .last()
-                .map_or(block.brace_token.span.close(), crate::extract::syntax::statement_span);
+                .map_or(block.brace_token.span.close(), statement_span);
             self.return_value(value)
         }))?;
         if has_claim { self.confirm_watched() } else { Ok(()) }

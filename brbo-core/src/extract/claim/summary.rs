@@ -51,7 +51,7 @@ impl<'a> Extractor<'a> {
         let parameters = self.match_parameters(&callee.sig, arguments.clone())?;
         let values = parameters
             .iter()
-            .map(|p| Ok((p.name.text.clone(), self.freeze(&p.value)?)))
+            .map(|p| Ok((p.name.text.clone(), self.as_entry(&p.value)?)))
             .collect::<Eval<_>>()?;
         let entry = Entry { values, exact: false };
         let mut promises = Vec::new();
@@ -89,6 +89,14 @@ impl<'a> Extractor<'a> {
             arguments.iter().try_for_each(|argument| self.escape_to(argument, origin))?;
         }
         Ok(result)
+    }
+
+    /// An argument as the callee's claims read it. The callee's first `as_ref()` need not give what the caller's did.
+    fn as_entry(&mut self, argument: &Value) -> Eval {
+        let frozen = self.freeze(argument)?;
+        let has_view = |ty: &Ty| ty.any(&mut |ty| ty.opaque().is_some_and(|generic| generic.as_ref.is_some()));
+        let is_viewed = frozen.any(&mut |part| matches!(part, Value::Seq(_) | Value::Compound(_)) && has_view(&self.type_of(part)));
+        if is_viewed { self.fresh(&self.type_of(&frozen), None) } else { Ok(frozen) }
     }
 
     fn promise(&mut self, id: ClaimId, entry: &Entry, parameters: &[Binding]) -> Eval<Option<Promise<'a>>> {

@@ -25,6 +25,7 @@ enum Source {
 #[derive(Default)]
 pub struct Inputs {
     by_name: BTreeMap<String, Var>,
+    stats: BTreeMap<String, Stat>,
     pub list: Vec<Input>,
     consts: Vec<Var>,
     /// The fields that the claim names, which are spelled out however large their struct is.
@@ -302,7 +303,7 @@ impl Extractor<'_> {
             let is_value =
                 matches!(&stat, Stat::Sum(m) | Stat::Max(m) if matches!(m, Measure::Read(_, Reading::Int)));
             let name = match source {
-                Source::Input { name, .. } => stat.text(name, 0, &|poly| self.poly_text(poly)),
+                Source::Input { name, .. } => self.stat_name(&stat, name),
                 Source::Havoc(_) => String::new(),
             };
             let total = self.number(
@@ -335,6 +336,15 @@ impl Extractor<'_> {
             seq.contents = Contents::Items((0..len).map(item).collect::<Eval<_>>()?);
         }
         Ok(seq)
+    }
+
+    /// Two stats can read alike where a closure's parameter hides one of the function's, and must not share a variable.
+    fn stat_name(&mut self, stat: &Stat, collection: &str) -> String {
+        let mut name = stat.text(collection, 0, &|poly| self.poly_text(poly));
+        while self.inputs.stats.entry(name.clone()).or_insert_with(|| stat.clone()) != stat {
+            name = format!("({name})");
+        }
+        name
     }
 
     fn poly_text(&self, poly: &Poly) -> String {

@@ -39,6 +39,7 @@ impl Extractor<'_> {
         let read = |reading| Measure::Read(route.clone(), reading);
         let further = |hop| route.iter().cloned().chain([hop]).collect::<Route>();
         match ty.peeled() {
+            _ if is_behind_mut(ty) => Vec::new(),
             Ty::Char => vec![read(Reading::Width)],
             Ty::Int(Some(int)) if self.options.all_inputs && int.pointer_sized && !int.signed => {
                 vec![read(Reading::Int)]
@@ -75,6 +76,9 @@ impl Extractor<'_> {
     }
 
     pub fn type_along(&mut self, ty: &Ty, route: &[Hop]) -> Option<Ty> {
+        if is_behind_mut(ty) {
+            return None;
+        }
         let Some((hop, rest)) = route.split_first() else { return Some(ty.peeled().clone()) };
         let next = match (hop, ty.peeled()) {
             (
@@ -300,5 +304,14 @@ impl Extractor<'_> {
         };
         let part = part.cloned().unwrap_or(Value::Unknown(Ty::Unknown, value.origin()));
         self.along(&part, rest)
+    }
+}
+
+/// An element's `&mut` is not followed, so what it points to can change without the collection's stats.
+fn is_behind_mut(ty: &Ty) -> bool {
+    match ty {
+        Ty::Mut(_) => true,
+        Ty::Compound(Shape::Boxed, args) => is_behind_mut(&args[0]),
+        _ => false,
     }
 }

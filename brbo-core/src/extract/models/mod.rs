@@ -155,7 +155,9 @@ impl Extractor<'_> {
 
     /// The value as an integer. Anything else that stands where one is needed is any integer.
     pub fn integer(&mut self, value: Value) -> Eval<Num> {
-        let value = if value.shape() == Some(Shape::Converted) { value.parts()[0].clone() } else { value };
+        if value.shape() == Some(Shape::Converted) {
+            return self.integer(value.parts()[0].clone()).map(|num| Num { ty: None, ..num });
+        }
         match self.referent(&value)? {
             Value::Int(num) => Ok(num),
             Value::Bool(flag) => Ok(Num { poly: flag, ty: None }),

@@ -115,7 +115,12 @@ impl<'a> Extractor<'a> {
                 _ => "this constructor".to_owned(),
             };
             let origin = reason.map_or_else(|| None, |reason| this.blame(reason)).or_else(|| this.unread(&name));
-            if matches!(item, Item::Std(path, _) if path.iter().any(|name| matches!(name.as_str(), "ptr" | "transmute"))) {
+            let makes_pointer = match item {
+                Item::Std(path, _) => path.iter().any(|name| matches!(name.as_str(), "ptr" | "transmute")),
+                Item::Associated(item) => item.ty.opaque().is_some_and(|ty| matches!(ty.name.as_str(), "NonNull" | "AtomicPtr" | "UnsafeCell")),
+                _ => false,
+            };
+            if makes_pointer {
                 for arg in &args {
                     this.coerce(arg.clone(), &Ty::Pointer)?;
                 }
@@ -230,6 +235,10 @@ impl<'a> Extractor<'a> {
         let mut values = Vec::new();
         for (parameter, arg) in signature.parameters.iter().zip(args) {
             let mut value = self.coerce(arg, &parameter.filled(&given))?;
+            if *parameter.peeled() == Ty::Unknown && self.referent(&value).is_ok_and(|referent| self.derefs(&referent)) {
+                // It may be dereferenced to a type of another crate.
+                value = self.forget(&value).map(|_| Value::UNTRACKED)?;
+            }
             if let Ty::Hole(name) = parameter.peeled()
                 && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
             {

@@ -25,6 +25,8 @@ pub struct Closure<'a> {
     body: Body<'a>,
     frame: Frame,
     captures: Vec<Cell>,
+    /// Whether the captured cells are its own.
+    moves: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -140,32 +142,52 @@ impl<'a> Extractor<'a> {
         Ok(Value::compound(Shape::Future, [body]))
     }
 
-    fn capture(&mut self, body: Body<'a>, mut captures: Vec<Cell>, moves: bool, output: Ty) -> Eval {
-        let mut frame = Frame { labels: Vec::new(), output, ..self.frame.clone() };
-        if moves {
-            let entries: Vec<_> = frame.bindings.entries().cloned().collect();
-            frame.bindings = Bindings::default();
-            for mut entry in entries.into_iter().rev() {
-                if let Entry::Variable(name, cell) = &mut entry
-                    && let Some(captured) = captures.iter_mut().find(|captured| *captured == cell)
-                {
-                    let value = self.read(&(*cell).into())?;
-                    if self.is_watched(*cell)
-                        && !matches!(value, Value::Mut(_) | Value::Shared(_))
-                        && !self.cells[cell.0].immutable
-                    {
-                        return self.give_up(
-                            format!("`{}` is moved into a closure, where it is not followed", name.text),
-                            "let the closure borrow it, or declare it inside",
-                        );
-                    }
-                    *cell = self.new_cell(self.cells[cell.0].clone(), value);
-                    *captured = *cell;
+    fn capture(&mut self, body: Body<'a>, captures: Vec<Cell>, moves: bool, output: Ty) -> Eval {
+        let frame = Frame { labels: Vec::new(), output, ..self.frame.clone() };
+        let closure = Closure { body, frame, captures, moves };
+        if moves { self.with_own_cells(&closure) } else { Ok(self.new_callable(Callable::Closure(closure.into()))) }
+    }
+
+    /// The closure with a copy of each variable that it captures.
+    fn with_own_cells(&mut self, closure: &Closure<'a>) -> Eval {
+        let (mut bindings, mut captures) = (Bindings::default(), Vec::new());
+        for mut entry in closure.frame.bindings.entries().cloned().collect::<Vec<_>>().into_iter().rev() {
+            if let Entry::Variable(name, cell) = &mut entry
+                && closure.captures.contains(cell)
+            {
+                let (value, info) = (self.read(&(*cell).into())?, self.cells[cell.0].clone());
+                let may_grow_unseen = !info.immutable && !matches!(value, Value::Mut(_) | Value::Shared(_));
+                if self.is_watched(*cell) && may_grow_unseen {
+                    return self.give_up(
+                        format!("`{}` is moved into a closure, where it is not followed", name.text),
+                        "let the closure borrow it, or declare it inside",
+                    );
                 }
-                frame.bindings.push(entry);
+                let value = self.duplicated(value)?;
+                *cell = self.new_cell(info, value);
+                captures.push(*cell);
             }
+            bindings.push(entry);
         }
-        Ok(self.new_callable(Callable::Closure(Closure { body, frame, captures }.into())))
+        let frame = Frame { bindings, ..closure.frame.clone() };
+        Ok(self.new_callable(Callable::Closure(Closure { frame, captures, ..*closure }.into())))
+    }
+
+    /// `value` as a copy or a move leaves it. A `move` closure may be `Copy`, and then each copy has its own state.
+    pub fn duplicated(&mut self, value: Value) -> Eval {
+        match &value {
+            Value::Callable(id) => match self.callables[id.0].clone() {
+                Callable::Closure(closure) if closure.moves && closure.captures.iter().any(|cell| !self.cells[cell.0].immutable) => {
+                    self.with_own_cells(&closure)
+                }
+                _ => Ok(value),
+            },
+            Value::Compound(compound) if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_)) && value.borrows() => {
+                let parts = compound.parts.iter().map(|part| self.duplicated(part.clone()));
+                Ok(value.with_parts(parts.collect::<Eval<_>>()?))
+            }
+            _ => Ok(value),
+        }
     }
 
     pub fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Eval {

@@ -30,7 +30,7 @@ impl<'a> Extractor<'a> {
             self.frame.scope = inner;
             self.notes.scopes.insert(inner);
             let names: Vec<_> = self.frame.bindings.variables().map(|(name, _)| name.text.clone()).collect();
-            for name in names {
+            for name in names.into_iter().filter(|name| name != "self") {
                 let path = syn::Path::from(syn::Ident::new(&name, self.at));
                 let def = |scope| self.sources.resolve(scope, &path, Namespace::Value).def;
                 if def(inner) != def(outer) && def(inner) != crate::source::Def::Unknown {

@@ -158,7 +158,7 @@ impl<'a> Extractor<'a> {
         {
             self.write(place, vacated)?;
         }
-        Ok(value)
+        if matches!(operand, Operand::Value(_)) { Ok(value) } else { self.duplicated(value) }
     }
 
     pub fn literal(&mut self, literal: &Lit, want: &Ty) -> Eval {
@@ -278,6 +278,10 @@ impl<'a> Extractor<'a> {
                 Operand::At(place) => {
                     let old = self.peek(&place.targets[0]);
                     let value = self.reassigned(&old, value)?;
+                    if old.any(&mut |part| self.has_destructor(part)) {
+                        let origin = self.unmodelled("this assignment runs a `Drop` impl", "swap the old value out with `mem::replace` first");
+                        self.scramble(&place, origin)?;
+                    }
                     self.write(&place, value)
                 }
                 _ => self.escape(&value),

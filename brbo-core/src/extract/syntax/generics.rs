@@ -35,6 +35,9 @@ pub fn holes(generics: &syn::Generics) -> Generics {
     names(generics).map(|name| (name.clone(), Ty::Hole(name))).collect()
 }
 
+/// A frame's generics have this key where `Self` is known by its trait only.
+pub const IN_TRAIT: &str = "trait Self";
+
 /// The key under which a frame keeps the type of a const parameter.
 pub fn const_type_key(name: &str) -> Rc<str> {
     format!("const {name}").into()
@@ -106,7 +109,7 @@ impl<'a> Extractor<'a> {
         }
         match function.owner {
             Owner::Free => {}
-            Owner::Trait(_) => _ = generics.insert("Self".into(), in_trait),
+            Owner::Trait(_) => generics.extend([("Self".into(), in_trait), (IN_TRAIT.into(), Ty::Unknown)]),
             Owner::Impl(id) => {
                 let block = &self.sources[id];
                 let this = self.lower_in(block.scope, generics.clone().into(), &block.self_ty);

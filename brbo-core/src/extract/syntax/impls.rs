@@ -18,6 +18,8 @@ pub struct Header {
     pub self_ty: Ty,
     pub of_trait: Option<TraitRef>,
     pub trait_args: Vec<Ty>,
+    /// It has bounds, which are not checked, so it may not apply where its type fits.
+    pub conditional: bool,
 }
 
 /// A function as one impl provides it. For a trait's default, `function` belongs to the trait.
@@ -46,6 +48,7 @@ impl Extractor<'_> {
             let path = block.trait_path.as_ref();
             Rc::new(Header {
                 self_ty: this.lower(&block.self_ty),
+ conditional: block.generics.where_clause.is_some() || block.generics.type_params().any(|parameter| !parameter.bounds.is_empty()),
                 of_trait: path.map(|path| {
                     match this.sources.resolve(block.scope, path, Namespace::Type).def {
                         Def::Trait(id) => TraitRef::User(id),

@@ -26,6 +26,31 @@ struct Match {
     sure: bool,
 }
 
+impl Match {
+    fn rank(&self) -> (usize, Receiver, bool) {
+        (self.step, self.adjustment, self.candidate.header.of_trait.is_some())
+    }
+
+    fn is_of_std_trait(&self) -> bool {
+        matches!(self.candidate.header.of_trait, Some(TraitRef::Std(_)))
+    }
+}
+
+struct Query<'q> {
+    name: &'q str,
+    candidates: &'q [Candidate],
+    /// For a receiver that is a parameter of a generic type: the crate's traits that bound it.
+    bounds: Option<&'q [TraitId]>,
+    access: Access,
+    want: &'q Ty,
+}
+
+impl Query<'_> {
+    fn is_bound(&self, found: &Match) -> bool {
+        matches!(found.candidate.header.of_trait, Some(TraitRef::User(id)) if self.bounds.is_some_and(|bounds| bounds.contains(&id)))
+    }
+}
+
 impl<'a> Extractor<'a> {
     pub fn method_call(&mut self, call: &'a syn::ExprMethodCall, want: &Ty) -> Eval {
         let name = Name::of(&call.method).text;
@@ -36,7 +61,7 @@ impl<'a> Extractor<'a> {
         let bounds = plain_name(&call.receiver)
             .and_then(|name| self.cells[self.frame.bindings.lookup(&name)?.0].bounds.clone());
         let turbofish = self.lower_turbofish(call.turbofish.as_ref());
-        let lookup = self.look_up(receiver, &name, &candidates, bounds.as_deref(), access)?;
+        let lookup = self.look_up(receiver, &Query { name: &name, candidates: &candidates, bounds: bounds.as_deref(), access, want })?;
         let (Lookup::Standard(receiver) | Lookup::Contested(receiver) | Lookup::Unknown(receiver)) = &lookup
         else {
             let Lookup::User(mut callee, receiver, adjustment) = lookup else { return self.decline() };
@@ -167,14 +192,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// Follows the compiler: at each step of autoderef by value, then `&`, then `&mut`, and inherent methods first.
-    fn look_up(
-        &mut self,
-        receiver: Operand,
-        name: &str,
-        candidates: &[Candidate],
-        bounds: Option<&[TraitId]>,
-        access: Access,
-    ) -> Eval<Lookup> {
+    fn look_up(&mut self, receiver: Operand, query: &Query) -> Eval<Lookup> {
         let mut start = receiver;
         for _ in 0..MAX_DEREFS {
             let mut steps = vec![start.clone()];
@@ -182,88 +200,90 @@ impl<'a> Extractor<'a> {
                 self.spend()?;
                 steps.push(inner);
             }
-            let base = self.load(&steps[steps.len() - 1])?;
+            let innermost = &steps[steps.len() - 1];
+            let base = self.load(innermost)?;
             let adt = adt_of(&base);
-            if candidates.is_empty() && adt.is_none() || name == "clone" && steps.len() > 2 {
+            // `clone` on a reference to a reference copies the inner one.
+            if query.candidates.is_empty() && adt.is_none() || query.name == "clone" && steps.len() > 2 {
                 return Ok(Lookup::Standard(start));
             }
-            let mut types = Vec::new();
-            for step in &steps {
-                let value = self.load(step)?;
-                types.push(self.type_of(&value));
-            }
-            if let Value::Seq(seq) = &base {
-                types.extend(
-                    seq.kind
-                        .borrowed()
-                        .filter(|kind| *kind != seq.kind)
-                        .map(|_| self.type_of(&seq.view().into())),
-                );
-            }
-            let erased = adt.is_some_and(|id| self.erased.contains(&id));
-            let mut matches = self.matches(candidates, &types, erased);
-            let is_bound = |found: &Match| matches!(found.candidate.header.of_trait, Some(TraitRef::User(id)) if bounds.is_some_and(|bounds| bounds.contains(&id)));
-            let by_bound = matches.iter().any(is_bound);
-            if by_bound {
-                matches.retain(is_bound);
-            }
-            let base_ty = self.type_of(&base);
+            let matches = self.matches(query, &steps, &base)?;
             let standard = match adt {
-                Some(id) => self.has_standard_method(id, name),
-                None => models::may_be_standard(&base_ty, name),
+                Some(id) => self.has_standard_method(id, query.name),
+                None => models::may_be_standard(&self.type_of(&base), query.name),
             };
             let Some(first) = matches.first() else {
-                match adt
-                    .filter(|_| !standard)
-                    .map(|_| self.deref_for(&steps[steps.len() - 1], access))
-                    .transpose()?
-                {
+                match adt.filter(|_| !standard).map(|_| self.deref_for(innermost, query.access)).transpose()? {
                     Some(Some(target)) => start = target,
                     Some(None) => return Ok(Lookup::Unknown(start)),
                     None => return Ok(Lookup::Standard(start)),
                 }
                 continue;
             };
-            let of_std_trait =
-                |found: &Match| matches!(found.candidate.header.of_trait, Some(TraitRef::Std(_)));
-            if adt.is_none() && matches.iter().all(of_std_trait) && standard {
-                let is_for_base = matches
-                    .iter()
-                    .any(|found| is_definite(&found.candidate.header.self_ty) && is_definite(&base_ty));
+            if adt.is_none() && standard && matches.iter().all(Match::is_of_std_trait) {
+                let is_for_base = is_definite(&self.type_of(&base)) && matches.iter().any(|found| is_definite(&found.candidate.header.self_ty));
                 return Ok(if is_for_base { Lookup::Contested(start) } else { Lookup::Standard(start) });
             }
-            let rank =
-                |found: &Match| (found.step, found.adjustment, found.candidate.header.of_trait.is_some());
-            let tied = matches.get(1).is_some_and(|second| {
-                rank(second) == rank(first)
-                    || erased
-                    || bounds.is_some()
-                    || !is_definite(&first.candidate.header.self_ty)
-            });
-            let inherent = first.candidate.header.of_trait.is_none();
-            // A standard trait's method may come first: by value before `&self`, or through a bound.
-            let shadowed = standard
-                && !by_bound
-                && !of_std_trait(first)
-                && (!inherent
-                    || erased
-                    || first.adjustment != Receiver::Value && models::takes_self_in_trait(name));
-            if tied || shadowed || !first.sure || inherent && bounds.is_some() {
+            if !self.is_the_one(&matches, query, &base, standard) {
                 return Ok(Lookup::Unknown(start));
             }
             let operand = match steps.get(first.step) {
                 Some(operand) => operand.clone(),
-                None => self
-                    .deref(&steps[steps.len() - 1], first.adjustment == Receiver::Mut)?
-                    .unwrap_or(Operand::Value(Value::UNTRACKED)),
+                None => self.deref(innermost, first.adjustment == Receiver::Mut)?.unwrap_or(Operand::Value(Value::UNTRACKED)),
             };
             return Ok(Lookup::User(first.callee.clone(), operand, first.adjustment));
         }
         Ok(Lookup::Unknown(start))
     }
 
+    /// Whether the compiler is sure to pick the first match. `standard` says that a standard method may have the name too.
+    fn is_the_one(&mut self, matches: &[Match], query: &Query, base: &Value, standard: bool) -> bool {
+        let (first, header) = (&matches[0], &matches[0].candidate.header);
+        let is_generic = query.bounds.is_some() || adt_of(base).is_some_and(|id| self.erased.contains(&id));
+        let may_not_apply = header.conditional || !is_definite(&header.self_ty);
+        let has_rival = matches.get(1).is_some_and(|second| second.rank() == first.rank() || is_generic || may_not_apply);
+        if !first.sure || has_rival || may_not_apply && self.derefs(base) && header.of_trait.is_some() {
+            return false;
+        }
+        match &header.of_trait {
+            // A standard trait's method comes first if it takes `self` where this borrows, or if a bound brings it in.
+            None => {
+                let is_outranked = is_generic || first.adjustment != Receiver::Value && models::takes_self_in_trait(query.name);
+                query.bounds.is_none() && !(standard && is_outranked)
+            }
+            // Blanket and derived impls give a type more of these than the crate has written.
+            Some(TraitRef::Std(name)) => match query.name {
+                "into" | "try_into" | "borrow" | "borrow_mut" => {
+                    let output = self.signature(first.callee.function).output.filled(&first.callee.generics);
+                    output.fit(query.want, &mut Generics::new()) == Fit::Yes
+                }
+                "eq" | "ne" | "partial_cmp" => false,
+                "fmt" => self.enclosing_trait() == Some(TraitRef::Std(name.clone())),
+                _ => true,
+            },
+            Some(_) => !standard || query.is_bound(first),
+        }
+    }
+
+    /// The trait whose impl the code being run is in.
+    fn enclosing_trait(&mut self) -> Option<TraitRef> {
+        let Owner::Impl(id) = self.sources[*self.frame.stack.last()?].owner else { return None };
+        self.header(id).of_trait.clone()
+    }
+
     /// The candidates that fit one of the receiver's types, in the order in which the compiler tries them.
-    fn matches(&mut self, candidates: &[Candidate], types: &[Ty], erased: bool) -> Vec<Match> {
+    fn matches(&mut self, query: &Query, steps: &[Operand], base: &Value) -> Eval<Vec<Match>> {
+        let mut types = Vec::new();
+        for step in steps {
+            let value = self.load(step)?;
+            types.push(self.type_of(&value));
+        }
+        if let Value::Seq(seq) = base
+            && seq.kind.borrowed().is_some_and(|kind| kind != seq.kind)
+        {
+            types.push(self.type_of(&seq.view().into()));
+        }
+        let (candidates, erased) = (query.candidates, adt_of(base).is_some_and(|id| self.erased.contains(&id)));
         let mut found = Vec::new();
         for candidate in candidates
             .iter()
@@ -312,8 +332,11 @@ impl<'a> Extractor<'a> {
                 break;
             }
         }
-        found.sort_by_key(|found| (found.step, found.adjustment, found.candidate.header.of_trait.is_some()));
-        found
+        found.sort_by_key(Match::rank);
+        if found.iter().any(|found| query.is_bound(found)) {
+            found.retain(|found| query.is_bound(found));
+        }
+        Ok(found)
     }
 
     /// Whether a standard trait may give one of the crate's types a method of this name.

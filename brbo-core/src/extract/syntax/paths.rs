@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::generics::{const_type_key, names};
+use super::generics::{IN_TRAIT, const_type_key, names};
 use super::impls::{Callee, TraitRef, is_definite};
 use super::types::{MAX_NESTING, primitive};
 use super::{Callable, Frame};
@@ -232,12 +232,7 @@ impl<'a> Extractor<'a> {
     /// Whether the path starts with a type that the code knows by its bounds only.
     fn is_generic(&self, path: &syn::Path) -> bool {
         let head = path.segments.first().map(|first| Name::of(&first.ident).text).unwrap_or_default();
-        let concrete_self = |&function: &FnId| {
-            self.sources[function].owner != Owner::Free
-                && !matches!(self.sources[function].owner, Owner::Trait(_))
-        };
-        self.frame.generics.contains_key(head.as_str())
-            && (head != "Self" || !self.frame.stack.last().is_none_or(concrete_self))
+        self.frame.generics.contains_key(head.as_str()) && (head != "Self" || self.frame.generics.contains_key(IN_TRAIT))
     }
 
     /// A variant wins over any other item of an enum.
@@ -327,7 +322,10 @@ impl<'a> Extractor<'a> {
         let declared = match constant.owner {
             Owner::Free => None,
             Owner::Impl(id) => Some(&self.sources[id].generics),
-            Owner::Trait(id) => Some(&self.sources[id].generics),
+            Owner::Trait(id) => {
+                generics.insert(IN_TRAIT.into(), Ty::Unknown);
+                Some(&self.sources[id].generics)
+            }
         };
         for name in declared.into_iter().flat_map(names) {
             generics.entry(name).or_default();
