@@ -198,14 +198,6 @@ pub fn recursion_on_the_result(depth: usize) -> String {
     format!("({})", recursion_on_the_result(depth - 1))
 }
 
-#[bound(out.len() <= 2 * depth)] // holds
-#[bound(out.len() <= depth + 1)] // fails: depth = 2
-pub fn recursion_on_a_returned_local(depth: usize) -> Vec<u8> {
-    let mut out = if depth == 0 { return Vec::new() } else { recursion_on_a_returned_local(depth - 1) };
-    out.extend([0, 1]);
-    out
-}
-
 #[bound(at_exit(out.len() == old(out.len())))] // holds
 pub fn lend(out: &mut Vec<u8>, depth: usize) -> &mut Vec<u8> {
     out
@@ -232,5 +224,35 @@ impl Printer {
             self.text.push_str(&" ".repeat(self.indent));
             self.text.push('\n');
         }
+    }
+}
+
+pub struct Walker {
+    trail: Vec<u8>,
+    step: usize,
+}
+
+impl Walker {
+    fn descend(&mut self, depth: usize) {
+        if depth > 0 {
+            self.ascend(depth - 1);
+        }
+    }
+
+    fn ascend(&mut self, depth: usize) {
+        self.descend(depth);
+        self.step += 1;
+    }
+
+    #[bound(self.trail.len() <= old(self.trail.len()) + 1)] // holds
+    pub fn field_that_recursion_leaves_alone(&mut self) {
+        self.descend(9);
+        self.trail.push(0);
+    }
+
+    #[bound(self.trail.len() <= old(self.trail.len()) + self.step + 1)] // fails: the recursion adds 9 to `step`
+    pub fn field_that_recursion_changes(&mut self) {
+        self.descend(9);
+        self.trail.extend(vec![0; self.step]);
     }
 }

@@ -88,7 +88,15 @@ impl<'a> Extractor<'a> {
             let ty = self.lower_parameter(input);
             self.add_passes(&ty);
             // Macro hygiene lets two parameters be spelled alike.
-            let is_unique = |name: &String| function.sig.inputs.iter().filter(|other| parameter_name(other).as_ref() == Some(name)).count() == 1;
+            let is_unique = |name: &String| {
+                function
+                    .sig
+                    .inputs
+                    .iter()
+                    .filter(|other| parameter_name(other).as_ref() == Some(name))
+                    .count()
+                    == 1
+            };
             let name = parameter_name(input).filter(is_unique);
             arguments.push(self.input(
                 &ty,
@@ -131,10 +139,7 @@ impl<'a> Extractor<'a> {
         let output = self.frame.output.clone();
         let ran = self.enter_block(block).and_then(|()| self.statements(&block.stmts, &output));
         reached::<()>(ran.and_then(|value| {
-            self.at = block
-                .stmts
-                .last()
-                .map_or(block.brace_token.span.close(), statement_span);
+            self.at = block.stmts.last().map_or(block.brace_token.span.close(), statement_span);
             self.return_value(value)
         }))?;
         if has_claim { self.confirm_watched() } else { Ok(()) }

@@ -4,7 +4,7 @@ use super::bound::{Entry, compared};
 use super::watch::{Gauge, Term};
 use crate::extract::AssumptionKind;
 use crate::extract::prelude::*;
-use crate::extract::syntax::Binding;
+use crate::extract::syntax::{Binding, Footprint};
 use crate::source::ClaimId;
 use crate::spec::{ClaimKind, Op, When};
 
@@ -42,7 +42,13 @@ impl<'a> Extractor<'a> {
     }
 
     /// Runs in the callee's frame.
-    pub fn summarize(&mut self, function: FnId, claims: &[ClaimId], arguments: Vec<Value>) -> Eval {
+    pub fn summarize(
+        &mut self,
+        function: FnId,
+        claims: &[ClaimId],
+        footprint: &Footprint,
+        arguments: Vec<Value>,
+    ) -> Eval {
         let callee = &self.sources[function];
         let origin = self.unmodelled(
             format!("the claims of `{}` do not bound this enough", callee.path),
@@ -65,14 +71,16 @@ impl<'a> Extractor<'a> {
             )?;
         }
         let (closures, others): (Vec<_>, Vec<_>) =
-            arguments.iter().partition(|argument| self.reaches_closure(argument));
-        closures.into_iter().try_for_each(|argument| self.escape_to(argument, origin))?;
+            (0..arguments.len()).partition(|&index| self.reaches_closure(&arguments[index]));
+        closures.into_iter().try_for_each(|index| self.escape_to(&arguments[index], origin))?;
         let output = self.frame.output.clone();
         let mut result = Value::Absent;
         // First any moment inside the call, then its end.
         for returned in [false, true] {
             self.together(|this| {
-                others.iter().try_for_each(|argument| this.escape_to(argument, origin))?;
+                others.iter().try_for_each(|&index| {
+                    this.escape_argument(index, &arguments[index], footprint, origin)
+                })?;
                 if returned {
                     result = this.fresh(&output, origin)?;
                 }
@@ -94,8 +102,11 @@ impl<'a> Extractor<'a> {
     /// An argument as the callee's claims read it. The callee's first `as_ref()` need not give what the caller's did.
     fn as_entry(&mut self, argument: &Value) -> Eval {
         let frozen = self.freeze(argument)?;
-        let has_view = |ty: &Ty| ty.any(&mut |ty| ty.opaque().is_some_and(|generic| generic.as_ref.is_some()));
-        let is_viewed = frozen.any(&mut |part| matches!(part, Value::Seq(_) | Value::Compound(_)) && has_view(&self.type_of(part)));
+        let has_view =
+            |ty: &Ty| ty.any(&mut |ty| ty.opaque().is_some_and(|generic| generic.as_ref.is_some()));
+        let is_viewed = frozen.any(&mut |part| {
+            matches!(part, Value::Seq(_) | Value::Compound(_)) && has_view(&self.type_of(part))
+        });
         if is_viewed { self.fresh(&self.type_of(&frozen), None) } else { Ok(frozen) }
     }
 

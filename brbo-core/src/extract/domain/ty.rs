@@ -92,6 +92,8 @@ pub struct Opaque {
     pub foreign_bound: bool,
     pub as_ref: Option<Ty>,
     pub item: Option<Ty>,
+    /// What a call takes.
+    pub inputs: Vec<Ty>,
     /// What a call or an `await` gives.
     pub output: Option<Ty>,
 }

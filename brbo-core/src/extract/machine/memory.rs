@@ -172,7 +172,10 @@ impl Extractor<'_> {
     /// Every change to memory comes through here, which is what lets a claim see every peak.
     pub fn store(&mut self, target: &Target, mut value: Value) -> Eval<()> {
         if !self.state.cells.contains_key(&target.cell) {
-            return self.give_up("this writes to a temporary that is no longer followed", "bind the value to a variable first");
+            return self.give_up(
+                "this writes to a temporary that is no longer followed",
+                "bind the value to a variable first",
+            );
         }
         self.written.push(target.clone());
         if value.borrows() && !self.keeps_borrows(target) {

@@ -1,21 +1,11 @@
-//! Calls by path, and inlining the crate's functions.
+//! Calls by path: which function is meant.
 
-use std::rc::Rc;
-
-use super::frame::{Frame, Returns};
 use super::impls::{Callee, TraitRef, is_definite};
 use super::paths::{Associated, Item};
 use super::place::Access;
-use super::{Callable, bare, expr_span, plain_name};
-use crate::extract::Calls;
+use super::{bare, expr_span, plain_name};
 use crate::extract::prelude::*;
 use crate::source::{Namespace, Owner};
-
-/// Past these limits a callee is unknown code.
-const MAX_DEPTH: usize = 32;
-const STEPS_PER_CALL: usize = 100_000;
-/// How often [`Calls::Unroll`] enters one function.
-const UNROLLED: usize = 4;
 
 /// `ty`, with its missing generic arguments taken from the expected type.
 pub fn hinted(ty: &Ty, want: &Ty) -> Ty {
@@ -114,10 +104,14 @@ impl<'a> Extractor<'a> {
                 Item::Unknown(name) => name.clone(),
                 _ => "this constructor".to_owned(),
             };
-            let origin = reason.map_or_else(|| None, |reason| this.blame(reason)).or_else(|| this.unread(&name));
+            let origin =
+                reason.map_or_else(|| None, |reason| this.blame(reason)).or_else(|| this.unread(&name));
             let makes_pointer = match item {
                 Item::Std(path, _) => path.iter().any(|name| matches!(name.as_str(), "ptr" | "transmute")),
-                Item::Associated(item) => item.ty.opaque().is_some_and(|ty| matches!(ty.name.as_str(), "NonNull" | "AtomicPtr" | "UnsafeCell")),
+                Item::Associated(item) => item
+                    .ty
+                    .opaque()
+                    .is_some_and(|ty| matches!(ty.name.as_str(), "NonNull" | "AtomicPtr" | "UnsafeCell")),
                 _ => false,
             };
             if makes_pointer {
@@ -226,138 +220,5 @@ impl<'a> Extractor<'a> {
             "fmt" if of_trait == "Display" => self.display_into(&receiver, &args),
             _ => self.std_method(receiver, None, &item.name, &item.turbofish, args, want),
         }
-    }
-
-    pub fn call_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
-        let Callee { function, mut generics } = callee;
-        let signature = self.signature(function);
-        let given = generics.clone();
-        let mut values = Vec::new();
-        for (parameter, arg) in signature.parameters.iter().zip(args) {
-            let mut value = self.coerce(arg, &parameter.filled(&given))?;
-            if *parameter.peeled() == Ty::Unknown && self.referent(&value).is_ok_and(|referent| self.derefs(&referent)) {
-                // It may be dereferenced to a type of another crate.
-                value = self.forget(&value).map(|_| Value::UNTRACKED)?;
-            }
-            if let Ty::Hole(name) = parameter.peeled()
-                && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
-            {
-                let erased = parameter.filled(&Generics::from([(name.clone(), bound.clone())]));
-                if !matches!(self.referent(&value)?, Value::Unknown(..)) {
-                    value = self.coerce(value, &erased)?;
-                }
-            }
-            parameter.fit(&self.type_of(&value), &mut generics);
-            values.push(value);
-        }
-        if let (Ty::Hole(name), Ty::Seq(..) | Ty::Int(_)) = (&signature.output, want) {
-            generics.entry(name.clone()).or_insert_with(|| want.clone());
-        }
-        for ty in generics.iter().filter(|(name, _)| signature.bounds.contains_key(*name)).map(|(_, ty)| ty) {
-            ty.any(&mut |ty| {
-                self.erased.extend(ty.adt());
-                false
-            });
-        }
-        let generics: Generics =
-            signature.holes.iter().map(|(name, ty)| (name.clone(), ty.filled(&generics))).collect();
-        if self.sources[function].sig.asyncness.is_some() {
-            let callable = self.new_callable(Callable::Started(Callee { function, generics }));
-            return Ok(Value::compound(Shape::Future, [callable].into_iter().chain(values)));
-        }
-        self.run_function(Callee { function, generics }, values)
-    }
-
-    /// Runs a callee whose generics are complete and whose arguments have their types.
-    pub fn run_function(&mut self, callee: Callee, args: Vec<Value>) -> Eval {
-        let (id, function) = (callee.function, &self.sources[callee.function]);
-        let signature = self.signature(id);
-        let output = signature.output.filled(&callee.generics);
-        let frame = Frame {
-            output: output.clone(),
-            bounded: signature.bounded,
-            stack: self.frame.stack.iter().copied().chain([id]).collect(),
-            calls: self.frame.calls.iter().copied().chain([self.at]).collect(),
-            ..Frame::new(function.scope, Rc::new(callee.generics))
-        };
-        let entered = self.frame.stack.iter().filter(|&&running| running == id).count();
-        let mut claims = self.usable_claims(id);
-        let is_trusted = |claim: &crate::source::ClaimId| self.sources.claim(*claim).0.trusted;
-        let unrolls = self.options.calls == Calls::Unroll && !claims.iter().any(is_trusted);
-        self.notes.recursive |= entered > 0;
-        if unrolls && entered >= UNROLLED {
-            return Err(Stop::Diverged);
-        }
-        if !claims.is_empty()
-            && !unrolls
-            && (entered > 0 || self.options.calls == Calls::Claims || claims.iter().any(is_trusted))
-        {
-            if function.rewritten_by.is_some() {
-                claims.retain(is_trusted);
-            }
-            let frame = Frame { calls: self.frame.calls.clone(), ..frame };
-            return self.within(frame, |this| this.scoped(|this| this.summarize(id, &claims, args)));
-        }
-        self.notes.inlined_claims |= !claims.is_empty();
-        // A generic helper may be entered again with other types or another closure.
-        let recurses = !unrolls
-            && entered
-                > usize::from(
-                    !signature.bounds.is_empty() || args.iter().any(|arg| matches!(arg, Value::Callable(_))),
-                );
-        let obstacle = match &function.body {
-            _ if recurses => Some("is recursive and has no claim that its callers can use"),
-            _ if function.rewritten_by.is_some() => Some("has an attribute macro that may change its body"),
-            _ if self.frame.stack.len() > MAX_DEPTH => Some("is nested in too many calls to be followed"),
-            _ if self.caches.too_large.contains(&id) => Some("is too large to be followed"),
-            None => Some("has no body here"),
-            Some(_) => None,
-        };
-        let inline = |this: &mut Self| {
-            let (None, Some(body)) = (obstacle, &function.body) else { return this.decline() };
-            let outer = this.call_deadline;
-            this.call_deadline = outer.or(Some(this.steps + STEPS_PER_CALL));
-            let result = this.within(frame, |this| this.inline(id, body, args.clone()));
-            if outer.is_none() && this.call_deadline.is_some_and(|deadline| this.steps > deadline) {
-                this.caches.too_large.push(id);
-            }
-            this.call_deadline = outer;
-            result
-        };
-        self.or_else(inline, |this, reason| {
-            let origin = match reason {
-                Some(reason) => this.blame(reason),
-                None => this.unmodelled(
-                    format!("`{}` {}", function.path, obstacle.unwrap_or("is too large to be followed")),
-                    "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
-                ),
-            };
-            this.unknown_call(&args, output, origin)
-        })
-    }
-
-    fn inline(&mut self, id: FnId, body: &'a syn::Block, args: Vec<Value>) -> Eval {
-        let (function, signature) = (&self.sources[id], self.signature(id));
-        self.notes.scopes.insert(function.scope);
-        self.labelled(|this, exit| {
-            this.frame.returns = Returns::To(exit);
-            for mut binding in this.match_parameters(&function.sig, args)? {
-                let position = function
-                    .sig
-                    .inputs
-                    .iter()
-                    .position(|input| super::parameter_name(input).as_ref() == Some(&binding.name.text));
-                let declared = position.map(|index| match signature.parameters[index].peeled() {
-                    Ty::Hole(name) => signature.bounds.get(name).cloned().unwrap_or_default(),
-                    ty => ty.clone(),
-                });
-                binding.bounds =
-                    declared.as_ref().and_then(Ty::opaque).map(|generic| generic.traits.as_slice().into());
-                this.bind(binding)?;
-            }
-            let output = this.frame.output.clone();
-            let value = this.block(body, &output)?;
-            this.returned(value)
-        })
     }
 }

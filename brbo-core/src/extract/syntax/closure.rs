@@ -145,7 +145,11 @@ impl<'a> Extractor<'a> {
     fn capture(&mut self, body: Body<'a>, captures: Vec<Cell>, moves: bool, output: Ty) -> Eval {
         let frame = Frame { labels: Vec::new(), output, ..self.frame.clone() };
         let closure = Closure { body, frame, captures, moves };
-        if moves { self.with_own_cells(&closure) } else { Ok(self.new_callable(Callable::Closure(closure.into()))) }
+        if moves {
+            self.with_own_cells(&closure)
+        } else {
+            Ok(self.new_callable(Callable::Closure(closure.into())))
+        }
     }
 
     /// The closure with a copy of each variable that it captures.
@@ -177,12 +181,17 @@ impl<'a> Extractor<'a> {
     pub fn duplicated(&mut self, value: Value) -> Eval {
         match &value {
             Value::Callable(id) => match self.callables[id.0].clone() {
-                Callable::Closure(closure) if closure.moves && closure.captures.iter().any(|cell| !self.cells[cell.0].immutable) => {
+                Callable::Closure(closure)
+                    if closure.moves && closure.captures.iter().any(|cell| !self.cells[cell.0].immutable) =>
+                {
                     self.with_own_cells(&closure)
                 }
                 _ => Ok(value),
             },
-            Value::Compound(compound) if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_)) && value.borrows() => {
+            Value::Compound(compound)
+                if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_))
+                    && value.borrows() =>
+            {
                 let parts = compound.parts.iter().map(|part| self.duplicated(part.clone()));
                 Ok(value.with_parts(parts.collect::<Eval<_>>()?))
             }
@@ -213,6 +222,7 @@ impl<'a> Extractor<'a> {
                 if !matches!(other, Value::Unknown(..)) {
                     self.escape_operand(function, origin)?;
                 }
+                let args = self.narrowed(args, ty.opaque().map_or(&[], |function| &function.inputs))?;
                 self.unknown_call(&args, Ty::Unknown, origin)?;
                 // A callback really can return anything.
                 match ty.opaque().and_then(|function| function.output.as_ref()) {

@@ -55,6 +55,19 @@ impl Extractor<'_> {
         }
     }
 
+    /// The arguments of unknown code whose parameter types are known. A `&mut Vec` that becomes a slice or a `&` keeps its length.
+    pub fn narrowed(&mut self, args: Vec<Value>, parameters: &[Ty]) -> Eval<Vec<Value>> {
+        let narrow = |(index, arg)| match (&arg, parameters.get(index)) {
+            (Value::Mut(_), Some(ty @ (Ty::Mut(_) | Ty::Shared(_) | Ty::Pointer)))
+                if ty.arg(0).opaque().is_none() =>
+            {
+                self.coerce(arg, ty)
+            }
+            _ => Ok(arg),
+        };
+        args.into_iter().enumerate().map(narrow).collect()
+    }
+
     fn coerce_parts(&mut self, value: &Value, ty: &Ty, args: &[Ty]) -> Eval {
         let Value::Compound(compound) = value else { return Ok(value.clone()) };
         let mut compound = (**compound).clone();

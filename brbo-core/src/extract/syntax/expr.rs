@@ -279,7 +279,10 @@ impl<'a> Extractor<'a> {
                     let old = self.peek(&place.targets[0]);
                     let value = self.reassigned(&old, value)?;
                     if old.any(&mut |part| self.has_destructor(part)) {
-                        let origin = self.unmodelled("this assignment runs a `Drop` impl", "swap the old value out with `mem::replace` first");
+                        let origin = self.unmodelled(
+                            "this assignment runs a `Drop` impl",
+                            "swap the old value out with `mem::replace` first",
+                        );
                         self.scramble(&place, origin)?;
                     }
                     self.write(&place, value)

@@ -199,7 +199,8 @@ impl<'a> Extractor<'a> {
                         }
                         ("Future", arguments) => opaque.output = Some(self.associated(arguments)),
                         ("Fn" | "FnMut" | "FnOnce", PathArguments::Parenthesized(call)) => {
-                            opaque.output = Some(self.lower_output(&call.output))
+                            opaque.inputs = call.inputs.iter().map(|input| self.lower(&input.ty)).collect();
+                            opaque.output = Some(self.lower_output(&call.output));
                         }
                         ("BufRead", _) => opaque.std_traits.push("Read".to_owned()),
                         _ => {}

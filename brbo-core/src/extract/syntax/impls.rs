@@ -32,7 +32,7 @@ pub struct Candidate {
 }
 
 /// A function to inline.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Callee {
     pub function: FnId,
     pub generics: Generics,
@@ -48,7 +48,8 @@ impl Extractor<'_> {
             let path = block.trait_path.as_ref();
             Rc::new(Header {
                 self_ty: this.lower(&block.self_ty),
- conditional: block.generics.where_clause.is_some() || block.generics.type_params().any(|parameter| !parameter.bounds.is_empty()),
+                conditional: block.generics.where_clause.is_some()
+                    || block.generics.type_params().any(|parameter| !parameter.bounds.is_empty()),
                 of_trait: path.map(|path| {
                     match this.sources.resolve(block.scope, path, Namespace::Type).def {
                         Def::Trait(id) => TraitRef::User(id),

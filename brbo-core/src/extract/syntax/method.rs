@@ -61,7 +61,10 @@ impl<'a> Extractor<'a> {
         let bounds = plain_name(&call.receiver)
             .and_then(|name| self.cells[self.frame.bindings.lookup(&name)?.0].bounds.clone());
         let turbofish = self.lower_turbofish(call.turbofish.as_ref());
-        let lookup = self.look_up(receiver, &Query { name: &name, candidates: &candidates, bounds: bounds.as_deref(), access, want })?;
+        let lookup = self.look_up(
+            receiver,
+            &Query { name: &name, candidates: &candidates, bounds: bounds.as_deref(), access, want },
+        )?;
         let (Lookup::Standard(receiver) | Lookup::Contested(receiver) | Lookup::Unknown(receiver)) = &lookup
         else {
             let Lookup::User(mut callee, receiver, adjustment) = lookup else { return self.decline() };
@@ -99,8 +102,18 @@ impl<'a> Extractor<'a> {
                 None => this.unmodelled_method(&name, &before),
             };
             this.escape_receiver(receiver, &name, modelled, origin)?;
-            let output = this.declared_output(&before, &name);
-            this.unknown_call(&args, output, origin)
+            let Some(declared) = this.declaration(&before, &name) else {
+                return this.unknown_call(&args, Ty::Unknown, origin);
+            };
+            let callee = Callee { function: declared, generics: Generics::new() };
+            let (parameters, output) =
+                (this.parameter_types(&callee), this.signature(declared).output.filled(&callee.generics));
+            let args = this.narrowed(args.clone(), &parameters[1..])?;
+            this.unknown_call(
+                &args,
+                if this.sources[declared].sig.asyncness.is_some() { Ty::Unknown } else { output },
+                origin,
+            )
         })
     }
 
@@ -117,18 +130,16 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    /// What the trait of a generic receiver says that its method returns.
-    fn declared_output(&mut self, receiver: &Value, name: &str) -> Ty {
+    /// The method as a trait that bounds a generic receiver declares it.
+    fn declaration(&self, receiver: &Value, name: &str) -> Option<FnId> {
         let ty = self.type_of(receiver);
-        let traits = ty.opaque().map(|opaque| opaque.traits.as_slice()).unwrap_or_default();
-        let declared = traits
-            .iter()
-            .flat_map(|&id| &self.sources[id].functions)
-            .find(|&&function| self.sources[function].name == name);
-        match declared.filter(|&&function| self.sources[function].sig.asyncness.is_none()) {
-            Some(&function) => self.signature(function).output.filled(&Generics::new()),
-            None => Ty::Unknown,
-        }
+        let mut declared = ty.opaque()?.traits.iter().flat_map(|&id| &self.sources[id].functions).copied();
+        let found = declared.find(|&function| {
+            self.sources[function].name == name && self.sources[function].sig.receiver().is_some()
+        });
+        found.filter(|_| {
+            !models::is_trait_method(name) || ty.opaque().is_some_and(|generic| generic.std_traits.is_empty())
+        })
     }
 
     /// Forgets what a method without a model can do to its receiver.
@@ -213,7 +224,11 @@ impl<'a> Extractor<'a> {
                 None => models::may_be_standard(&self.type_of(&base), query.name),
             };
             let Some(first) = matches.first() else {
-                match adt.filter(|_| !standard).map(|_| self.deref_for(innermost, query.access)).transpose()? {
+                match adt
+                    .filter(|_| !standard)
+                    .map(|_| self.deref_for(innermost, query.access))
+                    .transpose()?
+                {
                     Some(Some(target)) => start = target,
                     Some(None) => return Ok(Lookup::Unknown(start)),
                     None => return Ok(Lookup::Standard(start)),
@@ -221,15 +236,19 @@ impl<'a> Extractor<'a> {
                 continue;
             };
             if adt.is_none() && standard && matches.iter().all(Match::is_of_std_trait) {
-                let is_for_base = is_definite(&self.type_of(&base)) && matches.iter().any(|found| is_definite(&found.candidate.header.self_ty));
+                let is_for_base = is_definite(&self.type_of(&base))
+                    && matches.iter().any(|found| is_definite(&found.candidate.header.self_ty));
                 return Ok(if is_for_base { Lookup::Contested(start) } else { Lookup::Standard(start) });
             }
             if !self.is_the_one(&matches, query, &base, standard) {
-                return Ok(Lookup::Unknown(start));
+                let is_blanket = query.name == "into" && matches.iter().all(Match::is_of_std_trait);
+                return Ok(if is_blanket { Lookup::Standard(start) } else { Lookup::Unknown(start) });
             }
             let operand = match steps.get(first.step) {
                 Some(operand) => operand.clone(),
-                None => self.deref(innermost, first.adjustment == Receiver::Mut)?.unwrap_or(Operand::Value(Value::UNTRACKED)),
+                None => self
+                    .deref(innermost, first.adjustment == Receiver::Mut)?
+                    .unwrap_or(Operand::Value(Value::UNTRACKED)),
             };
             return Ok(Lookup::User(first.callee.clone(), operand, first.adjustment));
         }
@@ -241,14 +260,16 @@ impl<'a> Extractor<'a> {
         let (first, header) = (&matches[0], &matches[0].candidate.header);
         let is_generic = query.bounds.is_some() || adt_of(base).is_some_and(|id| self.erased.contains(&id));
         let may_not_apply = header.conditional || !is_definite(&header.self_ty);
-        let has_rival = matches.get(1).is_some_and(|second| second.rank() == first.rank() || is_generic || may_not_apply);
+        let has_rival =
+            matches.get(1).is_some_and(|second| second.rank() == first.rank() || is_generic || may_not_apply);
         if !first.sure || has_rival || may_not_apply && self.derefs(base) && header.of_trait.is_some() {
             return false;
         }
         match &header.of_trait {
             // A standard trait's method comes first if it takes `self` where this borrows, or if a bound brings it in.
             None => {
-                let is_outranked = is_generic || first.adjustment != Receiver::Value && models::takes_self_in_trait(query.name);
+                let is_outranked = is_generic
+                    || first.adjustment != Receiver::Value && models::takes_self_in_trait(query.name);
                 query.bounds.is_none() && !(standard && is_outranked)
             }
             // Blanket and derived impls give a type more of these than the crate has written.
@@ -283,7 +304,8 @@ impl<'a> Extractor<'a> {
         {
             types.push(self.type_of(&seq.view().into()));
         }
-        let (candidates, erased) = (query.candidates, adt_of(base).is_some_and(|id| self.erased.contains(&id)));
+        let (candidates, erased) =
+            (query.candidates, adt_of(base).is_some_and(|id| self.erased.contains(&id)));
         let mut found = Vec::new();
         for candidate in candidates
             .iter()

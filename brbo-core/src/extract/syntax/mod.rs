@@ -6,10 +6,12 @@ mod closure;
 mod coerce;
 mod control;
 mod expr;
+mod footprint;
 mod foreign_macro;
 mod frame;
 mod generics;
 mod impls;
+mod inline;
 mod macros;
 mod method;
 mod operators;
@@ -22,6 +24,7 @@ mod types;
 use std::rc::Rc;
 
 pub use closure::Callable;
+pub use footprint::Footprint;
 pub use frame::{Binding, Frame, Returns};
 pub use impls::adt_of;
 pub use macros::Parsed;
@@ -42,6 +45,7 @@ pub struct Caches<'a> {
     macros: FxHashMap<*const syn::Macro, &'a Parsed>,
     /// Callees that took more than their share of steps.
     too_large: Vec<FnId>,
+    footprints: footprint::Footprints,
     /// How deep the type or constant being worked out is nested.
     depth: usize,
 }

@@ -232,7 +232,8 @@ impl<'a> Extractor<'a> {
     /// Whether the path starts with a type that the code knows by its bounds only.
     fn is_generic(&self, path: &syn::Path) -> bool {
         let head = path.segments.first().map(|first| Name::of(&first.ident).text).unwrap_or_default();
-        self.frame.generics.contains_key(head.as_str()) && (head != "Self" || self.frame.generics.contains_key(IN_TRAIT))
+        self.frame.generics.contains_key(head.as_str())
+            && (head != "Self" || self.frame.generics.contains_key(IN_TRAIT))
     }
 
     /// A variant wins over any other item of an enum.

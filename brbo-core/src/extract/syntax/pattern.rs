@@ -247,7 +247,9 @@ impl<'a> Extractor<'a> {
             (None, Some(_)) => Mode::Move,
             (None, None) => mode,
         };
-        let value = if mode == Mode::Move { self.load(&operand).and_then(|value| self.duplicated(value))? } else {
+        let value = if mode == Mode::Move {
+            self.load(&operand).and_then(|value| self.duplicated(value))?
+        } else {
             self.borrow(&operand, mode == Mode::RefMut)?
         };
         let mutable = pattern.by_ref.is_none() && pattern.mutability.is_some();

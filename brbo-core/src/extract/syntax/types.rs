@@ -45,9 +45,16 @@ impl<'a> Extractor<'a> {
             Type::TraitObject(bounds) => self.bounded_type("dyn", OpaqueKind::Dyn, bounds.bounds.iter()),
             Type::FnPtr(pointer) => {
                 let output = Some(self.lower_output(&pointer.output));
+                let inputs = pointer.inputs.iter().map(|input| self.lower(&input.ty)).collect();
                 Ty::Opaque(
-                    Opaque { name: "fn".to_owned(), kind: OpaqueKind::Dyn, output, ..Opaque::default() }
-                        .into(),
+                    Opaque {
+                        name: "fn".to_owned(),
+                        kind: OpaqueKind::Dyn,
+                        inputs,
+                        output,
+                        ..Opaque::default()
+                    }
+                    .into(),
                 )
             }
             Type::Path(path) if path.qself.is_none() => self.lower_path(&path.path, path.path.segments.len()),

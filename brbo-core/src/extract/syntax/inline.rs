@@ -1,0 +1,164 @@
+//! Calling one of the crate's functions: by its body, by its claims, or as unknown code.
+
+use std::rc::Rc;
+
+use super::Callable;
+use super::frame::{Frame, Returns};
+use super::impls::Callee;
+use crate::extract::Calls;
+use crate::extract::prelude::*;
+
+/// Past these limits a callee is unknown code. The steps are those of one call in the claim's own function.
+const MAX_DEPTH: usize = 48;
+const STEPS_PER_CALL: usize = 40_000;
+/// How often [`Calls::Unroll`] enters one function.
+const UNROLLED: usize = 4;
+
+impl<'a> Extractor<'a> {
+    pub fn call_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
+        let Callee { function, mut generics } = callee;
+        let signature = self.signature(function);
+        let given = generics.clone();
+        let mut values = Vec::new();
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            let mut value = self.coerce(arg, &parameter.filled(&given))?;
+            if *parameter.peeled() == Ty::Unknown
+                && self.referent(&value).is_ok_and(|referent| self.derefs(&referent))
+            {
+                // It may be dereferenced to a type of another crate.
+                value = self.forget(&value).map(|_| Value::UNTRACKED)?;
+            }
+            if let Ty::Hole(name) = parameter.peeled()
+                && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
+            {
+                let erased = parameter.filled(&Generics::from([(name.clone(), bound.clone())]));
+                if !matches!(self.referent(&value)?, Value::Unknown(..)) {
+                    value = self.coerce(value, &erased)?;
+                }
+            }
+            parameter.fit(&self.type_of(&value), &mut generics);
+            values.push(value);
+        }
+        if let (Ty::Hole(name), Ty::Seq(..) | Ty::Int(_)) = (&signature.output, want) {
+            generics.entry(name.clone()).or_insert_with(|| want.clone());
+        }
+        for ty in generics.iter().filter(|(name, _)| signature.bounds.contains_key(*name)).map(|(_, ty)| ty) {
+            ty.any(&mut |ty| {
+                self.erased.extend(ty.adt());
+                false
+            });
+        }
+        let generics: Generics =
+            signature.holes.iter().map(|(name, ty)| (name.clone(), ty.filled(&generics))).collect();
+        if self.sources[function].sig.asyncness.is_some() {
+            let callable = self.new_callable(Callable::Started(Callee { function, generics }));
+            return Ok(Value::compound(Shape::Future, [callable].into_iter().chain(values)));
+        }
+        self.run_function(Callee { function, generics }, values)
+    }
+
+    /// Runs a callee whose generics are complete and whose arguments have their types.
+    pub fn run_function(&mut self, callee: Callee, args: Vec<Value>) -> Eval {
+        let (id, function) = (callee.function, &self.sources[callee.function]);
+        let entered = self.frame.stack.iter().filter(|&&running| running == id).count();
+        let claims = self.usable_claims(id);
+        let is_trusted = claims.iter().any(|&claim| self.sources.claim(claim).0.trusted);
+        let unrolls = self.options.calls == Calls::Unroll && !is_trusted;
+        self.notes.recursive |= entered > 0;
+        if unrolls && entered >= UNROLLED {
+            return Err(Stop::Diverged);
+        }
+        if !claims.is_empty()
+            && !unrolls
+            && (entered > 0 || self.options.calls == Calls::Claims || is_trusted)
+        {
+            let footprint = self.footprint(&callee, &args)?;
+            let frame = Frame { calls: self.frame.calls.clone(), ..self.frame_for(&callee) };
+            return self
+                .within(frame, |this| this.scoped(|this| this.summarize(id, &claims, &footprint, args)));
+        }
+        self.notes.inlined_claims |= !claims.is_empty();
+        // A generic helper may be entered again with other types or another closure.
+        let is_generic =
+            !self.signature(id).bounds.is_empty() || args.iter().any(|arg| matches!(arg, Value::Callable(_)));
+        let recurses = !unrolls && entered > usize::from(is_generic);
+        let obstacle = match &function.body {
+            _ if recurses => Some("is recursive and has no claim that its callers can use"),
+            _ if function.rewritten_by.is_some() => Some("has an attribute macro that may change its body"),
+            _ if self.frame.stack.len() > MAX_DEPTH => Some("is nested in too many calls to be followed"),
+            None => Some("has no body here"),
+            Some(_) => None,
+        };
+        let inline = |this: &mut Self| {
+            if obstacle.is_some() { this.decline() } else { this.inline_within_limits(&callee, args.clone()) }
+        };
+        self.or_else(inline, |this, reason| {
+            let origin = match reason {
+                Some(reason) => this.blame(reason),
+                None => this.unmodelled(
+                    format!("`{}` {}", function.path, obstacle.unwrap_or("is too large to be followed")),
+                    "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
+                ),
+            };
+            let footprint = if recurses { this.footprint(&callee, &args)? } else { None };
+            args.iter()
+                .enumerate()
+                .try_for_each(|(index, arg)| this.escape_argument(index, arg, &footprint, origin))?;
+            let output = this.signature(id).output.filled(&callee.generics);
+            this.fresh(&output, origin)
+        })
+    }
+
+    fn frame_for(&mut self, callee: &Callee) -> Frame {
+        let signature = self.signature(callee.function);
+        Frame {
+            output: signature.output.filled(&callee.generics),
+            bounded: signature.bounded,
+            stack: self.frame.stack.iter().copied().chain([callee.function]).collect(),
+            calls: self.frame.calls.iter().copied().chain([self.at]).collect(),
+            ..Frame::new(self.sources[callee.function].scope, Rc::new(callee.generics.clone()))
+        }
+    }
+
+    /// Declines if the callee takes more than its share of steps.
+    pub fn inline_within_limits(&mut self, callee: &Callee, args: Vec<Value>) -> Eval {
+        let id = callee.function;
+        let Some(body) = self.sources[id].body.as_ref().filter(|_| !self.caches.too_large.contains(&id))
+        else {
+            return self.decline();
+        };
+        let (frame, outer) = (self.frame_for(callee), self.call_deadline);
+        self.call_deadline = outer.or(Some(self.steps + STEPS_PER_CALL));
+        let result = self.within(frame, |this| this.inline(id, body, args));
+        if outer.is_none() && self.call_deadline.is_some_and(|deadline| self.steps > deadline) {
+            self.caches.too_large.push(id);
+        }
+        self.call_deadline = outer;
+        result
+    }
+
+    fn inline(&mut self, id: FnId, body: &'a syn::Block, args: Vec<Value>) -> Eval {
+        let (function, signature) = (&self.sources[id], self.signature(id));
+        self.notes.scopes.insert(function.scope);
+        self.labelled(|this, exit| {
+            this.frame.returns = Returns::To(exit);
+            for mut binding in this.match_parameters(&function.sig, args)? {
+                let position = function
+                    .sig
+                    .inputs
+                    .iter()
+                    .position(|input| super::parameter_name(input).as_ref() == Some(&binding.name.text));
+                let declared = position.map(|index| match signature.parameters[index].peeled() {
+                    Ty::Hole(name) => signature.bounds.get(name).cloned().unwrap_or_default(),
+                    ty => ty.clone(),
+                });
+                binding.bounds =
+                    declared.as_ref().and_then(Ty::opaque).map(|generic| generic.traits.as_slice().into());
+                this.bind(binding)?;
+            }
+            let output = this.frame.output.clone();
+            let value = this.block(body, &output)?;
+            this.returned(value)
+        })
+    }
+}
