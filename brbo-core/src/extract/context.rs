@@ -7,7 +7,7 @@ use proc_macro2::Span;
 use typed_arena::Arena;
 
 use super::claim::{Plan, Survey};
-use super::machine::{Graph, Inputs};
+use super::machine::{Action, Graph, Inputs, LoopMemory};
 use super::notes::Notes;
 use super::prelude::*;
 use super::syntax::{Caches, Callable, Frame, Parsed};
@@ -15,7 +15,9 @@ use super::{Options, Unsupported};
 use crate::source::Sources;
 
 /// Steps of evaluation for one claim, trial runs included.
-const MAX_STEPS: usize = 1_500_000;
+const MAX_STEPS: usize = 600_000;
+
+type Fallback<'f, 'a> = Box<dyn FnOnce(&mut Extractor<'a>, Option<Unsupported>) -> Eval + 'f>;
 
 pub struct Extractor<'a> {
     pub sources: &'a Sources,
@@ -29,6 +31,7 @@ pub struct Extractor<'a> {
     pub cells: Vec<CellInfo>,
     pub exits: Vec<Vec<Arrival>>,
     pub callables: Vec<Callable<'a>>,
+    pub loops: LoopMemory,
     pub frame: Frame,
     /// The code being run.
     pub at: Span,
@@ -74,6 +77,7 @@ impl<'a> Extractor<'a> {
             cells: Vec::new(),
             exits: Vec::new(),
             callables: Vec::new(),
+            loops: LoopMemory::default(),
             frame: Frame::new(sources[root].scope, Rc::default()),
             at: sources[root].sig.ident.span(),
             written: Vec::new(),
@@ -136,6 +140,10 @@ impl<'a> Extractor<'a> {
         model: impl FnOnce(&mut Self) -> Eval,
         fallback: impl FnOnce(&mut Self, Option<Unsupported>) -> Eval,
     ) -> Eval {
+        self.run_or_else(Box::new(model), Box::new(fallback))
+    }
+
+    fn run_or_else(&mut self, model: Action<'_, 'a>, fallback: Fallback<'_, 'a>) -> Eval {
         let (start, at) = (self.checkpoint(), self.at);
         let result = model(self);
         self.at = at;

@@ -40,7 +40,7 @@ impl<'a> Extractor<'a> {
             if result.is_ok() && (last || self.wanted.len() == wanted) {
                 result = self.body(claim.is_some());
             }
-            match result {
+            match self.spend().and(result) {
                 Err(Stop::Refused(reason) | Stop::Declined(Some(reason))) => return Err(*reason),
                 Err(Stop::Declined(None)) => {
                     return Err(self.unsupported(

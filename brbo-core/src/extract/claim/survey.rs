@@ -31,12 +31,12 @@ impl Survey {
 
 impl Extractor<'_> {
     pub fn note_binding(&mut self, name: &Name, cell: Cell, is_parameter: bool) {
-        let value = &self.state.cells[&cell];
+        let value = self.state.cells.get_or_absent(cell);
         let Some(survey) = self.survey.as_mut().filter(|_| self.frame.own) else { return };
         // A local `&mut` is only another name for a buffer.
         if is_parameter || !matches!(value, Value::Mut(_)) {
             let kind = if is_parameter { BufferKind::Parameter } else { BufferKind::Local };
-            survey.roots.retain(|root| self.state.cells.contains_key(&root.cell));
+            survey.roots.retain(|root| self.state.cells.get(root.cell).is_some());
             survey.roots.push(Root { name: name.text.clone(), cell, kind, request: survey.request.take() });
         }
     }

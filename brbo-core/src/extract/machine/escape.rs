@@ -128,7 +128,7 @@ impl Extractor<'_> {
             self.cells_behind(&old, &mut reachable);
             reachable.extend(self.cells[target.cell.0].part_of.as_ref().map(|lender| lender.target.cell));
             for cell in reachable {
-                if !matches!(self.state.cells.get(&cell), None | Some(Value::Unknown(Ty::Exposed, _))) {
+                if !matches!(self.state.cells.get(cell), None | Some(Value::Unknown(Ty::Exposed, _))) {
                     self.expose(&cell.into())?;
                 }
             }

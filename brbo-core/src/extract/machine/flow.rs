@@ -1,4 +1,7 @@
 //! Branches, jumps and loops.
+//!
+//! The generic methods only box their closures. There are hundreds of those, and a copy of each method for each would
+//! make the crate several times slower to build.
 
 use crate::extract::prelude::*;
 use crate::ir::Command;
@@ -26,21 +29,30 @@ pub struct Checkpoint {
 /// Each round makes something unknown, so real loops settle in a few.
 const MAX_ROUNDS: usize = 64;
 
-impl Extractor<'_> {
+/// Code that is given an exit to jump to.
+type Region<'r, 'a, T = Value> = Box<dyn FnOnce(&mut Extractor<'a>, Exit) -> Eval<T> + 'r>;
+pub type Action<'r, 'a> = Box<dyn FnOnce(&mut Extractor<'a>) -> Eval + 'r>;
+
+impl<'a> Extractor<'a> {
     /// Runs `body` as a scope, and joins its end with every jump to the exit that it is given.
     pub fn labelled(&mut self, body: impl FnOnce(&mut Self, Exit) -> Eval) -> Eval {
+        self.run_labelled(Box::new(body))
+    }
+
+    fn run_labelled(&mut self, body: Region<'_, 'a>) -> Eval {
         let (first_cell, bindings) = (self.next_cell(), self.frame.bindings.clone());
-        let exit = Exit(self.exits.len());
+        let (exit, first_store) = (Exit(self.exits.len()), self.borrows_stored.len());
         self.exits.push(Vec::new());
-        let ended = body(self, exit).and_then(|value| self.jump(exit, value));
-        let arrivals = self.exits.pop().unwrap_or_default();
+        let ended = body(self, exit);
+        let mut arrivals = self.exits.pop().unwrap_or_default();
         self.frame.bindings = bindings;
-        reached::<()>(ended)?;
+        arrivals
+            .extend(reached(ended)?.map(|value| Arrival { state: std::mem::take(&mut self.state), value }));
         let mut left = Vec::with_capacity(arrivals.len());
         for Arrival { state, value } in arrivals {
             self.state = state;
-            if reached(self.end_scope(first_cell, &value))?.is_some() {
-                left.push(Arrival { state: self.state.clone(), value });
+            if reached(self.end_scope(first_cell, first_store, &value))?.is_some() {
+                left.push(Arrival { state: std::mem::take(&mut self.state), value });
             }
         }
         self.merge(left)
@@ -51,8 +63,12 @@ impl Extractor<'_> {
     }
 
     pub fn jump<T>(&mut self, exit: Exit, value: Value) -> Eval<T> {
-        self.exits[exit.0].push(Arrival { state: self.state.clone(), value });
+        self.arrive(exit, value);
         Err(Stop::Diverged)
+    }
+
+    fn arrive(&mut self, exit: Exit, value: Value) {
+        self.exits[exit.0].push(Arrival { state: self.state.clone(), value });
     }
 
     /// Jumps to an exit that takes no value.
@@ -66,6 +82,10 @@ impl Extractor<'_> {
         first: impl FnOnce(&mut Self, Exit) -> Eval,
         otherwise: impl FnOnce(&mut Self) -> Eval,
     ) -> Eval {
+        self.run_attempt(Box::new(first), Box::new(otherwise))
+    }
+
+    fn run_attempt(&mut self, first: Region<'_, 'a>, otherwise: Action<'_, 'a>) -> Eval {
         self.labelled(|this, done| {
             this.labelled(|this, fail| {
                 let value = first(this, fail)?;
@@ -77,16 +97,28 @@ impl Extractor<'_> {
 
     /// `Some` of what `body` gives, or `None` where it jumps.
     pub fn optional(&mut self, body: impl FnOnce(&mut Self, Exit) -> Eval) -> Eval {
+        self.run_optional(Box::new(body))
+    }
+
+    fn run_optional(&mut self, body: Region<'_, 'a>) -> Eval {
         self.attempt(|this, fail| Ok(body(this, fail)?.some()), |_| Ok(Value::none()))
     }
 
     /// Whether `body` runs to its end without jumping.
     pub fn passes(&mut self, body: impl FnOnce(&mut Self, Exit) -> Eval<()>) -> Eval {
+        self.run_passes(Box::new(body))
+    }
+
+    fn run_passes(&mut self, body: Region<'_, 'a, ()>) -> Eval {
         self.attempt(|this, fail| body(this, fail).map(|()| true.into()), |_| Ok(false.into()))
     }
 
     /// Runs `body` up to its end or its jump.
     pub fn until(&mut self, body: impl FnOnce(&mut Self, Exit) -> Eval<()>) -> Eval<()> {
+        self.run_until(Box::new(body))
+    }
+
+    fn run_until(&mut self, body: Region<'_, 'a, ()>) -> Eval<()> {
         self.labelled(|this, exit| body(this, exit).map(|()| Value::Absent)).map(drop)
     }
 
@@ -100,6 +132,9 @@ impl Extractor<'_> {
 
     /// Goes on where `atom` holds, and jumps to `fail` elsewhere.
     pub fn require(&mut self, atom: Atom, fail: Exit) -> Eval<()> {
+        if let Some(holds) = self.decide(&atom) {
+            return if holds { Ok(()) } else { self.leave(fail) };
+        }
         let before = self.state.clone();
         reached::<()>(self.assume(atom.negated()).and_then(|()| self.leave(fail)))?;
         self.state = before;
@@ -118,6 +153,10 @@ impl Extractor<'_> {
         then: impl FnOnce(&mut Self) -> Eval,
         otherwise: impl FnOnce(&mut Self) -> Eval,
     ) -> Eval {
+        self.run_branch(test, Box::new(then), Box::new(otherwise))
+    }
+
+    fn run_branch(&mut self, test: Atom, then: Action<'_, 'a>, otherwise: Action<'_, 'a>) -> Eval {
         match self.decide(&test) {
             Some(true) => then(self),
             Some(false) => otherwise(self),
@@ -131,6 +170,15 @@ impl Extractor<'_> {
         selector: &Poly,
         count: usize,
         mut case: impl FnMut(&mut Self, usize) -> Eval,
+    ) -> Eval {
+        self.run_switch(selector, count, &mut case)
+    }
+
+    fn run_switch(
+        &mut self,
+        selector: &Poly,
+        count: usize,
+        case: &mut dyn FnMut(&mut Self, usize) -> Eval,
     ) -> Eval {
         if let Some(index) = as_index(selector).filter(|&index| index < count) {
             return case(self, index);
@@ -149,6 +197,10 @@ impl Extractor<'_> {
     /// Runs `body` for ever: it ends only by a jump. Each trial run shows more of what a round changes,
     /// until the state at the head covers the state that comes back to it.
     pub fn repeat<T>(&mut self, mut body: impl FnMut(&mut Self) -> Eval<()>) -> Eval<T> {
+        self.run_loop(&mut body).and(Err(Stop::Diverged))
+    }
+
+    fn run_loop(&mut self, body: &mut dyn FnMut(&mut Self) -> Eval<()>) -> Eval<()> {
         let span = self.at;
         let mut head = self.loop_head();
         for _ in 0..MAX_ROUNDS {
@@ -160,6 +212,7 @@ impl Extractor<'_> {
             let came_back = reached(self.scoped(|this| body(this).map(|()| Value::Absent)))?.is_some();
             self.at = span;
             if !came_back || self.close_loop(&mut head, &entered)? {
+                self.remember_loop(head);
                 return Err(Stop::Diverged);
             }
             self.roll_back(start);

@@ -1,8 +1,9 @@
 //! Cells, and reading and writing through places.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::cells::Cells;
 use crate::extract::claim::Watch;
 use crate::extract::prelude::*;
 
@@ -10,7 +11,7 @@ use crate::extract::prelude::*;
 #[derive(Clone, Default)]
 pub struct State {
     pub node: usize,
-    pub cells: BTreeMap<Cell, Value>,
+    pub cells: Cells,
     pub watches: Vec<Watch>,
     pub facts: Rc<Vec<Fact>>,
     pub computed: Rc<Vec<Computed>>,
@@ -115,7 +116,7 @@ impl Extractor<'_> {
 
     /// The value at `target` as it is stored.
     pub fn peek(&self, target: &Target) -> Value {
-        let mut value = self.state.cells.get(&target.cell).unwrap_or(&Value::UNTRACKED);
+        let mut value = self.state.cells.get(target.cell).unwrap_or(&Value::UNTRACKED);
         if let Value::Unknown(Ty::Exposed, origin) = value {
             return Value::Unknown(Ty::Unknown, *origin);
         }
@@ -155,10 +156,14 @@ impl Extractor<'_> {
                 },
             }
         }
-        if let Some(old) = self.state.cells.get_mut(&target.cell)
+        if value.borrows() {
+            self.borrows_stored.push(target.cell);
+        }
+        if let Some(old) = self.state.cells.get(target.cell)
             && !matches!(old, Value::Unknown(Ty::Exposed, _))
         {
-            *old = replaced(old, &target.path, value);
+            let new = replaced(old, &target.path, value);
+            self.state.cells.insert(target.cell, new);
         }
     }
 
@@ -171,7 +176,7 @@ impl Extractor<'_> {
 
     /// Every change to memory comes through here, which is what lets a claim see every peak.
     pub fn store(&mut self, target: &Target, mut value: Value) -> Eval<()> {
-        if !self.state.cells.contains_key(&target.cell) {
+        if self.state.cells.get(target.cell).is_none() {
             return self.give_up(
                 "this writes to a temporary that is no longer followed",
                 "bind the value to a variable first",
@@ -180,9 +185,6 @@ impl Extractor<'_> {
         self.written.push(target.clone());
         if value.borrows() && !self.keeps_borrows(target) {
             value = self.detach(&value)?;
-        }
-        if value.borrows() {
-            self.borrows_stored.push(target.cell);
         }
         let root = Target { cell: target.cell, path: Default::default() };
         let before = self.watched_sizes(target)?;
@@ -208,7 +210,7 @@ impl Extractor<'_> {
 
     /// Whether a borrow stored at `target` stays in sight: not in an element, an unknown value or one with a destructor.
     fn keeps_borrows(&self, target: &Target) -> bool {
-        let Some(mut value) = self.state.cells.get(&target.cell) else { return false };
+        let Some(mut value) = self.state.cells.get(target.cell) else { return false };
         for &index in &target.path {
             match value.parts().get(index) {
                 Some(part) if !self.has_destructor(value) => value = part,
@@ -282,22 +284,25 @@ impl Extractor<'_> {
     }
 
     /// Ends the bindings from `first` on, and frees their cells unless something still points there.
-    pub fn end_scope(&mut self, first: Cell, result: &Value) -> Eval<()> {
-        if self.state.cells.range(first..).next().is_none() {
+    /// An older cell only can if a borrow was stored in it from `first_store` on.
+    pub fn end_scope(&mut self, first: Cell, first_store: usize, result: &Value) -> Eval<()> {
+        if self.state.cells.last().is_none_or(|last| last < first) {
             return Ok(());
         }
         self.end_watches(first)?;
         let mut found = Vec::new();
-        let older = self.state.cells.range(..first).map(|(_, value)| value);
+        let pointing: BTreeSet<_> =
+            self.borrows_stored[first_store..].iter().filter(|&&cell| cell < first).collect();
+        let older = pointing.into_iter().filter_map(|&cell| self.state.cells.get(cell));
         older.chain([result]).for_each(|value| self.cells_behind(value, &mut found));
         let mut kept = BTreeSet::new();
         while let Some(cell) = found.pop() {
             if cell >= first && kept.insert(cell) {
                 found.extend(self.cells[cell.0].part_of.as_ref().map(|lender| lender.target.cell));
-                self.state.cells.get(&cell).inspect(|value| self.cells_behind(value, &mut found));
+                self.state.cells.get(cell).inspect(|value| self.cells_behind(value, &mut found));
             }
         }
-        self.state.cells.retain(|cell, _| *cell < first || kept.contains(cell));
+        self.state.cells.retain(|cell| cell < first || kept.contains(&cell));
         Ok(())
     }
 

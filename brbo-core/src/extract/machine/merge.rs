@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::cells::Cells;
 use super::memory::Fact;
-use super::widen::{Horizon, Leaf, is_varying};
+use super::widen::{Horizon, Leaf, is_varying, marked_like};
 use crate::extract::prelude::*;
 use crate::ir::Command;
 
@@ -17,11 +18,26 @@ type Templates = BTreeMap<Cell, Value>;
 pub struct LoopHead {
     templates: Templates,
     horizon: Horizon,
+    key: LoopKey,
+    /// The cells at its start, in order.
+    cells: Vec<Cell>,
 }
+
+/// Tells apart the loops of one run: where each is, and how deep in scopes, calls and cells.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct LoopKey {
+    bytes: (usize, usize),
+    depths: [usize; 3],
+}
+
+/// The templates that each loop settled on before, by the cell's position. An outer loop's trial runs meet an inner
+/// one again and again, and starting from these keeps that from being exponential. A wrong guess only costs precision.
+#[derive(Default)]
+pub struct LoopMemory(BTreeMap<LoopKey, Vec<(usize, Value)>>);
 
 pub struct EnteredLoop {
     node: usize,
-    cells: BTreeMap<Cell, Value>,
+    cells: Cells,
     vars: Vec<Var>,
 }
 
@@ -90,7 +106,7 @@ impl Extractor<'_> {
         self.state = states.into_iter().reduce(common_knowledge).unwrap_or_default();
         self.state.node = node;
         self.instantiate(&templates, merged);
-        Ok(self.state.cells.remove(&RESULT).unwrap_or(Value::Absent))
+        Ok(self.state.cells.remove(RESULT).unwrap_or(Value::Absent))
     }
 
     fn templates_for(&mut self, states: &[State]) -> Templates {
@@ -98,15 +114,12 @@ impl Extractor<'_> {
         // Types behind a `&mut` are looked up in the current state.
         self.state = states[0].clone();
         for state in &states[1..] {
-            let only_first = states[0].cells.keys().filter(|cell| !state.cells.contains_key(cell));
-            for (cell, new) in state.cells.iter().chain(only_first.map(|cell| (cell, &Value::Absent))) {
-                if !states[0].cells.get(cell).is_some_and(|first| first.is_same(new)) {
-                    templates.insert(*cell, Value::Absent);
-                }
-            }
+            templates.extend(
+                states[0].cells.differing(&state.cells).into_iter().map(|cell| (cell, Value::Absent)),
+            );
         }
         for (cell, template) in &mut templates {
-            let mut values = states.iter().map(|state| state.cells.get(cell).unwrap_or(&Value::Absent));
+            let mut values = states.iter().map(|state| state.cells.get_or_absent(*cell));
             let first = values.next().cloned().unwrap_or(Value::Absent);
             *template = values.fold(first, |old, new| self.widen(&old, new, Horizon::NONE, false));
         }
@@ -117,7 +130,7 @@ impl Extractor<'_> {
     fn conform_state(&mut self, templates: &Templates) -> Eval<bool> {
         let mut lost = Vec::new();
         for (cell, template) in templates {
-            let value = self.state.cells.get(cell).cloned().unwrap_or(Value::Absent);
+            let value = self.state.cells.get_or_absent(*cell).clone();
             let value = self.conform(&value, template, &mut lost);
             self.state.cells.insert(*cell, value);
         }
@@ -130,7 +143,7 @@ impl Extractor<'_> {
     fn incoming(&self, templates: &Templates) -> Vec<Incoming> {
         let mut incoming = Vec::new();
         for (&cell, template) in templates {
-            self.map_leaves(template, self.state.cells.get(&cell), &mut |mark, value, leaf| {
+            self.map_leaves(template, self.state.cells.get(cell), &mut |mark, value, leaf| {
                 incoming.extend(is_varying(mark).then(|| Incoming { cell, leaf, value: value.clone() }));
                 Poly::ZERO
             });
@@ -141,7 +154,7 @@ impl Extractor<'_> {
     fn instantiate(&mut self, templates: &Templates, numbers: Vec<Poly>) {
         let mut numbers = numbers.into_iter();
         for (&cell, template) in templates {
-            let value = self.map_leaves(template, self.state.cells.get(&cell), &mut |mark, _, _| {
+            let value = self.map_leaves(template, self.state.cells.get(cell), &mut |mark, _, _| {
                 if is_varying(mark) { numbers.next().unwrap_or_default() } else { mark.clone() }
             });
             self.state.cells.insert(cell, value);
@@ -156,22 +169,45 @@ impl Extractor<'_> {
 
     pub fn loop_head(&self) -> LoopHead {
         let horizon = Horizon { cell: self.next_cell(), callable: CallableId(self.callables.len()) };
-        LoopHead { templates: Templates::new(), horizon }
+        let cells: Vec<_> = self.state.cells.iter().map(|(cell, _)| cell).collect();
+        let bytes = self.at.byte_range();
+        let key = LoopKey {
+            bytes: (bytes.start, bytes.end),
+            depths: [self.exits.len(), self.frame.calls.len(), cells.len()],
+        };
+        let guess = |(position, earlier): &(usize, Value)| {
+            let value = self.state.cells.get_or_absent(cells[*position]);
+            Some((cells[*position], marked_like(value, earlier))).filter(|(_, template)| template != value)
+        };
+        LoopHead {
+            templates: self.loops.0.get(&key).into_iter().flatten().filter_map(guess).collect(),
+            horizon,
+            key,
+            cells,
+        }
+    }
+
+    pub fn remember_loop(&mut self, head: LoopHead) {
+        let positioned = |(cell, template)| Some((head.cells.binary_search(&cell).ok()?, template));
+        let templates: Vec<_> = head.templates.into_iter().filter_map(positioned).collect();
+        if !templates.is_empty() {
+            self.loops.0.insert(head.key, templates);
+        }
     }
 
     /// Makes the head's templates cover the current state, and the state fit them. True if they already covered it.
-    fn cover(&mut self, head: &mut LoopHead, base: &BTreeMap<Cell, Value>) -> Eval<bool> {
+    fn cover(&mut self, head: &mut LoopHead, base: &Cells) -> Eval<bool> {
         let mut covered = true;
         loop {
             self.spend()?;
-            for (cell, at_head) in base {
-                let value = self.state.cells.get(cell).cloned().unwrap_or(Value::Absent);
-                let old = head.templates.get(cell).unwrap_or(at_head);
+            for (cell, at_head) in base.iter() {
+                let value = self.state.cells.get_or_absent(cell).clone();
+                let old = head.templates.get(&cell).unwrap_or(at_head);
                 if !old.is_same(&value) {
                     let new = self.widen(old, &value, head.horizon, false);
                     if new != *old {
                         covered = false;
-                        head.templates.insert(*cell, new);
+                        head.templates.insert(cell, new);
                     }
                 }
             }

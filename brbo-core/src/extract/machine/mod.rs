@@ -1,6 +1,7 @@
 //! The abstract machine that emits IR as it runs: memory, control flow and arithmetic. Knows no Rust syntax.
 
 mod arithmetic;
+mod cells;
 mod elements;
 mod emit;
 mod escape;
@@ -14,9 +15,10 @@ mod widen;
 
 pub use elements::End;
 pub use emit::Graph;
-pub use flow::{Arrival, Exit};
+pub use flow::{Action, Arrival, Exit};
 pub use fresh::Inputs;
 pub use memory::{CellInfo, State};
+pub use merge::LoopMemory;
 
 use super::Unsupported;
 

@@ -14,6 +14,46 @@ pub fn is_varying(poly: &Poly) -> bool {
     poly.as_var() == Some(VARYING)
 }
 
+/// A template for `value` that varies wherever the template `earlier` does.
+pub fn marked_like(value: &Value, earlier: &Value) -> Value {
+    let like = |poly: &Poly, earlier: &Poly| if is_varying(earlier) { varying() } else { poly.clone() };
+    match (value, earlier) {
+        (Value::Int(a), Value::Int(b)) => Value::int(like(&a.poly, &b.poly), a.ty),
+        (Value::Bool(a), Value::Bool(b)) => Value::Bool(like(a, b)),
+        (Value::Tag(a, count), Value::Tag(b, _)) => Value::Tag(like(a, b), *count),
+        (Value::Char(a), Value::Char(b)) => Value::char(like(&a.code, &b.code), like(&a.width, &b.width)),
+        (Value::Shared(a), Value::Shared(b)) => marked_like(a, b).shared(),
+        (Value::Compound(a), Value::Compound(b)) if a.shape == b.shape && a.parts.len() == b.parts.len() => {
+            value.with_parts(a.parts.iter().zip(&b.parts).map(|(a, b)| marked_like(a, b)).collect())
+        }
+        // An empty sequence gets its stats from what is first added to it, which takes a trial run.
+        (Value::Seq(a), Value::Seq(b))
+            if is_varying(&b.len)
+                && (!a.len.is_zero() || a.stats.keys().eq(b.stats.keys()) && a.elem == b.elem) =>
+        {
+            let stats = a.stats.iter().map(|(stat, total)| {
+                (stat.clone(), b.stats.get(stat).map_or(total.clone(), |b| like(total, b)))
+            });
+            let room = b.room.as_ref().map(|earlier| {
+                let Room { guaranteed, asked } = a.room();
+                Room {
+                    guaranteed: like(&guaranteed, &earlier.guaranteed),
+                    asked: like(&asked, &earlier.asked),
+                }
+            });
+            Seq {
+                len: varying(),
+                stats: stats.collect(),
+                contents: Contents::Unknown,
+                room: room.or(a.room.clone()),
+                ..(**a).clone()
+            }
+            .into()
+        }
+        _ => value.clone(),
+    }
+}
+
 /// What a number inside a value stands for.
 #[derive(Clone)]
 pub struct Leaf {

@@ -69,6 +69,9 @@ impl Extractor<'_> {
     }
 
     pub fn candidates(&mut self, name: &str) -> Vec<Candidate> {
+        if let Some(known) = self.caches.candidates.get(name) {
+            return known.clone();
+        }
         let (sources, mut found) = (self.sources, Vec::new());
         for &function in sources.associated_functions(name) {
             match sources[function].owner {
@@ -86,6 +89,7 @@ impl Extractor<'_> {
                 Owner::Free => {}
             }
         }
+        self.caches.candidates.insert(name.to_owned(), found.clone());
         found
     }
 

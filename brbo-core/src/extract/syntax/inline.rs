@@ -8,9 +8,11 @@ use super::impls::Callee;
 use crate::extract::Calls;
 use crate::extract::prelude::*;
 
-/// Past these limits a callee is unknown code. The steps are those of one call in the claim's own function.
+/// Past these limits a callee is unknown code. Its steps include those of its own callees.
 const MAX_DEPTH: usize = 48;
-const STEPS_PER_CALL: usize = 40_000;
+const STEPS_PER_CALL: usize = 30_000;
+/// For a callee that neither gets nor gives a buffer, and so can only tell something about numbers.
+const STEPS_PER_PLAIN_CALL: usize = 3_000;
 /// How often [`Calls::Unroll`] enters one function.
 const UNROLLED: usize = 4;
 
@@ -128,13 +130,35 @@ impl<'a> Extractor<'a> {
             return self.decline();
         };
         let (frame, outer) = (self.frame_for(callee), self.call_deadline);
-        self.call_deadline = outer.or(Some(self.steps + STEPS_PER_CALL));
+        let share =
+            if self.handles_buffers(&args, &frame.output) { STEPS_PER_CALL } else { STEPS_PER_PLAIN_CALL };
+        let deadline = self.steps + share;
+        self.call_deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
         let result = self.within(frame, |this| this.inline(id, body, args));
-        if outer.is_none() && self.call_deadline.is_some_and(|deadline| self.steps > deadline) {
+        // Some steps shrug off running out, so a run that went past the limit counts for nothing.
+        let result = self.spend().and(result);
+        if self.steps > deadline {
             self.caches.too_large.push(id);
         }
         self.call_deadline = outer;
         result
+    }
+
+    fn handles_buffers(&mut self, args: &[Value], output: &Ty) -> bool {
+        let is_plain = |ty: &Ty| {
+            !ty.any(&mut |ty| {
+                ty.adt().is_some()
+                    || matches!(ty, Ty::Unknown | Ty::Opaque(_))
+                    || matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())
+            })
+        };
+        // An error is no buffer, whatever its type.
+        let output = if matches!(output, Ty::Compound(Shape::Enum(EnumKind::Result), _)) {
+            output.arg(0)
+        } else {
+            output.clone()
+        };
+        !is_plain(&output) || args.iter().any(|arg| arg.borrows() && !is_plain(&self.type_of(arg)))
     }
 
     fn inline(&mut self, id: FnId, body: &'a syn::Block, args: Vec<Value>) -> Eval {

@@ -41,6 +41,7 @@ use crate::source::ImplId;
 pub struct Caches<'a> {
     fields: FxHashMap<(AdtId, usize), Rc<[adts::Field]>>,
     impls: FxHashMap<ImplId, Rc<impls::Header>>,
+    candidates: FxHashMap<String, Vec<impls::Candidate>>,
     signatures: FxHashMap<FnId, Rc<generics::Signature>>,
     macros: FxHashMap<*const syn::Macro, &'a Parsed>,
     /// Callees that took more than their share of steps.
