@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::check::{Proved, Session};
 use crate::decompose::Strategy;
 use crate::extract::Extraction;
-use crate::ir::{self, Command, SiteId};
+use crate::ir::{self, Command, Expr, Program, SiteId};
 use crate::prove::{self, Method, Outcome, Proof};
 use crate::report::wording::Heading;
 use crate::report::{Diagnostic, Level};
@@ -17,8 +17,8 @@ pub fn describe(
     proved: &Proved,
     extraction: &Extraction,
 ) -> Diagnostic {
-    let by_segments = by_segments(session, &proved.proof, extraction);
-    let proof = by_segments.as_ref().unwrap_or(&proved.proof);
+    let readable = prove_readably(session, &extraction.program);
+    let proof = readable.as_ref().unwrap_or(&proved.proof);
     let Heading { function, claim, location } = heading;
     let mut note =
         Diagnostic::new(Level::Note, "proved", format!("`{claim}` holds for `{function}`"), location);
@@ -57,15 +57,29 @@ pub fn trusted(heading: &Heading) -> Diagnostic {
 }
 
 /// The prover stops at its first proof, but one by groups and segments says more to a reader.
-fn by_segments(session: &Session, proof: &Proof, extraction: &Extraction) -> Option<Proof> {
-    if matches!(proof.method, Method::Segments(_)) {
-        return None;
+fn prove_readably(session: &Session, program: &Program) -> Option<Proof> {
+    let program = with_iterators_named(program);
+    [session.options().amortize.or(Some(Strategy::Selective)), None].into_iter().find_map(|amortize| {
+        match prove::decide(&program, &prove::Options { amortize, ..session.prove_options() }) {
+            Outcome::Proved(proof) => Some(proof),
+            _ => None,
+        }
+    })
+}
+
+/// An iterator's counter has no name in the source, so it is called after its first value: `left(parts.len())`.
+fn with_iterators_named(program: &Program) -> Program {
+    let mut named = program.clone();
+    for step in program.graph.edge_weights() {
+        if let Command::Assign(var, Expr::Poly(first)) = &step.command
+            && named.var(*var).name.starts_with("value.")
+            && let Some(whole) = first.as_var().map(|whole| named.var(whole).name.clone())
+        {
+            named.vars[var.index()].name =
+                if whole.starts_with("left(") { whole } else { format!("left({whole})") };
+        }
     }
-    let options = prove::Options { amortize: Some(Strategy::Selective), ..session.prove_options() };
-    match prove::decide(&extraction.program, &options) {
-        Outcome::Proved(proof) => Some(proof),
-        _ => None,
-    }
+    named
 }
 
 fn remarks<'a>(proof: &Proof, extraction: &'a Extraction) -> BTreeMap<&'a Location, Vec<String>> {

@@ -4,7 +4,7 @@ use super::Attention;
 use super::phrase::phrasings;
 use crate::check::{Decision, Proved, Session, Subject};
 use crate::extract::{self, Extraction, Input, InputKind};
-use crate::ir::{self, Cause, Command, Int, Var};
+use crate::ir::{self, Cause, Command, Int, Program, Var};
 use crate::prove::{Bound, Reason, Stop};
 use crate::report::wording::Failure;
 use crate::source::{ClaimId, FnId};
@@ -54,6 +54,11 @@ impl Quest {
         let allowed: Vec<_> = nameable.map(|input| input.var).collect();
         let best =
             session.best_bound(&extraction.program, &allowed).map_err(|stop| blame(&stop, &extraction))?;
+        // `count` says more than the largest value of its type.
+        let best = has_factor(&best, TYPE_LIMIT)
+            .then(|| session.best_bound(&without_type_limits(&extraction.program), &allowed).ok())
+            .flatten()
+            .unwrap_or(best);
         if !has_factor(&best, NO_LIMIT) {
             let name = |var| self.name(&extraction, var);
             for bound in phrasings(&best.numerator, &best.denominator, name) {
@@ -97,6 +102,14 @@ fn blame(stop: &Stop, extraction: &Extraction) -> Failure {
         });
     unmodelled
         .map_or_else(|| Failure::stopped(stop, extraction), |site| Failure::unmodelled(site, extraction))
+}
+
+fn without_type_limits(program: &Program) -> Program {
+    let mut copy = program.clone();
+    for info in &mut copy.vars {
+        info.range.hi.take_if(|hi| *hi >= Int::from(TYPE_LIMIT));
+    }
+    copy
 }
 
 fn has_factor(bound: &Bound, at_least: u64) -> bool {

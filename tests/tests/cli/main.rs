@@ -10,6 +10,7 @@ mod examples;
 mod explain;
 mod formats;
 mod infer;
+mod inference;
 mod input;
 mod packaging;
 mod process;

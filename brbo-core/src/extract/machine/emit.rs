@@ -51,6 +51,23 @@ impl Graph {
         &self.vars[var.0 as usize].info
     }
 
+    /// Calls a number after the first binding that holds it, so that invariants read in the user's names.
+    pub fn name_after(&mut self, value: &Value, binding: &str) {
+        let (number, suffix) = match value {
+            Value::Shared(inner) => return self.name_after(inner, binding),
+            Value::Int(int) => (&int.poly, ""),
+            Value::Char(char) => (&char.width, ".len_utf8()"),
+            Value::Seq(seq) => (&seq.len, ".len()"),
+            _ => return,
+        };
+        let Some(Variable { info, .. }) = number.as_var().map(|var| &mut self.vars[var.index()]) else {
+            return;
+        };
+        if info.role != Role::Input && ["any", "value", "quotient"].contains(&info.name.as_str()) {
+            info.name = format!("{binding}{suffix}");
+        }
+    }
+
     pub fn link(&mut self, from: usize, to: usize) {
         self.edges.push(Edge { from, to, step: Step { command: Command::Skip, site: None } });
     }

@@ -141,6 +141,7 @@ impl Extractor<'_> {
 
     fn bind_as(&mut self, binding: Binding, is_parameter: bool) -> Eval<()> {
         let Binding { name, value, mutable, span, bounds } = binding;
+        self.graph.name_after(&value, &name.text);
         let info =
             CellInfo { name: name.text.as_str().into(), immutable: !mutable, bounds, ..CellInfo::default() };
         let cell = self.new_cell(info, value);

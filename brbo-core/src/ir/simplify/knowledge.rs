@@ -76,7 +76,7 @@ impl<'p> Knowledge<'p> {
     }
 
     fn assume(&mut self, mut atom: Atom) -> Option<Command> {
-        let range = self.range(&atom.poly);
+        let range = self.range(&atom.poly).meet(&self.range_by_parts(&atom.poly));
         if let Some(holds) = range.decides(atom.relation) {
             return holds.then_some(Command::Skip);
         }
@@ -105,6 +105,13 @@ impl<'p> Knowledge<'p> {
     fn assign(&mut self, var: Var, expr: Expr) -> Option<Command> {
         let Expr::Poly(value) = &expr else {
             self.forget(|other| other == var);
+            if let Expr::Div(dividend, divisor) = &expr
+                && let Some(divisor) = divisor.as_constant().filter(|divisor| *divisor > Int::ZERO)
+                && !dividend.mentions(var)
+            {
+                let remainder = dividend - Poly::from(var) * divisor.clone();
+                self.learn(&remainder, Range { lo: Some(Int::ZERO), hi: Some(divisor - 1) });
+            }
             return Some(Command::Assign(var, expr));
         };
         if self.range(value).meet(&self.program.var(var).range).is_empty() {
@@ -189,6 +196,20 @@ impl<'p> Knowledge<'p> {
             Some(known) => range.meet(&known.scaled(&sign).plus(&Range::point(poly.constant_term()))),
             None => range,
         }
+    }
+
+    /// Splits off a sum that a fact is about, as `l - p` from `len + l - p`.
+    fn range_by_parts(&self, poly: &Poly) -> Range {
+        let sums = self
+            .facts
+            .iter()
+            .filter(|fact| fact.0.terms().len() > 1 && fact.0.vars().all(|v| poly.mentions(v)));
+        let parts = sums.flat_map(|fact| {
+            [Int::ONE, Int::NEG_ONE].map(|sign| (&fact.0 * sign.clone(), fact.1.scaled(&sign)))
+        });
+        parts.fold(Range::default(), |range, (part, known)| {
+            range.meet(&known.plus(&self.range(&(poly - part))))
+        })
     }
 
     fn learn(&mut self, poly: &Poly, range: Range) {

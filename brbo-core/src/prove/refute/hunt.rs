@@ -31,7 +31,7 @@ const STAGES: [Stage; 4] = [
 ];
 
 /// The whole program takes about this many steps for one of its slice.
-const SLICE_RATIO: usize = 8;
+const SLICE_RATIO: usize = 3;
 const PATIENCE: usize = 60;
 
 #[derive(Clone)]
@@ -83,14 +83,15 @@ impl<'c> Hunt<'c> {
             Effort::Thorough => &STAGES,
         };
         let scale = if hint.is_some() { SLICE_RATIO } else { 1 };
-        for (index, stage) in stages.iter().enumerate() {
+        let too_short =
+            |(_, stage): &(usize, &Stage)| hint.is_some_and(|hint| hint.path.len() > stage.depth * scale);
+        for (index, stage) in stages.iter().enumerate().skip_while(too_short) {
             (self.depth, self.steps_left) = (stage.depth * scale, stage.steps * scale);
             if let Break(End::Found(attempt)) = self.stage(index == 0, hint) {
-                let attempt = if hint.is_some() && self.effort == Effort::Thorough && index > 1 {
-                    attempt
-                } else {
-                    self.shrink(attempt, stage.steps)
-                };
+                let as_hinted =
+                    |hint: &Run| hint.inputs.iter().all(|&(var, value)| attempt.start[var.index()] == value);
+                let attempt =
+                    if hint.is_some_and(as_hinted) { attempt } else { self.shrink(attempt, stage.steps) };
                 self.runner.run(&attempt.start, &attempt.policy, self.limits(&attempt));
                 let inputs =
                     self.code.inputs.iter().map(|&input| (input, attempt.start[input.index()])).collect();
@@ -101,7 +102,6 @@ impl<'c> Hunt<'c> {
     }
 
     fn stage(&mut self, first: bool, hint: Option<&Run>) -> ControlFlow<End> {
-        let hint = hint.filter(|hint| hint.path.len() <= self.depth);
         if let Some(hint) = hint.filter(|hint| hint.path.len() < 100) {
             self.follow(hint, 20)?;
         }

@@ -64,6 +64,8 @@ pub fn roots(program: &Program, start: Node, var: Var) -> Vec<Root> {
             {
                 found.push((poly, relation.filter(|_| !branched)));
             }
+            // A run that fails a check need not get past the assumes after it.
+            path.branched |= matches!(command, Command::Check(_));
             if command.written() != Some(var) {
                 path.write(program, command);
                 paths.push_back(path);

@@ -64,6 +64,12 @@ fn a_thorough_search_runs_until_a_counter_wraps() {
 }
 
 #[test]
+fn a_guard_after_the_check_does_not_save_it() {
+    let text = "havoc x in 0..=300; use r x; check r <= BOUND; assume x <= 256; use r 1; check r <= 400";
+    assert_eq!(inputs_against(text, "256", "300", Effort::Quick), []);
+}
+
+#[test]
 fn lower_bounds_are_refuted_too() {
     let text =
         "input n: 0..; i = 0; while i < n { i += 1; if * { use r 3 } else { use r 2 } }; check r >= BOUND";
