@@ -6,13 +6,13 @@ pub enum IterKind {
     Any,
     /// The elements left; for `Yield::Mut` and `Yield::Drained`, then the collection; then, for a map's values alone, a unit.
     Items(Yield),
-    /// The next value, the end (absent for none), and a zero of the items' type.
+    /// The next value, the end (absent for none), and a sample of the items' type.
     Counting { backwards: bool },
-    /// The next value, the number left, the step, and a zero of the items' type.
+    /// The next value, the number left, the step, and a sample of the items' type.
     Stepped,
     /// The text left, then the offset of its start if the items carry one.
     Chars { indexed: bool, backwards: bool },
-    /// What is left, whether a last piece may still come, the least and the most length of a separator,
+    /// What is left, whether a piece with no separator after it may still come, the least and the most length of a separator,
     /// and the most pieces left.
     Pieces(Cut),
     /// The text left, the offset of its start, the least and the most length of a match, and the most matches left.
@@ -22,6 +22,8 @@ pub enum IterKind {
     Chunks { backwards: bool },
     /// The slice, the size, and the windows left.
     Windows,
+    /// A reader's lines or bytes, each in a `Result`: the most bytes left.
+    Read { lines: bool },
     /// The item.
     Repeat,
     /// The function.
@@ -77,6 +79,8 @@ pub enum Yield {
     Shared,
     Mut,
     Drained,
+    /// Owned, from an iterator that does not know how many it has.
+    Unsized,
     /// From a generic iterator, which may go on after its first `None`.
     Unfused,
 }

@@ -51,15 +51,23 @@ pub enum SeqKind {
     Heap,
     Set,
     Map,
+    Bytes,
     BytesMut,
     SmallVec,
     ArrayVec,
     Heapless,
+    ArrayString,
+    HeaplessString,
 }
 
 impl SeqKind {
     pub fn is_text(self) -> bool {
-        matches!(self, SeqKind::Str | SeqKind::String)
+        matches!(self, SeqKind::Str | SeqKind::String | SeqKind::ArrayString | SeqKind::HeaplessString)
+    }
+
+    /// Of the `bytes` crate.
+    pub fn is_bytes(self) -> bool {
+        matches!(self, SeqKind::Bytes | SeqKind::BytesMut)
     }
 
     pub fn is_keyed(self) -> bool {
@@ -71,13 +79,20 @@ impl SeqKind {
     }
 
     pub fn has_extent(self) -> bool {
-        matches!(self, SeqKind::Array | SeqKind::ArrayVec | SeqKind::Heapless)
+        matches!(
+            self,
+            SeqKind::Array
+                | SeqKind::ArrayVec
+                | SeqKind::Heapless
+                | SeqKind::ArrayString
+                | SeqKind::HeaplessString
+        )
     }
 
     /// What it dereferences or unsizes to.
     pub fn borrowed(self) -> Option<SeqKind> {
         match self {
-            SeqKind::Str | SeqKind::String => Some(SeqKind::Str),
+            _ if self.is_text() => Some(SeqKind::Str),
             SeqKind::Deque | SeqKind::List | SeqKind::Heap | SeqKind::Set | SeqKind::Map => None,
             _ => Some(SeqKind::Slice),
         }

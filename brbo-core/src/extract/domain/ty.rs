@@ -67,6 +67,10 @@ pub enum Shape {
     Entry,
     /// `Read::take`: the bytes left.
     Limited,
+    /// `io::Cursor`: the bytes and the position.
+    Cursor,
+    /// `BufWriter` or `LineWriter`: the writer inside.
+    Buffered,
     /// A `fmt::Formatter` with no flags: the string that it writes to.
     Formatter,
     /// `format_args!`: the text that it stands for.

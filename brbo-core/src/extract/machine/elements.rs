@@ -167,23 +167,31 @@ impl Extractor<'_> {
         }
         let seq = &self.pass_over(seq)?;
         let Contents::Same(contents) = seq.contents else { return self.draw(seq) };
-        if let Some(seen) =
-            self.state.seen.iter().find(|seen| seen.contents == contents && seen.index == *index)
-        {
-            return Ok(seen.element.clone());
+        if let Some(element) = self.seen(contents, index) {
+            return Ok(element);
         }
         let element = match self.cursors.get(&contents).copied() {
             Some(cursor) => self.advance_cursor(cursor, seq, index)?,
             None => self.draw(seq)?,
         };
         if !element.borrows() {
-            let seen = Rc::make_mut(&mut self.state.seen);
-            if seen.len() == REMEMBERED {
-                seen.remove(0);
-            }
-            seen.push(Seen { contents, index: index.clone(), element: element.clone() });
+            self.note_seen(contents, index, &element);
         }
         Ok(element)
+    }
+
+    /// What was found at `index` of these contents before. A negative one numbers a question about them.
+    pub fn seen(&self, contents: u32, index: &Poly) -> Option<Value> {
+        let found = self.state.seen.iter().find(|seen| seen.contents == contents && seen.index == *index);
+        found.map(|seen| seen.element.clone())
+    }
+
+    pub fn note_seen(&mut self, contents: u32, index: &Poly, element: &Value) {
+        let seen = Rc::make_mut(&mut self.state.seen);
+        if seen.len() == REMEMBERED {
+            seen.remove(0);
+        }
+        seen.push(Seen { contents, index: index.clone(), element: element.clone() });
     }
 
     /// Lets a loop that indexes an input from left to right share out its sums, as an iterator does.

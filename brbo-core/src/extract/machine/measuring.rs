@@ -298,6 +298,9 @@ impl Extractor<'_> {
             (Hop::View, Some(Shape::Generic)) | (Hop::Items, Some(Shape::Iter(IterKind::Items(_)))) => {
                 value.parts().first()
             }
+            (Hop::Items, Some(Shape::Iter(IterKind::Peekable))) if value.parts()[1] == Value::none() => {
+                return self.along(&value.parts()[0], route);
+            }
             (Hop::Items, Some(Shape::Generic)) => value.parts().get(2),
             (Hop::View | Hop::Items, None) => Some(&value),
             _ => None,

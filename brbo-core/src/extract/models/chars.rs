@@ -41,16 +41,19 @@ impl Extractor<'_> {
                     1,
                     if call.name == "to_uppercase" { &c.width * 3 } else { &c.width + 1 },
                 );
-                chars_of(Seq::bytes(SeqKind::Str, self.pick(1, longest, Why::Contents)))
+                let len = self.pick(1, longest, Why::Contents);
+                let count = self.pick(1, if call.name == "to_uppercase" { 3 } else { 2 }, Why::Contents);
+                let text = Seq { stats: [(Stat::Chars, count)].into(), ..Seq::bytes(SeqKind::Str, len) };
+                self.relate_stats(&text, false)?;
+                chars_of(text)
             }
             "escape_default" | "escape_debug" | "escape_unicode" => {
-                chars_of(Seq::bytes(SeqKind::Str, self.pick(1, &c.width * 2 + 4, Why::Contents)))
+                chars_of(Seq::bytes(SeqKind::Str, self.escaped_len(c)))
             }
             "to_digit" | "is_digit" => {
                 let radix = self.integer(call.arg(0)?)?.poly;
                 let digit = |this: &mut Self, fail| {
-                    this.maybe(Why::Contents, fail)?;
-                    this.assume(le(&c.width, 1))?;
+                    this.perhaps(le(&c.width, 1), fail)?;
                     Ok(Value::int(this.pick(0, radix - 1, Why::Contents), Some(IntTy::U32)))
                 };
                 if call.name == "to_digit" {
@@ -60,9 +63,7 @@ impl Extractor<'_> {
                 }
             }
             name if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
-            "is_control" => self.passes(|this, fail| {
-                this.maybe(Why::Contents, fail).and_then(|()| this.assume(le(&c.width, 2)))
-            })?,
+            "is_control" => self.passes(|this, fail| this.perhaps(le(&c.width, 2), fail))?,
             "is_alphabetic"
             | "is_alphanumeric"
             | "is_numeric"
@@ -72,6 +73,12 @@ impl Extractor<'_> {
             | "eq_ignore_ascii_case" => self.unknown_bool(),
             _ => return self.decline(),
         })
+    }
+
+    /// The length of `c` or of its escape, the longest of which is `\u{10ffff}`.
+    pub fn escaped_len(&mut self, c: &Char) -> Poly {
+        let longest = self.select(ge(&c.width, 4), 10, &c.width + 5);
+        self.pick(&c.width, longest, Why::Contents)
     }
 
     /// `is_ascii` and its relatives, on a `char` or a `u8`.
@@ -140,7 +147,10 @@ impl Extractor<'_> {
             let c = if end == End::Front { chars.next() } else { chars.next_back() }.ok_or(Stop::Diverged)?;
             return Ok((
                 c.into(),
-                Seq { room: text.room.clone(), ..Seq::literal(text.kind, chars.as_str().as_bytes()) },
+                Seq {
+                    contents: Contents::Bytes(chars.as_str().as_bytes().into()),
+                    ..text.resized(Poly::constant(chars.as_str().len()))
+                },
             ));
         }
         let widest = text.as_str().map_or(4, |known| known.chars().map(char::len_utf8).max().unwrap_or(1));

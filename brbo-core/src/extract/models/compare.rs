@@ -53,15 +53,10 @@ impl Extractor<'_> {
             (Value::Int(a), Value::Int(b)) => self.require(eq(&a.poly, &b.poly), fail),
             (Value::Bool(a), Value::Bool(b)) => self.require(eq(a, b), fail),
             (Value::Seq(a), Value::Seq(b)) => match (&a.contents, &b.contents) {
-                (Contents::Bytes(x), Contents::Bytes(y)) => {
-                    if x == y {
-                        Ok(())
-                    } else {
-                        self.leave(fail)
-                    }
-                }
+                (Contents::Bytes(x), Contents::Bytes(y)) if x == y => Ok(()),
+                (Contents::Bytes(_), Contents::Bytes(_)) => self.leave(fail),
                 _ if a.len.is_zero() || b.len.is_zero() => self.require(le(&a.len + &b.len, 0), fail),
-                _ => self.maybe(Why::Contents, fail).and_then(|()| self.assume(eq(&a.len, &b.len))),
+                _ => self.perhaps(eq(&a.len, &b.len), fail),
             },
             _ if own_impl(&a) || own_impl(&b) || a.shape() != b.shape() => self.maybe(Why::Contents, fail),
             (Value::Compound(x), Value::Compound(y)) => match (x.shape, &x.parts[..], &y.parts[..]) {
@@ -74,7 +69,9 @@ impl Extractor<'_> {
                         xs.iter().zip(ys).filter(|(x, y)| **x != Value::Absent && **y != Value::Absent);
                     match (shared.next(), shared.next()) {
                         (Some((x, y)), None) => self.require_equal(x, y, fail),
-                        _ if xs.iter().all(|fields| fields.parts().is_empty()) => Ok(()),
+                        _ if xs.iter().all(|fields| *fields == Value::Absent || *fields == Value::unit()) => {
+                            Ok(())
+                        }
                         _ => self.maybe(Why::Contents, fail),
                     }
                 }
@@ -137,12 +134,18 @@ impl Extractor<'_> {
 
     pub fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
         let (a, b) = (self.referent(a)?, self.referent(b)?);
-        let (Some(x), Some(y)) = (rank(&a), rank(&b)) else { return self.decline() };
+        let (Some(x), Some(y)) = (rank(&a), rank(&b)) else {
+            return if matches!(a, Value::Seq(_)) { self.any_ordering(&[]) } else { self.decline() };
+        };
         self.branch(
             lt(x, y),
             |_| Ok(ordering(0)),
             |this| this.branch(le(x, y), |_| Ok(ordering(1)), |_| Ok(ordering(2))),
         )
+    }
+
+    fn any_ordering(&mut self, args: &[Value]) -> Eval {
+        self.unknown_call(args, self.type_of(&ordering(0)), None)
     }
 
     pub fn ordering_method(&mut self, call: &Call) -> Eval {
@@ -154,7 +157,8 @@ impl Extractor<'_> {
             "is_ne" => ne(tag, 1),
             "is_ge" => ge(tag, 1),
             "is_gt" => ge(tag, 2),
-            _ => return self.unknown_call(&call.args, self.type_of(&call.value), None),
+            "reverse" | "then" | "then_with" => return self.any_ordering(&call.args),
+            _ => return self.decline(),
         };
         Ok(self.truth(test))
     }

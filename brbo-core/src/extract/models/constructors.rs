@@ -23,10 +23,12 @@ impl Extractor<'_> {
         match (ty, name, args.as_slice()) {
             (_, "default", []) => self.default_of(ty),
             (Ty::Unknown, ..) => self.decline(),
+            (Ty::Seq(SeqKind::ArrayString, ..), "from", [value])
+            | (Ty::Seq(SeqKind::Heapless, ..), "from_slice", [value]) => self.try_convert(value.clone(), ty),
             (_, "from", [value]) => self.convert(value.clone(), ty),
             (_, "try_from", [value]) => self.try_convert(value.clone(), ty),
             (_, "from_iter", [items]) => {
-                let items = self.iterator_of(items.clone())?;
+                let items = self.plain_source(items.clone())?;
                 self.collect(items, ty)
             }
             (Ty::Seq(kind, ..), "new" | "new_const", [])
@@ -43,13 +45,17 @@ impl Extractor<'_> {
             (Ty::Seq(SeqKind::BytesMut, ..), "zeroed", [len]) => {
                 Ok(Seq::bytes(SeqKind::BytesMut, self.size(len.clone())?).into())
             }
-            (Ty::Seq(SeqKind::SmallVec, ..), "from_vec" | "from_slice" | "from_buf", [items]) => {
+            (Ty::Seq(SeqKind::SmallVec, ..), "from_vec" | "from_slice" | "from_buf", [items])
+            | (Ty::Seq(SeqKind::Bytes, ..), "from_static" | "copy_from_slice", [items]) => {
                 self.convert(items.clone(), ty)
             }
             (Ty::Seq(kind @ (SeqKind::String | SeqKind::Str), ..), _, [bytes])
                 if name.starts_with("from_utf8") =>
             {
                 self.decode_utf8(*kind, name, bytes.clone())
+            }
+            (Ty::Seq(SeqKind::String, ..), "from_str", [text]) => {
+                Ok(Value::from(self.str_argument(text.clone())?.to_kind(SeqKind::String)).ok())
             }
             (Ty::Seq(SeqKind::String, ..), "from_utf16" | "from_utf16_lossy", [units]) => {
                 let units = self.slice_argument(units.clone(), &Ty::Unknown)?.len;
@@ -65,7 +71,7 @@ impl Extractor<'_> {
             }
             (Ty::Compound(Shape::Counted, _), "clone", [Value::Shared(counted)]) => Ok((**counted).clone()),
             (Ty::Opaque(opaque), ..) if opaque.kind == OpaqueKind::Std => {
-                self.io_constructor(ty, &opaque.name, name, &args)
+                self.opaque_constructor(&opaque.name, name, &args)
             }
             (Ty::Opaque(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _), ..) | (_, _, []) => {
                 self.decline()

@@ -1,8 +1,8 @@
-//! Copies and conversions: the methods that nearly every type has, and `Cow`.
+//! The methods that nearly every type has, and `From` and `TryFrom`.
 
 use super::{Call, Order, Receiver, borrowed};
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
+use crate::source::Edition;
 
 impl Extractor<'_> {
     /// `None` if the name is not one of these.
@@ -58,8 +58,8 @@ impl Extractor<'_> {
                 };
                 let edition = self.sources.edition(self.frame.scope);
                 if let Value::Seq(seq) = &value
-                    && (seq.kind == SeqKind::Array && edition < crate::source::Edition::E2021
-                        || seq.kind == SeqKind::Slice && edition < crate::source::Edition::E2024)
+                    && (seq.kind == SeqKind::Array && edition < Edition::E2021
+                        || seq.kind == SeqKind::Slice && edition < Edition::E2024)
                 {
                     value = value.shared();
                 }
@@ -68,15 +68,17 @@ impl Extractor<'_> {
             ("eq" | "ne", [other]) if !is_iterator && is_known => {
                 self.equal(&call.value, other, call.name == "eq")?
             }
-            ("lt" | "le" | "gt" | "ge", [other]) if !is_iterator && is_known => {
-                let order = [("lt", Order::Lt), ("le", Order::Le), ("gt", Order::Gt)]
-                    .iter()
-                    .find(|(name, _)| *name == call.name)
-                    .map_or(Order::Ge, |found| found.1);
-                self.ordered(order, &call.value, other)?
-            }
+            ("lt", [other]) if !is_iterator && is_known => self.ordered(Order::Lt, &call.value, other)?,
+            ("le", [other]) if !is_iterator && is_known => self.ordered(Order::Le, &call.value, other)?,
+            ("gt", [other]) if !is_iterator && is_known => self.ordered(Order::Gt, &call.value, other)?,
+            ("ge", [other]) if !is_iterator && is_known => self.ordered(Order::Ge, &call.value, other)?,
             ("cmp", [other]) if !is_iterator => self.three_way(&call.value, other)?,
-            ("partial_cmp", [other]) if !is_iterator => self.three_way(&call.value, other)?.some(),
+            ("partial_cmp", [other]) if matches!(call.value, Value::Int(_) | Value::Char(_)) => {
+                self.three_way(&call.value, other)?.some()
+            }
+            ("fmt", [_]) if is_known && self.is_in_display_impl() => {
+                self.display_into(&call.receiver, &call.args)?
+            }
             ("clone_from", [source])
                 if matches!(call.value, Value::Seq(_))
                     && self.pointer_depth(&call.written)? <= 1
@@ -105,112 +107,6 @@ impl Extractor<'_> {
     fn is_smart_pointer(&mut self, operand: &Operand) -> Eval<bool> {
         let outer = self.behind_references(operand)?;
         Ok(matches!(self.load(&outer)?.shape(), Some(Shape::Boxed | Shape::Counted | Shape::Cow)))
-    }
-
-    /// `clone` looks through one `&`, unless what is behind it cannot be cloned.
-    fn clone_receiver(&mut self, call: &Call) -> Eval {
-        let mut operand = call.written.clone();
-        while let (Value::Mut(_), Some(inner)) = (self.load(&operand)?, self.follow(&operand)?) {
-            operand = inner;
-        }
-        match self.load(&operand)? {
-            Value::Shared(inner) => match &*inner {
-                Value::Seq(seq) if matches!(seq.kind, SeqKind::Str | SeqKind::Slice) => {
-                    Ok(Value::Shared(inner))
-                }
-                Value::Mut(_) => Ok(Value::Shared(inner)),
-                _ if adt_of(&inner).is_some_and(|id| {
-                    !self.derives(id, "Clone") && !self.implements(id, "Clone", "clone")
-                }) =>
-                {
-                    self.decline()
-                }
-                _ => self.cloned(&inner),
-            },
-            Value::Seq(seq)
-                if call.name == "to_owned" && matches!(seq.kind, SeqKind::Str | SeqKind::Slice) =>
-            {
-                Ok(Value::Shared(Value::Seq(seq).into()))
-            }
-            owned => self.cloned(&owned),
-        }
-    }
-
-    pub fn cloned(&mut self, value: &Value) -> Eval {
-        self.spend()?;
-        let ty = self.type_of(value);
-        match value {
-            Value::Seq(seq) => Ok(self.cloned_seq(seq)?.into()),
-            Value::Compound(compound) => match compound.shape {
-                Shape::Counted => Ok(value.clone()),
-                Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
-                // A closure's own state would have to be copied too.
-                Shape::Iter(_)
-                    if !self.is_pure(value)? || value.any(&mut |part| matches!(part, Value::Mut(_))) =>
-                {
-                    self.decline()
-                }
-                _ if adt_of(value).is_some_and(|id| !self.derives(id, "Clone")) => {
-                    match self.std_impl(&ty, "Clone", "clone", None) {
-                        Some(callee) => self.call_function(callee, vec![value.clone().shared()], &ty),
-                        None => self.fresh(&ty, None),
-                    }
-                }
-                _ => {
-                    let parts = compound.parts.iter().map(|part| {
-                        if matches!(part, Value::Callable(_)) {
-                            Ok(part.clone())
-                        } else {
-                            self.cloned_part(part)
-                        }
-                    });
-                    Ok(value.with_parts(parts.collect::<Eval<_>>()?))
-                }
-            },
-            Value::Callable(_) if !self.is_pure(value)? => self.decline(),
-            _ => Ok(value.clone()),
-        }
-    }
-
-    /// A variant that the value may not be must not run a `clone` that could panic.
-    fn cloned_part(&mut self, part: &Value) -> Eval {
-        let ty = self.type_of(part);
-        if matches!(part, Value::Seq(_))
-            || self.clones_faithfully(&ty, 0)
-            || !matches!(part.shape(), Some(Shape::Tuple))
-        {
-            self.cloned(part)
-        } else {
-            self.fresh(&ty, None)
-        }
-    }
-
-    pub fn cloned_seq(&mut self, seq: &Seq) -> Eval<Seq> {
-        let copy = Seq { room: None, ..seq.clone() };
-        if self.clones_faithfully(&seq.elem, 0) { Ok(copy) } else { self.scrambled(&copy, None) }
-    }
-
-    /// Whether a clone is sure to have the sizes of its original.
-    fn clones_faithfully(&mut self, ty: &Ty, depth: usize) -> bool {
-        match (ty, ty.adt()) {
-            (Ty::Opaque(opaque), _) => opaque.as_ref.is_none() && opaque.item.is_none(),
-            (Ty::Seq(_, elem, _), _) => self.clones_faithfully(elem, depth),
-            (_, Some(id)) if !self.derives(id, "Clone") => false,
-            // No stat reaches this deep.
-            (Ty::Compound(Shape::Enum(EnumKind::User(_)), _), _) => true,
-            (_, Some(_)) => {
-                depth > 6
-                    || self.fields(ty, 0).iter().all(|field| self.clones_faithfully(&field.ty, depth + 1))
-            }
-            (Ty::Compound(_, args), _) => args.iter().all(|arg| self.clones_faithfully(arg, depth)),
-            _ => true,
-        }
-    }
-
-    /// `seq` with `count` clones of `item` added.
-    pub fn with_clones(&mut self, seq: &Seq, item: Value, count: &Poly) -> Eval<Seq> {
-        let all = self.with_copies(seq, item, count)?;
-        if self.clones_faithfully(&all.elem, 0) { Ok(all) } else { self.scrambled(&all, None) }
     }
 
     /// A generic value's `as_ref()`. Only the first one is the input that a claim can name.
@@ -281,10 +177,9 @@ impl Extractor<'_> {
             (Value::Seq(seq), Ty::Seq(kind, ..))
                 if kind.can_grow() || matches!(kind, SeqKind::Slice | SeqKind::Str) =>
             {
-                let moved = value.is_same(&source)
-                    && seq.kind.borrowed().is_some()
-                    && kind.borrowed().is_some()
-                    && kind.can_grow();
+                // Only these hand their allocation over.
+                let keeps_room = |kind| matches!(kind, SeqKind::Vec | SeqKind::String | SeqKind::Deque);
+                let moved = value.is_same(&source) && keeps_room(seq.kind) && keeps_room(*kind);
                 let converted = Seq { room: seq.room.clone().filter(|_| moved), ..seq.to_kind(*kind) };
                 let converted = if is_borrowed { self.cloned_seq(&converted)? } else { converted };
                 self.coerce(converted.into(), ty)
@@ -331,6 +226,16 @@ impl Extractor<'_> {
                     .map(|()| Value::from(Seq { len: len.clone(), ..seq.to_kind(SeqKind::Array) }).ok()),
                 _ => this.decline(),
             },
+            (Value::Seq(seq), Ty::Seq(kind, _, extent))
+                if kind.has_extent() && seq.kind.borrowed() == kind.borrowed() =>
+            {
+                match &**extent {
+                    Ty::Const(capacity) => this.require(le(&seq.len, capacity), fail)?,
+                    _ => this.maybe(Why::Contents, fail)?,
+                }
+                let copy = Seq { extent: (**extent).clone(), ..seq.to_kind(*kind) };
+                Ok(Value::from(this.cloned_seq(&copy)?).ok())
+            }
             // What it becomes is not known, but a conversion of plain numbers or bytes has no other effect.
             (Value::Int(_) | Value::Char(_) | Value::Seq(_), _)
                 if !value.borrows() && ty.adt().is_none() && !matches!(ty, Ty::Seq(..)) =>
@@ -341,28 +246,5 @@ impl Extractor<'_> {
             _ => this.decline(),
         };
         self.attempt(converted, |_| Ok(Value::UNTRACKED.err()))
-    }
-
-    pub fn cow(&mut self, contents: Value, owned: bool) -> Eval {
-        let contents = match self.referent(&contents)? {
-            Value::Seq(seq) if owned => Value::Seq(seq),
-            Value::Seq(seq) => seq.view().to_kind(seq.view().kind.owned()).into(),
-            _ => return self.decline(),
-        };
-        Ok(Value::compound(Shape::Cow, [owned.into(), contents]))
-    }
-
-    pub fn cow_method(&mut self, cow: &Operand, call: &Call) -> Eval {
-        let contents = self.part_of(cow, 1)?;
-        let seq = self.load(&contents).and_then(|contents| self.seq_of_value(&contents))?;
-        if !self.clones_faithfully(&seq.elem, 0) {
-            return self.decline();
-        }
-        if call.name == "into_owned" {
-            return Ok(seq.into());
-        }
-        let place = self.place_of(cow);
-        self.write(&place.part(0), true.into())?;
-        Ok(place.part(1).into())
     }
 }

@@ -4,7 +4,8 @@ use syn::Expr;
 
 use super::widths::{Count, Spec};
 use crate::extract::prelude::*;
-use crate::extract::syntax::{Access, adt_of, bare, plain_name};
+use crate::extract::syntax::{Access, TraitRef, adt_of, bare, plain_name};
+use crate::source::Owner;
 
 enum Piece {
     Text(String),
@@ -57,9 +58,24 @@ impl<'a> Extractor<'a> {
             )
         };
         self.or_else(direct, |this, _| {
-            let text = this.written_out(&pieces)?;
-            this.write_through(sink, &text)
+            let text = this.temporary(Seq::bytes(SeqKind::String, 0).into());
+            let complete = this.passes(|this, error| this.write_pieces(&text, &pieces, error))?;
+            let text = this.seq_at(&text)?;
+            let result = this.write_through(sink, &text)?;
+            this.attempt(
+                |this, error| this.require_true(&complete, error).map(|()| result),
+                |_| Ok(Value::UNTRACKED.err()),
+            )
         })
+    }
+
+    /// Whether `value.fmt(f)` means `Display` here: if another trait's `fmt` were in scope too, it would not compile.
+    pub fn is_in_display_impl(&mut self) -> bool {
+        let Some(Owner::Impl(block)) = self.frame.stack.last().map(|&function| self.sources[function].owner)
+        else {
+            return false;
+        };
+        matches!(&self.header(block).of_trait, Some(TraitRef::Std(name)) if name == "Display")
     }
 
     /// `Display::fmt(value, formatter)`.

@@ -15,12 +15,7 @@ impl Extractor<'_> {
                 let new = self.default_of(&self.forgotten_type(&old))?;
                 self.write(&place, new).map(|()| old)
             }
-            ("mem", "replace", [target, new]) => {
-                let place = self.pointee(target)?;
-                let old = self.read(&place)?;
-                let new = self.reassigned(&old, new.clone())?;
-                self.write(&place, new).map(|()| old)
-            }
+            ("mem", "replace", [target, new]) => self.replace_at(target, new.clone()),
             ("mem", "swap", [a, b]) => {
                 let (a, b) = (self.pointee(a)?, self.pointee(b)?);
                 let (x, y) = (self.read(&a)?, self.read(&b)?);
@@ -54,9 +49,18 @@ impl Extractor<'_> {
             }
             ("ascii", "escape_default", [_]) => Ok(self.escaped_byte()),
             ("path", "is_separator", [_]) => Ok(self.unknown_bool()),
+            ("io", _, _) => self.io_function(name, &args),
             ("iter", _, _) => self.iterator_function(name, &args),
             _ => self.decline(),
         }
+    }
+
+    /// `mem::replace`.
+    pub fn replace_at(&mut self, target: &Value, new: Value) -> Eval {
+        let place = self.pointee(target)?;
+        let old = self.read(&place)?;
+        let new = self.reassigned(&old, new)?;
+        self.write(&place, new).map(|()| old)
     }
 
     fn size_of_type(&self, ty: &Ty) -> Eval<Poly> {

@@ -1,6 +1,7 @@
 //! The methods of integers, floats and `bool`.
 
 use super::arithmetic::bit_len;
+use super::iter::listed;
 use super::{Arith, Call};
 use crate::extract::prelude::*;
 
@@ -71,6 +72,10 @@ impl Extractor<'_> {
                 let at_least_one = self.max(x, 1);
                 int(self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents))
             }
+            ("cast_signed" | "cast_unsigned", None) => {
+                let target = IntTy { signed: call.name == "cast_signed", ..ty.ok_or(Stop::Declined(None))? };
+                self.cast(call.value.clone(), &Ty::Int(Some(target)))?
+            }
             ("isqrt", None) => int(self.pick(0, x, Why::Contents)),
             (
                 "count_ones" | "count_zeros" | "leading_zeros" | "trailing_zeros" | "leading_ones"
@@ -114,15 +119,8 @@ impl Extractor<'_> {
         })
     }
 
-    pub fn refuse_model<T>(&self, what: &str, help: &str) -> Eval<T> {
-        Err(Stop::Declined(Some(self.unsupported(what, help).into())))
-    }
-
     pub fn escaped_byte(&mut self) -> Value {
-        Value::iter(
-            IterKind::Items(Yield::Owned),
-            [Seq::bytes(SeqKind::Array, self.pick(1, 4, Why::Contents)).into()],
-        )
+        listed(Seq::bytes(SeqKind::Vec, self.pick(1, 4, Why::Contents)), Yield::Owned)
     }
 
     fn power(&mut self, base: &Poly, exponent: &Poly) -> Eval<Poly> {
@@ -153,8 +151,16 @@ impl Extractor<'_> {
                     this.require(ge(&b.poly, 1), fail).and_then(|()| this.int_op(op, a, b)).map(Value::Int)
                 });
             }
-            (_, "wrapping" | "saturating") => return self.fresh(&Ty::Int(Some(ty)), None),
-            (_, "checked") => return self.fresh(&Ty::Int(Some(ty)).option(), None),
+            ("next_multiple_of", "checked") if !ty.signed && self.surely(ge(&b.poly, 1)) => {
+                let count = self.quotient_up(&a.poly, &b.poly);
+                self.product(&count, &b.poly)
+            }
+            ("div" | "rem" | "div_euclid" | "rem_euclid" | "shl" | "shr" | "next_multiple_of", "checked") => {
+                return self.fresh(&Ty::Int(Some(ty)).option(), None);
+            }
+            ("div" | "rem" | "div_euclid" | "rem_euclid" | "shl" | "shr", "wrapping" | "saturating") => {
+                return self.fresh(&Ty::Int(Some(ty)), None);
+            }
             _ => return self.decline(),
         };
         // The types alone rule some overflows out.
@@ -221,7 +227,17 @@ impl Extractor<'_> {
             | "log10" | "log2" | "exp" | "sin" | "cos" | "min" | "max" | "clamp" | "mul_add" => {
                 Ok(Value::FLOAT)
             }
+            "tan" | "atan2" | "hypot" | "cbrt" | "log" | "exp2" | "recip" | "signum" | "copysign"
+            | "to_degrees" | "to_radians" | "rem_euclid" => Ok(Value::FLOAT),
             name if name.starts_with("is_") => Ok(self.unknown_bool()),
+            "to_be_bytes" | "to_le_bytes" | "to_ne_bytes" => {
+                let origin = self.unmodelled(
+                    "floats are not told apart by their size",
+                    "convert it with `to_bits()` into an integer of a written type",
+                );
+                let is_double = self.coin(origin.into());
+                Ok(Seq::bytes(SeqKind::Array, is_double * 4 + 4).into())
+            }
             _ => self.refuse_model(
                 "floats are not told apart by their size",
                 "convert it with `to_bits()` into an integer of a written type",

@@ -1,71 +1,92 @@
 //! `HashMap`, `BTreeMap`, `HashSet` and `BTreeSet`. A map is a sequence of key and value pairs.
 
 use super::Call;
+use super::iter::listed;
 use crate::extract::prelude::*;
 
 impl Extractor<'_> {
-    pub fn map_method(&mut self, before: &Seq, call: &Call) -> Eval {
-        let is_map = before.kind == SeqKind::Map;
-        let value_of = |pair: Value| {
-            if is_map { pair.parts().get(1).cloned().unwrap_or(Value::UNTRACKED) } else { pair }
-        };
+    pub fn map_method(&mut self, map: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
-            ("iter" | "iter_mut", []) => return self.slice_method(before, call),
+            ("iter" | "iter_mut", []) => self.slice_method(map, call),
             ("keys" | "values" | "into_keys" | "into_values", []) => {
-                let column = self
-                    .pass_over(before)
-                    .map(|map| column(&map, usize::from(call.name.ends_with("values"))))?;
-                return Ok(Value::iter(
-                    IterKind::Items(if call.name.starts_with("into") { Yield::Owned } else { Yield::Shared }),
-                    [column.into()],
-                ));
+                let column = column(&self.pass_over(map)?, usize::from(call.name.ends_with("values")));
+                if !call.name.starts_with("into") {
+                    return Ok(listed(column, Yield::Shared));
+                }
+                self.take(&call.receiver).map(|_| listed(column, Yield::Owned))
             }
             ("contains_key" | "contains", [key]) => {
-                return self.membership(&call.receiver, before, key).map(Value::Bool);
+                self.membership(&call.receiver, map, key).map(Value::Bool)
             }
-            ("get", [key]) => {
-                let present = self.membership(&call.receiver, before, key)?;
-                return self.optional(|this, fail| {
-                    this.found(before, &present, fail).map(|pair| value_of(pair).shared())
-                });
+            ("get" | "get_key_value", [key]) => {
+                let present = self.membership(&call.receiver, map, key)?;
+                self.optional(|this, fail| {
+                    let item = this.found(map, &present, fail)?;
+                    Ok(if call.name == "get" { value_of(map, item).shared() } else { shared_item(map, item) })
+                })
             }
-            ("first" | "last" | "first_key_value" | "last_key_value", []) => {
-                return self.optional(|this, fail| {
-                    this.require_element(before, fail)
-                        .and_then(|()| this.draw(before))
-                        .map(|item| shared_item(before, item))
-                });
+            ("first" | "last" | "first_key_value" | "last_key_value", []) => self.optional(|this, fail| {
+                this.require_element(map, fail)?;
+                Ok(shared_item(map, this.draw(map)?))
+            }),
+            ("range", [_]) => {
+                let some = self.some_part(map)?;
+                self.references_to(map, &some)
             }
-            ("range" | "difference" | "intersection", [_]) => {
-                let some = Seq { kind: before.kind, ..self.some_part(before)? };
-                let some = if call.name == "intersection" {
-                    Seq { stats: Default::default(), ..some }
-                } else {
-                    some
-                };
-                return Ok(Value::iter(IterKind::Items(Yield::Shared), [self.pass_over(&some)?.into()]));
+            ("difference" | "intersection" | "union" | "symmetric_difference", [other]) => {
+                let other = self.seq_of_value(other)?;
+                let result = self.set_operation(map, &other, call.name)?;
+                self.references_to(map, &result)
             }
-            _ => {}
+            ("is_subset" | "is_superset", [other]) => {
+                let other = self.seq_of_value(other)?.len;
+                let fits = if call.name == "is_subset" { le(&map.len, other) } else { ge(&map.len, other) };
+                self.passes(|this, fail| this.perhaps(fits, fail))
+            }
+            ("is_disjoint", [_]) => Ok(self.unknown_bool()),
+            _ => self.map_update(call),
         }
+    }
+
+    fn set_operation(&mut self, a: &Seq, b: &Seq, method: &str) -> Eval<Seq> {
+        let fewer = self.min(&a.len, &b.len);
+        let common = self.pick(0, fewer, Why::Contents);
+        let both = self.concatenated(a, b)?;
+        match method {
+            "difference" => self.portion(a, &a.len - common),
+            // The elements may come from either set.
+            "intersection" => self.portion(&both, common),
+            "union" => self.portion(&both, &both.len - common),
+            _ => self.portion(&both, &both.len - common * 2),
+        }
+    }
+
+    /// An iterator that borrows `some` of the elements of `map`.
+    fn references_to(&mut self, map: &Seq, some: &Seq) -> Eval {
+        let elem = match map.kind {
+            SeqKind::Map => Ty::tuple([map.elem.arg(0).shared(), map.elem.arg(1).shared()]),
+            _ => map.elem.clone().shared(),
+        };
+        Ok(listed(Seq { elem, ..self.pass_over(some)?.to_kind(SeqKind::Vec) }, Yield::Unsized))
+    }
+
+    fn map_update(&mut self, call: &Call) -> Eval {
         let place = &self.place_of(&call.receiver);
         let map = &self.seq_at(place)?;
-        if let Some(result) = self.capacity_method(place, map, call)? {
+        if let Some(result) = self.container_method(place, map, call)? {
             return Ok(result);
         }
-        let remove = |this: &mut Self, item: Value| {
-            this.without(map, &item).and_then(|rest| this.write(place, rest.into())).map(|()| item)
-        };
+        let is_map = map.kind == SeqKind::Map;
         match (call.name, call.args.as_slice()) {
-            ("values_mut", []) => Ok(Value::iter(
-                IterKind::Items(Yield::Mut),
-                [self.pass_over(map)?.into(), place.clone().into(), Value::unit()],
-            )),
+            ("values_mut", []) => {
+                let parts = [self.pass_over(map)?.into(), place.clone().into(), Value::unit()];
+                Ok(Value::iter(IterKind::Items(Yield::Mut), parts))
+            }
             ("get_mut", [key]) => {
                 let present = self.membership(&call.receiver, map, key)?;
                 self.optional(|this, fail| {
-                    this.found(map, &present, fail)
-                        .and_then(|pair| this.lend_element(place, pair))
-                        .map(|pair| pair.part(1).into())
+                    let pair = this.found(map, &present, fail)?;
+                    this.lend_value(place, pair)
                 })
             }
             ("insert", [key, value]) if is_map => {
@@ -77,30 +98,67 @@ impl Extractor<'_> {
             }
             ("remove" | "take" | "remove_entry", [key]) => {
                 let present = self.membership(&call.receiver, map, key)?;
-                let removed = |this: &mut Self, fail| {
-                    this.found(map, &present, fail).and_then(|item| remove(this, item))
-                };
+                let removed = |this: &mut Self, fail| this.remove_found(place, &present, fail);
                 match call.name {
-                    "remove" if is_map => self.optional(|this, fail| removed(this, fail).map(value_of)),
+                    "remove" if is_map => self.optional(|this, fail| Ok(value_of(map, removed(this, fail)?))),
                     "remove" => self.passes(|this, fail| removed(this, fail).map(drop)),
                     _ => self.optional(removed),
                 }
             }
             ("pop_first" | "pop_last", []) => self.optional(|this, fail| {
-                this.require_element(map, fail)
-                    .and_then(|()| this.draw(map))
-                    .and_then(|item| remove(this, item))
+                this.require_element(map, fail)?;
+                this.remove_found(place, &1.into(), fail)
             }),
             ("drain", []) => {
                 let removed = self.cut_out(place, map, None)?;
-                Ok(Value::iter(IterKind::Items(Yield::Owned), [self.pass_over(&removed)?.into()]))
+                Ok(listed(self.pass_over(&removed)?, Yield::Owned))
             }
-            ("entry", [key]) => {
+            ("split_off", [_]) => {
+                let kept = self.pick(0, &map.len, Why::Contents);
+                self.split_off(place, &map.shuffled(), self.usize(kept)).map(Value::from)
+            }
+            ("append", [other]) => self.merge_into(place, map, other),
+            ("entry", [key]) if is_map => {
                 let present = self.membership(&call.receiver, map, key)?;
                 Ok(Value::compound(Shape::Entry, [place.clone().into(), key.clone(), Value::Bool(present)]))
             }
             _ => self.decline(),
         }
+    }
+
+    /// `append`. Of two elements with one key, a pair may keep a half of each.
+    fn merge_into(&mut self, place: &Place, map: &Seq, other: &Value) -> Eval {
+        let other = self.mutable_argument(other.clone(), Ty::seq(map.kind, Ty::Unknown))?;
+        let more = self.seq_at(&other)?;
+        let (mut merged, emptied) =
+            (self.set_operation(map, &more, "union")?, self.portion(&more, Poly::ZERO)?);
+        let is_of_one_half = |measure: &Measure| matches!(measure, Measure::Read(..));
+        merged.stats.retain(
+            |stat, _| matches!(stat, Stat::Sum(measure) | Stat::Max(measure) if is_of_one_half(measure)),
+        );
+        self.together(|this| {
+            this.write(&other, emptied.into())?;
+            this.write(place, merged.into())
+        })?;
+        Ok(Value::unit())
+    }
+
+    /// Goes on where a key is present, and takes its element out.
+    pub fn remove_found(&mut self, place: &Place, present: &Poly, fail: Exit) -> Eval {
+        let map = self.seq_at(place)?;
+        let item = self.found(&map, present, fail)?;
+        let rest = self.without(&map, &item)?;
+        self.write(place, rest.into())?;
+        Ok(item)
+    }
+
+    /// A `&mut` to the value of one of the pairs at `place`.
+    pub fn lend_value(&mut self, place: &Place, pair: Value) -> Eval {
+        let pair = match self.force(pair)? {
+            Value::Unknown(_, origin) => Value::tuple(vec![Value::Unknown(Ty::Unknown, origin); 2]),
+            pair => pair,
+        };
+        Ok(self.lend_element(place, pair)?.part(1).into())
     }
 
     /// Whether `key` is in the map, as 0 or 1. Asking again about the same key gives the same answer.
@@ -134,7 +192,8 @@ impl Extractor<'_> {
         Ok(present)
     }
 
-    fn found(&mut self, map: &Seq, present: &Poly, fail: Exit) -> Eval {
+    /// Goes on where a key is present, and gives its element.
+    pub fn found(&mut self, map: &Seq, present: &Poly, fail: Exit) -> Eval {
         self.require(ge(present, 1), fail)?;
         self.pass_over(map).and_then(|map| self.draw(&map))
     }
@@ -159,55 +218,18 @@ impl Extractor<'_> {
             this.write(place, changed.into()).map(|()| old_value.clone().some())
         };
         self.attempt(replace, |this| {
-            this.pushed(&map, item.clone())
-                .and_then(|grown| this.write(place, grown.into()))
-                .map(|()| Value::none())
+            let grown = this.pushed(&map, item.clone())?;
+            this.update(place, grown).map(|_| Value::none())
         })
     }
+}
 
-    pub fn entry_method(&mut self, call: &Call) -> Eval {
-        let [Value::Mut(place), key, Value::Bool(present)] = call.value.parts() else {
-            return self.decline();
-        };
-        let existing = |this: &mut Self, absent| {
-            let map = this.seq_at(place)?;
-            let pair = match this.found(&map, present, absent)? {
-                Value::Unknown(_, origin) => {
-                    Value::tuple([Value::Unknown(Ty::Unknown, origin), Value::Unknown(Ty::Unknown, origin)])
-                }
-                pair => pair,
-            };
-            Ok(Value::from(this.lend_element(place, pair)?.part(1)))
-        };
-        let make = |this: &mut Self, ty: &Ty| match (call.name, call.args.as_slice()) {
-            ("or_insert", [value]) => this.coerce(value.clone(), ty),
-            ("or_insert_with", [function]) => this.call_value(function, Vec::new()),
-            ("or_default", []) => this.default_of(ty),
-            _ => this.decline(),
-        };
-        if call.name == "and_modify" {
-            self.until(|this, absent| {
-                existing(this, absent).and_then(|value| this.call_value(&call.arg(0)?, vec![value])).map(drop)
-            })?;
-            return Ok(call.value.clone());
-        }
-        // The pair is lent out once both paths have met, so that there is one place to point to.
-        let pair = self.attempt(
-            |this, absent| this.seq_at(place).and_then(|map| this.found(&map, present, absent)),
-            |this| {
-                let map = this.seq_at(place)?;
-                let value = make(this, &map.elem.arg(1))?;
-                let pair = this.detach(&Value::tuple([key.clone(), value]))?;
-                this.pushed(&map, pair.clone())
-                    .and_then(|grown| this.write(place, grown.into()))
-                    .map(|()| pair)
-            },
-        )?;
-        if !call.name.starts_with("or_") || call.name.ends_with("key") {
-            return self.decline();
-        }
-        let pair = self.force(pair)?;
-        Ok(self.lend_element(place, pair)?.part(1).into())
+/// The value of a map's pair, or a set's element itself.
+pub fn value_of(map: &Seq, item: Value) -> Value {
+    match (map.kind, item.parts()) {
+        (SeqKind::Map, [_, value]) => value.clone(),
+        (SeqKind::Map, _) => Value::Unknown(Ty::Unknown, item.origin()),
+        _ => item,
     }
 }
 

@@ -3,24 +3,35 @@
 //! A model may decline at any point. Its caller then rolls it back and treats the call as unknown code.
 
 mod arithmetic;
+mod bytes;
+mod capacity;
 mod chars;
+mod clones;
 mod collections;
 mod compare;
 mod constructors;
 mod convert;
+mod debug;
+mod entry;
 mod format;
 mod functions;
 mod hints;
 mod integers;
-mod io;
 mod iter;
 mod maps;
+mod opaque;
 mod option;
+mod patterns;
+mod readers;
 mod receivers;
 mod slices;
 mod strings;
 mod text;
 mod widths;
+mod writers;
+
+#[cfg(test)]
+mod tests;
 
 pub use arithmetic::Arith;
 pub use compare::Order;
@@ -33,6 +44,7 @@ pub use receivers::{
 use super::prelude::*;
 
 /// A call of a standard method.
+#[derive(Clone)]
 pub struct Call<'c> {
     pub name: &'c str,
     /// As it is written.
@@ -116,39 +128,28 @@ impl Extractor<'_> {
                 self.iterator_method(call)
             }
             (_, Some(Shape::Entry)) => self.entry_method(call),
+            (Value::Unknown(Ty::Opaque(opaque), _), _) => self.opaque_method(opaque, call),
             _ => self.io_method(call),
         }
     }
 
     fn seq_method(&mut self, seq: &Seq, call: &Call) -> Eval {
-        let inherent = receiver_of(&self.type_of(&call.value), call.name);
+        let of_view = receiver_of(&self.type_of(&call.value), call.name).is_some_and(|method| method.of_view);
+        let is_own = seq.kind.can_grow() && !of_view;
         match call.name {
             "len" => Ok(self.usize(&seq.len)),
             "is_empty" => Ok(self.truth(le(&seq.len, 0))),
-            "capacity" => Ok(match &seq.extent {
-                Ty::Const(capacity) => self.usize(capacity),
-                _ => {
-                    let least = self.max(&seq.len, seq.room().guaranteed);
-                    let capacity = self.havoc(
-                        Role::Local,
-                        IntTy::range(Some(self.usize)),
-                        Some(least),
-                        None,
-                        Why::Contents,
-                    );
-                    self.usize(capacity)
-                }
-            }),
+            "capacity" => Ok(self.capacity(seq)),
             "write_str" | "write_char" | "write_fmt" | "write_all" | "write" | "flush" | "read"
-            | "read_exact" => self.io_method(call),
+            | "read_exact" | "read_to_end" | "read_to_string" | "read_line" | "read_until" | "by_ref" => {
+                self.io_method(call)
+            }
+            "take" | "lines" | "bytes" if seq.kind == SeqKind::Slice => self.io_method(call),
+            _ if self.has_buffer_method(seq, call.name) => self.buffer_method(seq, call),
             _ if seq.kind.is_keyed() => self.map_method(seq, call),
-            _ if seq.kind == SeqKind::String && inherent.is_some_and(|method| !method.of_view) => {
-                self.string_method(seq, call)
-            }
+            _ if seq.kind.is_text() && is_own => self.string_method(seq, call),
             _ if seq.kind.is_text() => self.text_method(&seq.view(), call),
-            _ if seq.kind.can_grow() && !inherent.is_some_and(|method| method.of_view) => {
-                self.collection_method(seq, call)
-            }
+            _ if is_own => self.collection_method(seq, call),
             _ => self.slice_method(seq, call),
         }
     }
@@ -185,6 +186,12 @@ impl Extractor<'_> {
         self.seq_argument(value, Ty::seq(SeqKind::Slice, elem))
     }
 
+    /// The place that an argument of type `&mut T` points to.
+    pub fn mutable_argument(&mut self, value: Value, ty: Ty) -> Eval<Place> {
+        let value = self.coerce(value, &Ty::Mut(ty.into()))?;
+        self.pointee(&value)
+    }
+
     fn seq_argument(&mut self, value: Value, ty: Ty) -> Eval<Seq> {
         let value = self.coerce(value, &ty.shared())?;
         self.seq_of_value(&value)
@@ -203,23 +210,6 @@ impl Extractor<'_> {
         Ok(self.with_room(&seq))
     }
 
-    /// Pins the capacity down before the length changes.
-    pub fn with_room(&self, seq: &Seq) -> Seq {
-        Seq { room: (self.tracks_capacity && seq.kind.can_grow()).then(|| seq.room()), ..seq.clone() }
-    }
-
-    /// `seq` after a request for a capacity of `capacity`.
-    pub fn requested(&mut self, seq: Seq, capacity: &Poly) -> Seq {
-        if !self.tracks_capacity {
-            return seq;
-        }
-        let Room { guaranteed, asked } = seq.room();
-        Seq {
-            room: Some(Room { guaranteed: self.max(guaranteed, capacity), asked: self.max(asked, capacity) }),
-            ..seq
-        }
-    }
-
     pub fn append(&mut self, place: &Place, more: &Seq) -> Eval<()> {
         let seq = self.seq_at(place)?;
         let longer = self.concatenated(&seq, more)?;
@@ -232,6 +222,30 @@ impl Extractor<'_> {
             self.assume(le(&seq.len, capacity))?;
         }
         self.write(place, seq.into())
+    }
+
+    /// Stores a changed sequence, for a method that returns nothing.
+    pub fn update(&mut self, place: &Place, seq: Seq) -> Eval {
+        self.replace_seq(place, seq).map(|()| Value::unit())
+    }
+
+    /// `seq`, with a name for its contents, so that questions about them get the same answer twice.
+    pub fn identified(&mut self, seq: Seq) -> Seq {
+        match seq.contents {
+            Contents::Unknown => Seq { contents: self.new_contents(), ..seq },
+            _ => seq,
+        }
+    }
+
+    /// Goes on where something about the contents is so, which is only possible if `fact` holds.
+    pub fn perhaps(&mut self, fact: Atom, fail: Exit) -> Eval<()> {
+        self.maybe(Why::Contents, fail)?;
+        self.assume(fact)
+    }
+
+    /// Declines, with the reason to give if the result matters.
+    pub fn refuse_model<T>(&self, what: &str, help: &str) -> Eval<T> {
+        Err(Stop::Declined(Some(self.unsupported(what, help).into())))
     }
 }
 

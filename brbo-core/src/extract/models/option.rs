@@ -8,6 +8,10 @@ pub fn success(kind: EnumKind) -> usize {
     if kind == EnumKind::Option { SOME } else { OK }
 }
 
+fn wrapped(kind: EnumKind, payload: Value) -> Value {
+    if kind == EnumKind::Option { payload.some() } else { payload.ok() }
+}
+
 impl Extractor<'_> {
     /// The payload of `Some` or `Ok`. The other variant jumps to `fail`.
     pub fn unwrap_or_leave(&mut self, value: &Value, kind: EnumKind, fail: Exit) -> Eval {
@@ -43,118 +47,144 @@ impl Extractor<'_> {
     }
 
     pub fn option_method(&mut self, kind: EnumKind, call: &Call) -> Eval {
-        let (value, is_option) = (&call.value, kind == EnumKind::Option);
-        let wrap = |payload: Value| if is_option { payload.some() } else { payload.ok() };
-        let failure = |this: &mut Self| {
-            if is_option { Ok(Value::none()) } else { this.error_of(value).map(Value::err) }
-        };
-        let error_args =
-            |this: &mut Self| if is_option { Ok(Vec::new()) } else { Ok(vec![this.error_of(value)?]) };
-        let apply = |this: &mut Self, index: usize, args| this.call_value(&call.arg(index)?, args);
-        type Then<'f, E> = &'f dyn Fn(&mut E, Value) -> Eval;
-        let cases = |this: &mut Self, then: Then<Self>, otherwise: &dyn Fn(&mut Self) -> Eval| {
-            this.attempt(
-                |this, fail| this.unwrap_or_leave(value, kind, fail).and_then(|payload| then(this, payload)),
-                otherwise,
-            )
-        };
-        let keep = |_: &mut Self, payload| Ok(payload);
-        match (call.name, call.args.len()) {
-            ("unwrap" | "unwrap_unchecked", 0) | ("expect", 1) => {
-                self.insist(|this, fail| this.unwrap_or_leave(value, kind, fail))
+        match (call.name, call.args.as_slice()) {
+            ("unwrap" | "unwrap_unchecked", []) | ("expect", [_]) => {
+                self.insist(|this, fail| this.unwrap_or_leave(&call.value, kind, fail))
             }
-            ("unwrap_err", 0) | ("expect_err", 1) => {
-                cases(self, &|_, _| Err(Stop::Diverged), &|this| this.error_of(value))
+            ("as_ref" | "as_mut" | "as_deref" | "as_deref_mut", []) => self.lend_payload(kind, call),
+            ("iter" | "iter_mut", []) => {
+                let lent = self.lend_payload(kind, call)?;
+                self.iterator_of(lent)
             }
-            ("is_some" | "is_ok" | "is_none" | "is_err", 0) => {
-                let holds = matches!(call.name, "is_some" | "is_ok");
-                cases(self, &|_, _| Ok(holds.into()), &|_| Ok((!holds).into()))
+            ("take" | "take_if" | "replace" | "insert", _) if kind == EnumKind::Option => {
+                self.option_update(call)
             }
-            ("is_some_and" | "is_ok_and" | "is_none_or", 1) => {
-                cases(self, &|this, x| apply(this, 0, vec![x]), &|_| Ok((call.name == "is_none_or").into()))
-            }
-            ("is_err_and", 1) => cases(self, &|_, _| Ok(false.into()), &|this| {
-                error_args(this).and_then(|args| apply(this, 0, args))
-            }),
-            ("unwrap_or", 1) => cases(self, &keep, &|this| {
-                let ty = this.forgotten_type(value).payload();
-                this.coerce(call.arg(0)?, &ty)
-            }),
-            ("unwrap_or_else", 1) => {
-                cases(self, &keep, &|this| error_args(this).and_then(|args| apply(this, 0, args)))
-            }
-            ("unwrap_or_default", 0) => {
-                cases(self, &keep, &|this| this.default_of(&this.forgotten_type(value).payload()))
-            }
-            ("map", 1) => cases(self, &|this, x| apply(this, 0, vec![x]).map(wrap), &failure),
-            ("and_then", 1) => cases(self, &|this, x| apply(this, 0, vec![x]), &failure),
-            ("inspect", 1) => {
-                cases(self, &|this, x| apply(this, 0, vec![x.clone().shared()]).map(|_| wrap(x)), &failure)
-            }
-            ("map_or", 2) => cases(self, &|this, x| apply(this, 1, vec![x]), &|_| call.arg(0)),
-            ("map_or_else", 2) => cases(self, &|this, x| apply(this, 1, vec![x]), &|this| {
-                error_args(this).and_then(|args| apply(this, 0, args))
-            }),
-            ("map_err", 1) => cases(self, &|_, x| Ok(x.ok()), &|this| {
-                error_args(this).and_then(|args| apply(this, 0, args)).map(Value::err)
-            }),
-            ("inspect_err", 1) => cases(self, &|_, x| Ok(x.ok()), &|this| {
-                let error = this.error_of(value)?;
-                apply(this, 0, vec![error.clone().shared()]).map(|_| error.err())
-            }),
-            ("and", 1) => cases(self, &|_, _| call.arg(0), &failure),
-            ("or", 1) => cases(self, &|_, x| Ok(wrap(x)), &|_| call.arg(0)),
-            ("or_else", 1) => cases(self, &|_, x| Ok(wrap(x)), &|this| {
-                error_args(this).and_then(|args| apply(this, 0, args))
-            }),
-            ("ok", 0) => cases(self, &|_, x| Ok(x.some()), &|_| Ok(Value::none())),
-            ("err", 0) => {
-                cases(self, &|_, _| Ok(Value::none()), &|this| this.error_of(value).map(Value::some))
-            }
-            ("ok_or", 1) => cases(self, &|_, x| Ok(x.ok()), &|_| call.arg(0).map(Value::err)),
-            ("ok_or_else", 1) => {
-                cases(self, &|_, x| Ok(x.ok()), &|this| apply(this, 0, Vec::new()).map(Value::err))
-            }
-            ("flatten", 0) => cases(self, &keep, &failure),
-            ("copied" | "cloned", 0) => cases(self, &|this, x| this.copied(x).map(wrap), &failure),
-            ("filter", 1) => self.optional(|this, fail| {
-                let payload = this.unwrap_or_leave(value, kind, fail)?;
-                let kept = apply(this, 0, vec![payload.clone().shared()])?;
-                this.require_true(&kept, fail).map(|()| payload)
-            }),
-            ("zip", 1) => self.optional(|this, fail| {
-                Ok(Value::tuple([
-                    this.unwrap_or_leave(value, kind, fail)?,
-                    this.unwrap_any(call.arg(0)?, fail)?,
-                ]))
-            }),
-            ("as_ref" | "as_mut" | "as_deref" | "as_deref_mut" | "iter" | "iter_mut", 0) => {
-                let mutable = call.name.ends_with("mut");
-                let lend = |this: &mut Self, variant: usize| {
-                    let mut payload = this
-                        .part_of(&call.receiver, variant + 1)
-                        .and_then(|fields| this.part_of(&fields, 0))?;
-                    if call.name.starts_with("as_deref") && variant == success(kind) {
-                        payload = this.deref(&payload, mutable)?.ok_or(Stop::Declined(None))?;
-                    }
-                    this.borrow(&payload, mutable)
+            (name, _) if name.starts_with("get_or_insert") => self.option_update(call),
+            _ => {
+                let succeeded = |this: &mut Self, fail| {
+                    let payload = this.unwrap_or_leave(&call.value, kind, fail)?;
+                    let result = this.on_success(kind, payload, call)?;
+                    this.settled(result, call.want)
                 };
-                let lent = cases(self, &|this, _| lend(this, success(kind)).map(wrap), &|this| {
-                    if is_option { Ok(Value::none()) } else { lend(this, ERR).map(Value::err) }
-                })?;
-                if call.name.starts_with("iter") { self.iterator_of(lent) } else { Ok(lent) }
+                self.attempt(succeeded, |this| {
+                    let result = this.on_failure(kind, call)?;
+                    this.settled(result, call.want)
+                })
             }
-            _ if is_option => self.option_update(call),
-            _ => self.decline(),
         }
     }
 
-    /// What a reference points to, cloned.
-    pub fn copied(&mut self, reference: Value) -> Eval {
-        match self.follow(&Operand::Value(reference.clone()))? {
-            Some(referent) => self.load(&referent).and_then(|referent| self.cloned(&referent)),
-            None => Ok(Value::Unknown(Ty::Unknown, reference.origin())),
-        }
+    /// Finishes an `into()` before it meets the value of the other variant.
+    fn settled(&mut self, value: Value, ty: &Ty) -> Eval {
+        if value.shape() == Some(Shape::Converted) { self.coerce(value, ty) } else { Ok(value) }
+    }
+
+    /// What a method that reads its receiver does with a `Some` or an `Ok`.
+    fn on_success(&mut self, kind: EnumKind, payload: Value, call: &Call) -> Eval {
+        Ok(match (call.name, call.args.as_slice()) {
+            ("is_some" | "is_ok", []) => true.into(),
+            ("is_none" | "is_err", []) | ("is_err_and", [_]) => false.into(),
+            ("unwrap_err", []) | ("expect_err", [_]) => return Err(Stop::Diverged),
+            ("unwrap_or" | "unwrap_or_else", [_]) | ("unwrap_or_default" | "flatten", []) => payload,
+            ("is_some_and" | "is_ok_and" | "is_none_or" | "and_then", [f])
+            | ("map_or" | "map_or_else", [_, f]) => self.call_value(f, vec![payload])?,
+            ("map", [f]) => wrapped(kind, self.call_value(f, vec![payload])?),
+            ("inspect", [f]) => {
+                self.call_value(f, vec![payload.clone().shared()])?;
+                wrapped(kind, payload)
+            }
+            ("or" | "or_else" | "map_err" | "inspect_err", [_]) => wrapped(kind, payload),
+            ("and", [other]) => other.clone(),
+            ("ok", []) => payload.some(),
+            ("err", []) => Value::none(),
+            ("ok_or" | "ok_or_else", [_]) => payload.ok(),
+            ("copied" | "cloned", []) => wrapped(kind, self.copied(payload)?),
+            ("filter", [test]) => self.optional(|this, fail| {
+                this.require_call(test, payload.clone().shared(), fail).map(|()| payload)
+            })?,
+            ("zip", [other]) => self
+                .optional(|this, fail| Ok(Value::tuple([payload, this.unwrap_any(other.clone(), fail)?])))?,
+            ("xor", [other]) => self.attempt(
+                |this, none| this.unwrap_any(other.clone(), none).map(|_| Value::none()),
+                |_| Ok(payload.some()),
+            )?,
+            ("transpose", []) => self.transposed(kind, payload)?,
+            _ => return self.decline(),
+        })
+    }
+
+    /// The same with a `None` or an `Err`.
+    fn on_failure(&mut self, kind: EnumKind, call: &Call) -> Eval {
+        let error = if kind == EnumKind::Option { None } else { Some(self.error_of(&call.value)?) };
+        let unchanged = error.clone().map_or_else(Value::none, Value::err);
+        let ty = self.forgotten_type(&call.value).payload();
+        Ok(match (call.name, call.args.as_slice(), error) {
+            ("is_some" | "is_ok", [], _) | ("is_some_and" | "is_ok_and", [_], _) => false.into(),
+            ("is_none" | "is_err", [], _) | ("is_none_or", [_], _) => true.into(),
+            ("unwrap_err" | "expect_err", _, Some(error)) => error,
+            ("unwrap_or", [default], _) => self.coerce(default.clone(), &ty)?,
+            ("unwrap_or_default", [], _) => self.default_of(&ty)?,
+            ("unwrap_or_else", [f], error) => {
+                let default = self.call_value(f, error.into_iter().collect())?;
+                self.settled(default, &ty)?
+            }
+            ("is_err_and" | "or_else", [f], error) | ("map_or_else", [f, _], error) => {
+                self.call_value(f, error.into_iter().collect())?
+            }
+            ("map_err" | "ok_or_else", [f], error) => self.call_value(f, error.into_iter().collect())?.err(),
+            ("inspect_err", [f], Some(error)) => {
+                self.call_value(f, vec![error.shared()]).map(|_| unchanged)?
+            }
+            ("or" | "xor", [other], _) | ("map_or", [other, _], _) => other.clone(),
+            ("ok_or", [error], _) => error.clone().err(),
+            ("ok", [], _) => Value::none(),
+            ("err", [], Some(error)) => error.some(),
+            ("transpose", [], None) => unchanged.ok(),
+            ("transpose", [], Some(_)) => unchanged.some(),
+            ("map" | "and" | "and_then" | "inspect" | "filter" | "zip", [_], _)
+            | ("flatten" | "copied" | "cloned", [], _) => unchanged,
+            _ => return self.decline(),
+        })
+    }
+
+    /// `transpose`, given the payload of the outer enum.
+    fn transposed(&mut self, outer: EnumKind, inner: Value) -> Eval {
+        let Some(Shape::Enum(kind)) = inner.shape() else { return self.decline() };
+        self.attempt(
+            |this, fail| Ok(wrapped(kind, wrapped(outer, this.unwrap_or_leave(&inner, kind, fail)?))),
+            |this| {
+                if kind == EnumKind::Option {
+                    Ok(Value::none())
+                } else {
+                    this.error_of(&inner).map(Value::err)
+                }
+            },
+        )
+    }
+
+    /// `as_ref` and its relatives.
+    fn lend_payload(&mut self, kind: EnumKind, call: &Call) -> Eval {
+        let mutable = call.name.ends_with("mut");
+        let field = |this: &mut Self, variant: usize| {
+            let fields = this.part_of(&call.receiver, variant + 1)?;
+            this.part_of(&fields, 0)
+        };
+        let succeeded = |this: &mut Self, fail| {
+            this.require_variant(&call.value, success(kind), fail)?;
+            let mut payload = field(this, success(kind))?;
+            if call.name.starts_with("as_deref") {
+                payload = this.deref(&payload, mutable)?.ok_or(Stop::Declined(None))?;
+            }
+            Ok(wrapped(kind, this.borrow(&payload, mutable)?))
+        };
+        self.attempt(succeeded, |this| {
+            if kind == EnumKind::Option {
+                return Ok(Value::none());
+            }
+            this.error_of(&call.value)?;
+            let error = field(this, ERR)?;
+            this.borrow(&error, mutable).map(Value::err)
+        })
     }
 
     fn option_update(&mut self, call: &Call) -> Eval {
@@ -168,6 +198,15 @@ impl Extractor<'_> {
             ("take", 0) => {
                 let none = self.reassigned(&old, Value::none())?;
                 return self.write(&place, none).map(|()| old);
+            }
+            ("take_if", 1) => {
+                let payload = place.part(SOME + 1).part(0);
+                return self.optional(|this, kept| {
+                    this.require_variant(&old, SOME, kept)?;
+                    this.require_call(&call.arg(0)?, payload.clone().into(), kept)?;
+                    let (taken, none) = (this.read(&payload)?, this.reassigned(&old, Value::none())?);
+                    this.write(&place, none).map(|()| taken)
+                });
             }
             ("replace", 1) => return fill(self, call.arg(0)?).map(|()| old),
             ("insert", 1) => fill(self, call.arg(0)?)?,

@@ -76,7 +76,8 @@ pub fn receiver_of(ty: &Ty, name: &str) -> Option<Method> {
     let own = owner(ty).and_then(|owner| listed(owner, name));
     let view = match ty {
         // The other crates' vectors have methods of their own under some of these names.
-        Ty::Seq(SeqKind::BytesMut, ..) if name.starts_with("split") => None,
+        Ty::Seq(SeqKind::BytesMut, ..) if matches!(name, "split" | "split_off") => None,
+        Ty::Seq(SeqKind::Bytes, ..) if name == "split_off" => None,
         Ty::Seq(SeqKind::SmallVec | SeqKind::ArrayVec | SeqKind::Heapless, ..) if name == "split_off" => None,
         Ty::Seq(kind, ..) => {
             kind.borrowed().and_then(|kind| listed(if kind.is_text() { "str" } else { "slice" }, name))

@@ -1,5 +1,7 @@
 //! Slices and arrays, and what every collection that holds its elements in a row shares with them.
 
+use super::iter::listed;
+use super::patterns::Needle;
 use super::{Call, borrowed};
 use crate::extract::prelude::*;
 
@@ -116,18 +118,10 @@ impl Extractor<'_> {
             ("split_at_checked", [mid]) => {
                 self.optional(|this, fail| this.halves(base, seq, mid, mutable, fail))
             }
-            ("first_chunk" | "last_chunk" | "split_first_chunk", []) if !mutable => {
-                let Some(Ty::Const(size)) = call.turbofish.first() else { return self.decline() };
-                self.optional(|this, fail| {
-                    this.require(le(size, &seq.len), fail)?;
-                    let (chunk, rest) = this.split(&seq.shuffled(), size)?;
-                    let chunk = borrowed(chunk.to_kind(SeqKind::Array));
-                    Ok(if name.starts_with("split") {
-                        Value::tuple([chunk, borrowed(rest.view())])
-                    } else {
-                        chunk
-                    })
-                })
+            ("first_chunk" | "last_chunk" | "split_first_chunk" | "split_last_chunk" | "as_chunks", [])
+                if !mutable =>
+            {
+                self.array_method(seq, call)
             }
             ("chunks" | "rchunks" | "chunks_exact" | "rchunks_exact", [size]) => {
                 let owner = if mutable { self.place_of(base).into() } else { Value::Absent };
@@ -152,6 +146,29 @@ impl Extractor<'_> {
         }
     }
 
+    /// The methods that show elements as arrays.
+    fn array_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        let Some(extent @ Ty::Const(size)) = call.turbofish.first() else { return self.decline() };
+        if call.name == "as_chunks" {
+            self.assume(ge(size, 1))?;
+            let array = Ty::Seq(SeqKind::Array, seq.elem.clone().into(), extent.clone().into());
+            let mut arrays = Seq::new(SeqKind::Slice, array, self.quotient(&seq.len, size));
+            let spare = self.remainder(&seq.len, size)?;
+            arrays.stats.insert(Stat::Sum(Measure::len()), &seq.len - &spare);
+            return Ok(Value::tuple([borrowed(arrays), borrowed(self.portion(seq, spare)?.view())]));
+        }
+        self.optional(|this, fail| {
+            this.require(le(size, &seq.len), fail)?;
+            let (chunk, rest) = this.split(&seq.shuffled(), size)?;
+            let (chunk, rest) = (borrowed(chunk.to_kind(SeqKind::Array)), borrowed(rest.view()));
+            Ok(match call.name {
+                "split_first_chunk" => Value::tuple([chunk, rest]),
+                "split_last_chunk" => Value::tuple([rest, chunk]),
+                _ => chunk,
+            })
+        })
+    }
+
     pub fn halves(&mut self, base: &Operand, seq: &Seq, mid: &Value, mutable: bool, fail: Exit) -> Eval {
         let mid = self.size(mid.clone())?;
         self.require(le(&mid, &seq.len), fail)?;
@@ -161,19 +178,15 @@ impl Extractor<'_> {
 
     fn slice_query(&mut self, seq: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
-            ("contains", [_]) => self.passes(|this, fail| {
-                this.maybe(Why::Contents, fail).and_then(|()| this.assume(ge(&seq.len, 1)))
-            }),
+            ("contains", [_]) => self.passes(|this, fail| this.perhaps(ge(&seq.len, 1), fail)),
             ("starts_with" | "ends_with" | "strip_prefix" | "strip_suffix", [affix]) => {
                 let affix = self.slice_argument(affix.clone(), &seq.elem)?;
-                let rest = self.optional(|this, fail| this.stripped(seq, &affix.len, fail))?;
-                if call.name.starts_with("strip") {
-                    Ok(rest)
-                } else {
-                    self.passes(|this, fail| this.require_variant(&rest, SOME, fail))
-                }
+                self.affix_method(seq, &Needle::of(&affix), call.name)
             }
-            ("is_ascii" | "is_sorted" | "eq_ignore_ascii_case", _) => Ok(self.unknown_bool()),
+            (
+                "is_ascii" | "is_sorted" | "is_sorted_by" | "is_sorted_by_key" | "eq_ignore_ascii_case",
+                args,
+            ) => self.unknown_call(args, Ty::Bool, None),
             ("binary_search" | "binary_search_by" | "binary_search_by_key" | "partition_point", args) => {
                 args.iter().try_for_each(|arg| self.escape(arg))?;
                 let index = self.pick(0, &seq.len, Why::Contents);
@@ -182,9 +195,7 @@ impl Extractor<'_> {
                     return Ok(found);
                 }
                 let hit = |this: &mut Self, fail| {
-                    this.maybe(Why::Contents, fail)
-                        .and_then(|()| this.assume(lt(&index, &seq.len)))
-                        .map(|()| found.clone().ok())
+                    this.perhaps(lt(&index, &seq.len), fail).map(|()| found.clone().ok())
                 };
                 self.attempt(hit, |_| Ok(found.clone().err()))
             }
@@ -204,7 +215,7 @@ impl Extractor<'_> {
                     Cut::Between
                 };
                 let limit = if call.args.len() == 2 { Some(self.size(call.arg(0)?)?) } else { None };
-                self.pieces(seq.view(), cut, &super::text::Needle::exactly(1.into()), limit)
+                Ok(self.pieces(seq.view(), cut, &Needle::exactly(1.into()), limit))
             }
             ("to_vec", []) => Ok(self.cloned_seq(&seq.to_kind(SeqKind::Vec))?.into()),
             ("into_vec", []) => Ok(seq.to_kind(SeqKind::Vec).into()),
@@ -213,11 +224,15 @@ impl Extractor<'_> {
             }
             ("escape_ascii", []) => {
                 let len = self.pick(&seq.len, &seq.len * 4, Why::Contents);
-                Ok(Value::iter(IterKind::Items(Yield::Owned), [Seq::bytes(SeqKind::Vec, len).into()]))
+                Ok(listed(Seq::bytes(SeqKind::Vec, len), Yield::Unsized))
             }
             ("repeat", [count]) => {
                 let count = self.size(count.clone())?;
                 Ok(self.with_repeats(&Seq::new(SeqKind::Vec, seq.elem.clone(), 0), seq, &count)?.into())
+            }
+            ("as_flattened", []) => {
+                let len = self.stat(seq, &Stat::Sum(Measure::len()))?;
+                Ok(borrowed(Seq::new(SeqKind::Slice, seq.elem.arg(0), len)))
             }
             ("concat", []) | ("join", [_]) => self.joined(seq, call.args.first()),
             ("map", [function]) if seq.kind == SeqKind::Array => {
@@ -230,15 +245,6 @@ impl Extractor<'_> {
             }
             _ => self.slice_update(call),
         }
-    }
-
-    /// What is left where `seq` has a prefix or a suffix of this length.
-    pub fn stripped(&mut self, seq: &Seq, affix: &Poly, fail: Exit) -> Eval {
-        if !affix.is_zero() {
-            self.maybe(Why::Contents, fail)?;
-        }
-        self.assume(le(affix, &seq.len))?;
-        Ok(borrowed(self.portion(seq, &seq.len - affix)?.view()))
     }
 
     pub fn some_part(&mut self, seq: &Seq) -> Eval<Seq> {
@@ -287,12 +293,15 @@ impl Extractor<'_> {
                 self.assume(eq(&source.len, &seq.len))?;
                 self.scrambled(&seq, None)?
             }
-            ("fill" | "copy_within" | "make_ascii_uppercase" | "make_ascii_lowercase", args) => {
+            (
+                "fill" | "fill_with" | "copy_within" | "make_ascii_uppercase" | "make_ascii_lowercase",
+                args,
+            ) => {
                 args.iter().try_for_each(|arg| self.escape(arg))?;
                 self.scrambled(&seq, None)?
             }
             _ => return self.decline(),
         };
-        self.write(&place, changed.into()).map(|()| Value::unit())
+        self.update(&place, changed)
     }
 }

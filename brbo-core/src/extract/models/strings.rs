@@ -8,7 +8,7 @@ impl Extractor<'_> {
     pub fn string_method(&mut self, before: &Seq, call: &Call) -> Eval {
         match call.name {
             "as_str" | "as_bytes" => return self.text_method(&before.view(), call),
-            "into_bytes" => {
+            "into_bytes" if before.kind == SeqKind::String => {
                 return self
                     .take(&call.receiver)
                     .map(|_| Seq { room: before.room.clone(), ..before.to_kind(SeqKind::Vec) }.into());
@@ -23,14 +23,14 @@ impl Extractor<'_> {
         }
         let place = &self.place_of(&call.receiver);
         let text = &self.seq_at(place)?;
-        if let Some(result) = self.capacity_method(place, text, call)? {
+        if let Some(result) = self.container_method(place, text, call)? {
             return Ok(result);
         }
         let remove = |this: &mut Self, end| {
             let (c, rest) = this.pop_char(text, end)?;
             this.write(place, rest.into()).map(|()| c)
         };
-        let added = match (call.name, call.args.as_slice()) {
+        let added = match (call.name.trim_start_matches("try_"), call.args.as_slice()) {
             ("push", [c]) => self.char_argument(c.clone())?,
             ("push_str", [more]) => self.str_argument(more.clone())?,
             ("insert" | "insert_str", [index, more]) => {
@@ -59,7 +59,7 @@ impl Extractor<'_> {
             ("drain", [range]) => {
                 return self.cut_out(place, text, Some(range)).map(|removed| drained(removed, place));
             }
-            ("replace_range", [range, more]) => {
+            ("replace_range", [range, more]) if text.kind == SeqKind::String => {
                 let more = self.str_argument(more.clone())?;
                 return self
                     .together(|this| {
@@ -70,7 +70,8 @@ impl Extractor<'_> {
             ("as_mut_str", []) => return self.lent_slice(&call.receiver, text.clone(), true),
             _ => return self.decline(),
         };
-        self.append(place, &added).map(|()| Value::unit())
+        let grown = self.concatenated(text, &added)?;
+        self.grow(place, grown, call.name)
     }
 }
 

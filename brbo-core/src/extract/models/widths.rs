@@ -83,20 +83,15 @@ impl Extractor<'_> {
             (Value::Bool(flag), "" | "?") => ascii(-flag + 5),
             (Value::Char(c), "") => self.text_of_char(c),
             (Value::Seq(seq), "") if seq.kind.is_text() => seq.view(),
-            (Value::Char(c), "?") if spec.width.is_none() && spec.precision.is_none() => {
-                Seq::bytes(SeqKind::Str, self.pick(3, &c.width * 2 + 6, Why::Contents))
-            }
-            (Value::Seq(seq), "?")
-                if seq.kind.is_text() && spec.width.is_none() && spec.precision.is_none() =>
-            {
-                Seq::bytes(SeqKind::Str, self.pick(&seq.len + 2, &seq.len * 6 + 2, Why::Contents))
+            (_, "?") if spec.width.is_none() && spec.precision.is_none() => {
+                return Ok(self.debug_len(value, spec)?.map(|len| Seq::bytes(SeqKind::Str, len)));
             }
             // `format_args!`, and the only iterators that can be displayed: those of case changes and escapes.
             (Value::Compound(compound), "") if spec.is_plain() => {
                 match (compound.shape, compound.parts.first()) {
                     (
                         Shape::Arguments
-                        | Shape::Iter(IterKind::Chars { .. } | IterKind::Items(Yield::Owned)),
+                        | Shape::Iter(IterKind::Chars { .. } | IterKind::Items(Yield::Owned | Yield::Unsized)),
                         Some(Value::Seq(seq)),
                     ) => Seq::bytes(SeqKind::Str, &seq.len),
                     _ => return Ok(None),

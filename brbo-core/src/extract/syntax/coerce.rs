@@ -125,6 +125,7 @@ impl Extractor<'_> {
                         | Shape::Arguments
                         | Shape::Entry
                         | Shape::Limited
+                        | Shape::Cursor
                         | Shape::Range { .. }
                 )
             );

@@ -43,6 +43,12 @@ impl<'a> Extractor<'a> {
             ("anyhow" | "eyre", "anyhow" | "eyre" | "format_err", Some(args)) => {
                 self.peek_at(args).map(|()| Value::UNTRACKED)
             }
+            ("smallvec", "smallvec", Some([item, count])) if invocation.repeats => {
+                Ok(self.copies_of(SeqKind::SmallVec, item, count, &Ty::Unknown)?.into())
+            }
+            ("smallvec", "smallvec", Some(items)) => {
+                Ok(self.list(SeqKind::SmallVec, items.iter().copied(), &Ty::Unknown)?.into())
+            }
             ("anyhow" | "eyre", "bail", Some(args)) => self.bail(args),
             ("anyhow" | "eyre", "ensure", Some([condition, message @ ..])) => self.attempt(
                 |this, fail| this.condition(condition, fail).map(|()| Value::unit()),

@@ -23,7 +23,7 @@ pub struct Invocation {
     /// Of `matches!`, or an expansion that parses as a pattern.
     pattern: Option<Pat>,
     /// The arguments are `item; count`.
-    repeats: bool,
+    pub repeats: bool,
 }
 
 impl Invocation {

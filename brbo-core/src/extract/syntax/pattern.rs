@@ -331,6 +331,14 @@ impl<'a> Extractor<'a> {
         let (operand, mode) = self.through_references(operand, mode)?;
         let value = self.load(&operand)?;
         let fields = match (item, value.shape()) {
+            (Item::Associated(super::paths::Associated { name, .. }), Some(Shape::Entry))
+                if mode == Mode::Move && !writes =>
+            {
+                self.entry_variant(&value, name, fail)?
+            }
+            (Item::Std(path, _), Some(Shape::Entry)) if mode == Mode::Move && !writes => {
+                self.entry_variant(&value, &path[path.len() - 1], fail)?
+            }
             (Item::Constructor(Ty::Compound(shape, _), variant), Some(have)) if *shape == have => {
                 match (have, value.parts()) {
                     (Shape::Enum(_), _) => {

@@ -192,6 +192,7 @@ fn opaque(name: &str, kind: OpaqueKind, item: Option<Ty>) -> Ty {
 fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
     let (Some(module), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
+    let fused = |item| Ty::Compound(Shape::Iter(IterKind::Items(Yield::Unsized)), [item].into());
     let compound = |shape, count| Ty::Compound(shape, (0..count).map(arg).collect());
     match (module.as_str(), name.as_str()) {
         ("vec", "Vec") => Ty::seq(SeqKind::Vec, arg(0)),
@@ -218,15 +219,18 @@ fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
         ("cmp", "Reverse") => compound(Shape::Reverse, 1),
         ("ops", "Range") => compound(Shape::Range { inclusive: false }, 1),
         ("ops", "RangeInclusive") => compound(Shape::Range { inclusive: true }, 1),
-        ("str", "Chars") => Ty::iterator(Ty::Char),
-        ("str", "Bytes") => Ty::iterator(Ty::U8),
-        ("str", "CharIndices") => Ty::iterator(Ty::tuple([Ty::Int(Some(usize)), Ty::Char])),
-        ("str", "Lines" | "Split" | "SplitWhitespace") => Ty::iterator(Ty::text(SeqKind::Str).shared()),
-        ("slice", "Iter") => Ty::iterator(arg(0).shared()),
-        ("vec", "IntoIter") => Ty::iterator(arg(0)),
-        ("iter", "Peekable") => Ty::iterator(
-            arg(0).opaque().map_or_else(|| arg(0).arg(0), |generic| generic.item.clone().unwrap_or_default()),
-        ),
+        ("str", "Chars") => fused(Ty::Char),
+        ("str", "Bytes") => fused(Ty::U8),
+        ("str", "CharIndices") => fused(Ty::tuple([Ty::Int(Some(usize)), Ty::Char])),
+        ("str", "Lines" | "Split" | "SplitWhitespace") => fused(Ty::text(SeqKind::Str).shared()),
+        ("slice", "Iter") => fused(arg(0).shared()),
+        ("vec", "IntoIter") => fused(arg(0)),
+        ("iter", "Peekable") => {
+            let item = arg(0)
+                .opaque()
+                .map_or_else(|| arg(0).arg(0), |generic| generic.item.clone().unwrap_or_default());
+            Ty::Compound(Shape::Iter(IterKind::Peekable), [item, arg(0)].into())
+        }
         (
             "iter",
             "Enumerate" | "Map" | "Filter" | "Take" | "Skip" | "Rev" | "Zip" | "Chain" | "Copied" | "Cloned",
@@ -240,6 +244,9 @@ fn foreign_type(path: &[String], args: Vec<Ty>) -> Ty {
     let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
     match (package.as_str(), name.as_str()) {
+        ("bytes", "Bytes") => Ty::text(SeqKind::Bytes),
+        ("arrayvec", "ArrayString") => Ty::Seq(SeqKind::ArrayString, Ty::U8.into(), arg(0).into()),
+        ("heapless", "String") => Ty::Seq(SeqKind::HeaplessString, Ty::U8.into(), arg(0).into()),
         ("bytes", "BytesMut") => Ty::text(SeqKind::BytesMut),
         ("smallvec", "SmallVec") => {
             Ty::seq(SeqKind::SmallVec, if args.len() == 1 { arg(0).arg(0) } else { arg(0) })

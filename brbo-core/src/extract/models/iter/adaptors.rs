@@ -3,6 +3,7 @@
 use super::super::Call;
 use super::sources::counter;
 use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
 
 impl Extractor<'_> {
     /// `None` if the name is not an adaptor's.
@@ -27,10 +28,8 @@ impl Extractor<'_> {
             }
             ("fuse", []) => wrap(self, IterKind::Fuse, vec![false.into()])?,
             ("peekable", []) => wrap(self, IterKind::Peekable, vec![Value::none()])?,
-            ("flatten", []) => wrap(self, IterKind::Flatten, vec![Value::none()])?,
-            ("flat_map", [f]) => {
-                Value::iter(IterKind::Flatten, [wrap(self, IterKind::Map, vec![f.clone()])?, Value::none()])
-            }
+            ("flatten", []) => flattened(self.source(call)?),
+            ("flat_map", [f]) => flattened(wrap(self, IterKind::Map, vec![f.clone()])?),
             ("chain", [other]) => {
                 let other = self.plain_source(other.clone())?;
                 wrap(self, IterKind::Chain, vec![other, false.into()])?
@@ -39,7 +38,11 @@ impl Extractor<'_> {
             ("cycle", []) => {
                 let source = self.source(call)?;
                 let again = self.cloned(&source)?;
-                if again != source || source.any(&mut |part| matches!(part, Value::Seq(seq) if seq.elem.any(&mut |ty| ty.opaque().is_some()))) {
+                // A generic element need not show the same view twice.
+                let is_generic = |seq: &Seq| seq.elem.any(&mut |ty| ty.opaque().is_some());
+                if again != source
+                    || source.any(&mut |part| matches!(part, Value::Seq(seq) if is_generic(seq)))
+                {
                     return self.decline();
                 }
                 Value::iter(IterKind::Cycle, [source, again])
@@ -54,20 +57,8 @@ impl Extractor<'_> {
         }))
     }
 
-    /// An iterator that standard code drives, through methods that one of the crate's could override.
-    pub fn plain_source(&mut self, value: Value) -> Eval {
-        let source = self.iterator_of(value)?;
-        let inner = self.referent(&source)?;
-        if matches!(inner.shape(), Some(Shape::Struct(_) | Shape::Enum(_))) && !self.is_plain_iterator(&inner)
-        {
-            self.decline()
-        } else {
-            Ok(source)
-        }
-    }
-
     /// The library may skip the closures of items that it drops, so those must have no effect.
-    fn require_pure(&mut self, source: &Value) -> Eval<()> {
+    pub(super) fn require_pure(&mut self, source: &Value) -> Eval<()> {
         if self.is_pure(source)? {
             Ok(())
         } else {
@@ -133,88 +124,19 @@ impl Extractor<'_> {
             [source, counter(first, Some(self.usize)), counter(later, Some(self.usize))],
         ))
     }
+}
 
-    /// The same items from the other end.
-    pub(super) fn reversed(&mut self, iterator: &Value) -> Eval {
-        let (Some(Shape::Iter(kind)), parts) = (iterator.shape(), iterator.parts()) else {
-            return self.decline();
-        };
-        let turned = |kind| Value::iter(kind, parts.to_vec());
-        Ok(match (kind, parts) {
-            (IterKind::Items(how), [Value::Seq(seq), ..]) if how != Yield::Unfused => {
-                let contents = match &seq.contents {
-                    Contents::Bytes(bytes) => Contents::Bytes(bytes.iter().rev().copied().collect()),
-                    Contents::Items(items) => Contents::Items(items.iter().rev().cloned().collect()),
-                    _ => Contents::Unknown,
-                };
-                iterator.with_part(0, Seq { contents, ..(**seq).clone() }.into())
-            }
-            (IterKind::Counting { backwards }, _) => turned(IterKind::Counting { backwards: !backwards }),
-            (IterKind::Chars { indexed, backwards }, _) => {
-                turned(IterKind::Chars { indexed, backwards: !backwards })
-            }
-            (IterKind::Chunks { backwards }, _) => turned(IterKind::Chunks { backwards: !backwards }),
-            (
-                IterKind::Any
-                | IterKind::Windows
-                | IterKind::Repeat
-                | IterKind::Once
-                | IterKind::Matches { indexed: false },
-                _,
-            ) => iterator.clone(),
-            (IterKind::Pieces(Cut::Between | Cut::Cover | Cut::Words), [Value::Seq(left), ..]) => {
-                iterator.with_part(0, left.shuffled().into())
-            }
-            (
-                IterKind::Map | IterKind::Filter | IterKind::FilterMap | IterKind::Inspect | IterKind::Cloned,
-                [source, ..],
-            ) => iterator.with_part(0, self.reversed(source)?),
-            (IterKind::Chain, [a, b, ended]) if *ended == false.into() => {
-                iterator.with_parts(vec![self.reversed(b)?, self.reversed(a)?, false.into()])
-            }
-            (IterKind::Stepped, [Value::Int(next), Value::Int(len), Value::Int(step), items]) => {
-                let last = &next.poly + self.product(&(&len.poly - 1), &step.poly);
-                iterator.with_parts(vec![
-                    Value::int(last, None),
-                    parts[1].clone(),
-                    Value::int(-&step.poly, None),
-                    items.clone(),
-                ])
-            }
-            (IterKind::Enumerate, [source, Value::Int(next), Value::Int(step)]) => {
-                let len = self.exact_len(source)?.ok_or(Stop::Declined(None))?;
-                let last = &next.poly + (len - 1) * &step.poly;
-                iterator.with_parts(vec![
-                    self.reversed(source)?,
-                    Value::int(last, None),
-                    Value::int(-&step.poly, None),
-                ])
-            }
-            // The items are forgotten, but not how many there are.
-            _ => {
-                let len = self.exact_len(iterator)?;
-                self.require_pure(iterator)?;
-                let is_bounded = matches!((kind, &parts[0]), (IterKind::Pieces(Cut::After), Value::Seq(_)));
-                let (len, elem) = match len {
-                    Some(len) => (len, Ty::Unknown),
-                    None if is_bounded => return self.reversed_lines(&parts[0]),
-                    None => return self.decline(),
-                };
-                self.escape(iterator)?;
-                Value::iter(IterKind::Items(Yield::Owned), [Seq::new(SeqKind::Vec, elem, len).into()])
-            }
-        })
-    }
-
-    /// Lines from the end, as a list whose lengths and separators fit in the text.
-    fn reversed_lines(&mut self, left: &Value) -> Eval {
-        let text = self.seq_of_value(left)?;
-        let (count, total) = (self.pick(0, &text.len, Why::Choice), self.pick(0, &text.len, Why::Choice));
-        self.assume(le(&count + &total, &text.len + 1))?;
-        let lines = Seq {
-            stats: [(Stat::Sum(Measure::len()), total)].into(),
-            ..Seq::new(SeqKind::Vec, Ty::text(SeqKind::Str).shared(), count)
-        };
-        Ok(Value::iter(IterKind::Items(Yield::Owned), [lines.into()]))
-    }
+/// `flatten` stops asking its source after the first `None`.
+fn flattened(source: Value) -> Value {
+    let may_resume = source.any(&mut |part| match part.shape() {
+        Some(Shape::Iter(kind)) => {
+            matches!(
+                kind,
+                IterKind::FromFn | IterKind::MapWhile | IterKind::Scan | IterKind::Items(Yield::Unfused)
+            )
+        }
+        _ => matches!(part, Value::Mut(_)) || adt_of(part).is_some(),
+    });
+    let source = if may_resume { Value::iter(IterKind::Fuse, [source, false.into()]) } else { source };
+    Value::iter(IterKind::Flatten, [source, Value::none()])
 }

@@ -9,8 +9,7 @@ impl Extractor<'_> {
             Ty::Seq(kind, ..) if kind.can_grow() => self.scoped(|this| {
                 let place = this.default_of(ty).map(|empty| this.temporary(empty))?;
                 this.pour(&place, items, false)?;
-                let seq = this.seq_at(&place)?;
-                Ok(Seq { room: None, contents: this.new_contents(), ..seq }.into())
+                this.collected(&place)
             }),
             Ty::Compound(shape @ (Shape::Boxed | Shape::Counted | Shape::Cow), args)
                 if matches!(args[0], Ty::Seq(SeqKind::Slice | SeqKind::Str, ..)) =>
@@ -23,23 +22,8 @@ impl Extractor<'_> {
                     Ok(Value::compound(*shape, [self.seq_of_value(&owned)?.view().into()]))
                 }
             }
-            Ty::Compound(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)), args) if matches!(args[0], Ty::Seq(kind, ..) if kind.can_grow()) =>
-            {
-                let is_option = *kind == EnumKind::Option;
-                let filled = |this: &mut Self, failed| {
-                    let (place, items) = (
-                        this.default_of(&args[0]).map(|empty| this.temporary(empty))?,
-                        this.temporary(items),
-                    );
-                    this.until(|this, end| {
-                        this.drive(&items, end, &mut |this, item| {
-                            this.unwrap_any(item, failed).and_then(|item| this.add_item(&place, item, false))
-                        })
-                    })?;
-                    let seq = Value::from(Seq { room: None, ..this.seq_at(&place)? });
-                    Ok(if is_option { seq.some() } else { seq.ok() })
-                };
-                self.attempt(filled, |_| Ok(if is_option { Value::none() } else { Value::UNTRACKED.err() }))
+            Ty::Compound(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)), args) => {
+                self.collect_fallible(items, *kind, &args[0])
             }
             Ty::Unknown => self.refuse_model(
                 "the type that this collects into is not known",
@@ -47,6 +31,34 @@ impl Extractor<'_> {
             ),
             _ => self.decline(),
         }
+    }
+
+    /// Collects the payloads into a `ty`, up to the first `None` or `Err`.
+    fn collect_fallible(&mut self, items: Value, kind: EnumKind, ty: &Ty) -> Eval {
+        let is_unit = *ty == Ty::tuple([]);
+        if !is_unit && !matches!(ty, Ty::Seq(kind, ..) if kind.can_grow()) {
+            return self.decline();
+        }
+        let filled = |this: &mut Self, failed| {
+            let empty = this.default_of(ty)?;
+            let (place, items) = (this.temporary(empty), this.temporary(items));
+            this.for_each(&items, &mut |this, item| {
+                let item = this.detach(&item)?;
+                let payload = this.unwrap_any(item, failed)?;
+                if is_unit { Ok(()) } else { this.add_item(&place, payload, false) }
+            })?;
+            let collected = if is_unit { Value::unit() } else { this.collected(&place)? };
+            Ok(if kind == EnumKind::Option { collected.some() } else { collected.ok() })
+        };
+        self.attempt(filled, |_| {
+            Ok(if kind == EnumKind::Option { Value::none() } else { Value::UNTRACKED.err() })
+        })
+    }
+
+    /// The finished collection, of which no capacity was asked.
+    fn collected(&mut self, place: &Place) -> Eval {
+        let seq = self.seq_at(place)?;
+        Ok(Seq { room: None, contents: self.new_contents(), ..seq }.into())
     }
 
     /// `Extend::extend`.
@@ -58,16 +70,11 @@ impl Extractor<'_> {
     /// With `copies`, references to the element type are copied out.
     fn pour(&mut self, place: &Place, items: Value, copies: bool) -> Eval<()> {
         let target = self.seq_at(place)?;
-        // What `collect` hands over is its own temporary.
-        let whole = match (&items, copies) {
-            (Value::Mut(own), false) => self.read(own)?,
-            _ => items.clone(),
-        };
-        if let Some(more) = self.all_at_once(&whole, &target, copies)? {
+        if let Some(more) = self.all_at_once(&items, &target, copies)? {
             return self.append(place, &more);
         }
-        let items = self.temporary(whole);
-        self.until(|this, end| this.drive(&items, end, &mut |this, item| this.add_item(place, item, copies)))
+        let items = self.temporary(items);
+        self.for_each(&items, &mut |this, item| this.add_item(place, item, copies))
     }
 
     /// What a plain iterator adds to `target`, without a loop.
@@ -81,7 +88,9 @@ impl Extractor<'_> {
             (IterKind::Chars { indexed: false, .. }, [Value::Seq(text), ..]) if target.kind.is_text() => {
                 return Ok(Some(text.shuffled()));
             }
-            (IterKind::Items(Yield::Owned | Yield::Drained), [Value::Seq(seq), ..]) => seq.shuffled(),
+            (IterKind::Items(Yield::Owned | Yield::Drained | Yield::Unsized), [Value::Seq(seq), ..]) => {
+                seq.shuffled()
+            }
             (IterKind::Items(Yield::Shared), [Value::Seq(seq)]) if seq.kind != SeqKind::Map => {
                 let elem = if copies && takes_copies(target, &seq.elem) {
                     seq.elem.clone()
@@ -112,6 +121,9 @@ impl Extractor<'_> {
             }
             _ => return Ok(None),
         };
+        if target.kind.is_bytes() && !matches!(more.elem.peeled(), Ty::Int(_)) {
+            return Ok(None);
+        }
         if !target.kind.is_text() {
             let is_reference =
                 matches!(more.elem, Ty::Shared(_)) && copies && takes_copies(target, &more.elem.arg(0));
@@ -130,6 +142,11 @@ impl Extractor<'_> {
         let target = self.seq_at(place)?;
         if target.kind.is_text() {
             let more = self.as_text(&item)?;
+            return self.append(place, &more);
+        }
+        // It takes whole buffers too.
+        if target.kind.is_bytes() && !matches!(self.referent(&item)?, Value::Int(_)) {
+            let more = self.slice_argument(item.shared(), &Ty::U8)?;
             return self.append(place, &more);
         }
         let item = match &item {
@@ -165,31 +182,24 @@ impl Extractor<'_> {
         }
         let [left, right] = types.map(|ty| self.default_of(&ty).map(|empty| self.temporary(empty)));
         let places = [left?, right?];
-        self.until(|this, end| {
-            this.drive(items, end, &mut |this, item| {
-                if let Some(test) = call.args.first() {
-                    let first = this.call_value(test, vec![item.clone().shared()])?;
-                    let add = |this: &mut Self, side: usize| {
-                        this.add_item(&places[side], item.clone(), true).map(|()| Value::Absent)
-                    };
-                    return this
-                        .attempt(
-                            |this, other| this.require_true(&first, other).and_then(|()| add(this, 0)),
-                            |this| add(this, 1),
-                        )
-                        .map(drop);
-                }
-                places.iter().enumerate().try_for_each(|(index, place)| {
-                    let part = this
-                        .part_of(&Operand::Value(item.clone()), index)
-                        .and_then(|part| this.load(&part))?;
-                    this.add_item(place, part, true)
-                })
-            })
+        self.for_each(items, &mut |this, item| match call.args.first() {
+            Some(test) => {
+                let add = |this: &mut Self, side: usize| {
+                    this.add_item(&places[side], item.clone(), true).map(|()| Value::Absent)
+                };
+                let first = |this: &mut Self, other| {
+                    this.require_call(test, item.clone().shared(), other)?;
+                    add(this, 0)
+                };
+                this.attempt(first, |this| add(this, 1)).map(drop)
+            }
+            None => places.iter().enumerate().try_for_each(|(index, place)| {
+                let part = this.part_of(&Operand::Value(item.clone()), index)?;
+                let part = this.load(&part)?;
+                this.add_item(place, part, true)
+            }),
         })?;
-        let [left, right] =
-            places.map(|place| self.seq_at(&place).map(|seq| Value::from(Seq { room: None, ..seq })));
-        Ok(Value::tuple([left?, right?]))
+        Ok(Value::tuple([self.collected(&places[0])?, self.collected(&places[1])?]))
     }
 }
 

@@ -1,187 +1,56 @@
-//! The methods that take items out of an iterator.
+//! The methods that use an iterator up.
 
-use super::super::{Arith, Call, Receiver, borrowed};
+use super::super::{Arith, Call};
 use crate::extract::prelude::*;
 
 impl<'a> Extractor<'a> {
     pub(super) fn consumer(&mut self, call: &Call) -> Eval {
-        let takes_self = super::super::takes_self_in_trait(call.name);
-        let place = &if takes_self {
-            self.source(call).map(|source| self.temporary(source))?
-        } else {
-            self.in_place(call)?
-        };
-        let apply = |this: &mut Self, args| this.call_value(&call.arg(call.args.len() - 1)?, args);
+        let mut items = self.source(call)?;
         match (call.name, call.args.as_slice()) {
-            ("next", []) => self.optional(|this, end| this.next(place, end)),
-            ("nth", [skip]) => {
-                let skip = self.size(skip.clone())?;
-                self.optional(|this, end| {
-                    this.search(place, end, &mut |this, _, index, other| {
-                        this.require(ge(index, &skip), other)
-                    })
-                    .map(|found| found.parts()[0].clone())
-                })
+            ("collect", []) => return self.collect(items, &call.target()),
+            (
+                "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "is_sorted" | "is_sorted_by" | "is_sorted_by_key",
+                args,
+            ) => {
+                self.escape(&items)?;
+                args.iter().try_for_each(|arg| self.escape(arg))?;
+                return Ok(self.unknown_bool());
             }
-            ("next_back" | "rfind" | "nth_back", _) => {
-                let name = call.name.trim_start_matches('r').trim_end_matches("_back");
-                self.turn(place)?;
-                let result = self.consumer(&Call {
-                    name,
-                    written: call.written.clone(),
-                    receiver: call.receiver.clone(),
-                    value: call.value.clone(),
-                    args: call.args.clone(),
-                    ..*call
-                })?;
-                self.turn(place).map(|()| result)
-            }
-            ("rposition", [test]) => {
-                let len = self
-                    .read(place)
-                    .and_then(|iterator| self.exact_len(&iterator))?
-                    .ok_or(Stop::Declined(None))?;
-                self.turn(place)?;
-                let found = self.optional(|this, end| {
-                    let found = this.search(place, end, &mut |this, item, _, other| {
-                        this.call_value(test, vec![item]).and_then(|hit| this.require_true(&hit, other))
-                    })?;
-                    this.size(found.parts()[1].clone()).map(|index| this.usize(&len - index - 1))
-                })?;
-                self.turn(place).map(|()| found)
-            }
-            ("find" | "position" | "any" | "all", [_]) => {
-                let found = self.optional(|this, end| {
-                    let found = this.search(place, end, &mut |this, item, _, other| {
-                        let hit = apply(this, vec![if call.name == "find" { item.shared() } else { item }])?;
-                        let hit = if call.name == "all" {
-                            this.passes(|this, fail| {
-                                this.until(|this, failed| {
-                                    this.require_true(&hit, failed).and_then(|()| this.leave(fail))
-                                })
-                            })?
-                        } else {
-                            hit
-                        };
-                        this.require_true(&hit, other)
-                    })?;
-                    Ok(found.parts()[usize::from(call.name != "find")].clone())
-                })?;
-                match call.name {
-                    "any" | "all" => self.passes(|this, fail| {
-                        this.require_variant(&found, if call.name == "any" { SOME } else { NONE }, fail)
-                    }),
-                    _ => Ok(found),
-                }
-            }
-            ("find_map", [function]) => {
-                let mapped = self
-                    .temporary(Value::iter(IterKind::FilterMap, [place.clone().into(), function.clone()]));
-                self.optional(|this, end| this.next(&mapped, end))
-            }
-            ("peek" | "peek_mut" | "next_if" | "next_if_eq", _) => self.peek_method(place, call),
-            ("len" | "size_hint", []) => {
-                let len = self.exact_len(&call.value)?.ok_or(Stop::Declined(None))?;
-                Ok(if call.name == "len" {
-                    self.usize(len)
-                } else {
-                    Value::tuple([self.usize(&len), self.usize(len).some()])
-                })
-            }
-            ("as_str" | "as_slice" | "remainder", []) => match (call.value.shape(), call.value.parts()) {
-                (Some(Shape::Iter(IterKind::Chars { .. } | IterKind::Items(_))), [Value::Seq(left), ..]) => {
-                    Ok(borrowed(left.view()))
-                }
-                (Some(Shape::Iter(IterKind::Chunks { .. })), [_, _, _, _, Value::Seq(rest), _]) => {
-                    Ok(borrowed(rest.view()))
-                }
-                _ => self.decline(),
-            },
-            ("is_empty", []) if matches!(call.value.shape(), Some(Shape::Range { .. })) => {
-                let len = self
-                    .read(place)
-                    .and_then(|iterator| self.exact_len(&iterator))?
-                    .ok_or(Stop::Declined(None))?;
-                Ok(self.truth(le(len, 0)))
-            }
+            ("rfold", _) => items = self.reversed(&items)?,
+            _ => {}
+        }
+        let place = &self.temporary(items);
+        match (call.name, call.args.as_slice()) {
             ("count", []) => self.count(place),
-            ("for_each", [_]) => self
-                .until(|this, end| {
-                    this.drive(place, end, &mut |this, item| apply(this, vec![item]).map(drop))
+            ("for_each", [function]) => {
+                self.for_each(place, &mut |this, item| this.call_value(function, vec![item]).map(drop))?;
+                Ok(Value::unit())
+            }
+            ("fold" | "rfold", [first, function]) => {
+                self.fold(place, first.clone(), &mut |this, total, item| {
+                    this.call_value(function, vec![total, item])
                 })
-                .map(|()| Value::unit()),
-            ("fold", [first, _]) => {
-                self.fold(place, first.clone(), &mut |this, total, item| apply(this, vec![total, item]))
             }
-            ("try_for_each", [_]) | ("try_fold", [_, _]) => self.try_fold(place, call),
             ("sum" | "product", []) => self.total(place, call),
-            ("last", [])
-            | ("max" | "min", [])
+            ("last" | "max" | "min", [])
             | ("reduce" | "max_by" | "min_by" | "max_by_key" | "min_by_key", [_]) => self.reduce(place, call),
-            ("collect", []) => self.collect(place.clone().into(), &call.target()),
             ("partition", [_]) | ("unzip", []) => self.collect_pair(place, call),
-            ("eq" | "ne", [other]) => {
-                let other = self.plain_source(other.clone())?;
-                self.escape(&other)
-                    .and_then(|()| self.escape(&call.value))
-                    .and_then(|()| self.scramble(place, None))
-                    .map(|()| self.unknown_bool())
-            }
             _ => self.decline(),
         }
     }
 
-    /// The place of the iterator that a `&mut self` or `&self` method works on.
-    fn in_place(&mut self, call: &Call) -> Eval<Place> {
-        if !matches!(call.value.shape(), Some(Shape::Range { .. })) {
-            return Ok(self.place_of(&call.receiver));
-        }
-        if matches!(call.name, "len" | "is_empty" | "size_hint") || call.holding == Receiver::Shared {
-            return self.iterator_of(call.value.clone()).map(|counting| self.temporary(counting));
-        }
-        let range = self.place_of(&call.receiver);
-        self.iterator_of(range.clone().into()).map(|_| range)
-    }
-
-    fn turn(&mut self, place: &Place) -> Eval<()> {
-        let turned = self.read(place).and_then(|iterator| self.reversed(&iterator))?;
-        self.write(place, turned)
-    }
-
-    /// The first item on which `test` does not jump, and its index.
-    fn search(
-        &mut self,
-        place: &Place,
-        end: Exit,
-        test: &mut dyn FnMut(&mut Self, Value, &Poly, Exit) -> Eval<()>,
-    ) -> Eval {
-        self.labelled(|this, found| {
-            let passed = this.temporary(super::sources::counter(0, Some(this.usize)));
-            this.drive(place, end, &mut |this, item| {
-                let index = this.counter(&passed)?.poly;
-                this.until(|this, other| {
-                    test(this, item.clone(), &index, other)
-                        .and_then(|()| this.jump(found, Value::tuple([item, this.usize(&index)])))
-                })?;
-                this.add_to(&passed, 1)
-            })
-        })
-    }
-
-    fn fold(
+    pub(super) fn fold(
         &mut self,
         place: &Place,
         first: Value,
         step: &mut dyn FnMut(&mut Self, Value, Value) -> Eval,
     ) -> Eval {
         let total = self.temporary(first);
-        self.until(|this, end| {
-            this.drive(place, end, &mut |this, item| {
-                let old = this.read(&total)?;
-                let new = step(this, old.clone(), item)?;
-                let new = if matches!(new, Value::Unknown(..)) { this.reassigned(&old, new)? } else { new };
-                this.write(&total, new)
-            })
+        self.for_each(place, &mut |this, item| {
+            let old = this.read(&total)?;
+            let new = step(this, old.clone(), item)?;
+            let new = if matches!(new, Value::Unknown(..)) { this.reassigned(&old, new)? } else { new };
+            this.write(&total, new)
         })?;
         self.read(&total)
     }
@@ -211,7 +80,7 @@ impl<'a> Extractor<'a> {
         let (op, unit) = if call.name == "sum" { (Arith::Add, 0) } else { (Arith::Mul, 1) };
         let ty = call.target();
         if !matches!(ty, Ty::Int(_) | Ty::Unknown) {
-            self.until(|this, end| this.drive(place, end, &mut |this, item| this.escape(&item)))?;
+            self.for_each(place, &mut |this, item| this.escape(&item))?;
             return if ty == Ty::Float { Ok(Value::FLOAT) } else { self.decline() };
         }
         self.fold(place, Value::int(unit, ty.int()), &mut |this, total, item| match this.referent(&item)? {
@@ -250,56 +119,6 @@ impl<'a> Extractor<'a> {
                 };
                 this.branch(keeps_best, |_| Ok(best), |_| Ok(item))
             })
-        })
-    }
-
-    fn try_fold(&mut self, place: &Place, call: &Call) -> Eval {
-        let (function, mut family) = (call.arg(call.args.len() - 1)?, None);
-        self.labelled(|this, stopped| {
-            let first = if call.name == "try_fold" { call.arg(0)? } else { Value::unit() };
-            let total = this.fold(place, first, &mut |this, total, item| {
-                let result = this.call_value(
-                    &function,
-                    if call.name == "try_fold" { vec![total, item] } else { vec![item] },
-                )?;
-                let result = this.force(result)?;
-                family = family.or(result.shape());
-                this.attempt(
-                    |this, fail| this.unwrap_any(result.clone(), fail),
-                    |this| this.jump(stopped, result.clone()),
-                )
-            })?;
-            match family {
-                Some(Shape::Enum(EnumKind::Option)) => Ok(total.some()),
-                Some(Shape::Enum(EnumKind::Result)) => Ok(total.ok()),
-                _ => this.forget(&total).map(|_| Value::UNTRACKED),
-            }
-        })
-    }
-
-    fn peek_method(&mut self, place: &Place, call: &Call) -> Eval {
-        if call.value.shape() != Some(Shape::Iter(IterKind::Peekable)) {
-            return self.decline();
-        }
-        let slot = place.part(1);
-        self.until(|this, filled| {
-            let peeked = this.read(&slot)?;
-            this.require_variant(&peeked, NONE, filled)?;
-            let item = this.optional(|this, end| this.next(&place.part(0), end))?;
-            this.write(&slot, item.some())
-        })?;
-        let item = slot.part(SOME + 1).part(0);
-        self.optional(|this, none| {
-            let peeked = this.read(&item).and_then(|item| this.unwrap_any(item, none))?;
-            match call.name {
-                "peek" => return Ok(peeked.shared()),
-                "peek_mut" => return Ok(item.part(SOME + 1).part(0).into()),
-                "next_if" => this
-                    .call_value(&call.arg(0)?, vec![peeked.clone().shared()])
-                    .and_then(|hit| this.require_true(&hit, none))?,
-                _ => this.require_equal(&peeked, &call.arg(0)?, none)?,
-            }
-            this.write(&slot, Value::none()).map(|()| peeked)
         })
     }
 }

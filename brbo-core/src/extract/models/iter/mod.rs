@@ -1,12 +1,19 @@
 //! Iterators. Each is a value with a step that emits IR; adaptors wrap that step and consumers loop over it.
 
 mod adaptors;
+mod chunks;
 mod collect;
 mod consumers;
+mod items;
+mod pieces;
+mod reverse;
+mod searches;
 mod sources;
 mod steps;
 
-use super::Call;
+pub use sources::{any_items, listed};
+
+use super::{Call, Receiver, takes_self_in_trait};
 use crate::extract::prelude::*;
 use crate::extract::syntax::adt_of;
 
@@ -29,8 +36,16 @@ impl<'a> Extractor<'a> {
     pub fn iterator_method(&mut self, call: &Call) -> Eval {
         match self.adaptor(call)? {
             Some(adapted) => Ok(adapted),
-            None => self.consumer(call),
+            None if takes_self_in_trait(call.name) => self.consumer(call),
+            None => self.borrowing_method(call),
         }
+    }
+
+    /// A method of a `dyn Iterator`, or of another iterator that is known by its bounds alone.
+    pub fn opaque_iterator_method(&mut self, call: &Call) -> Eval {
+        let value = self.iterator_of(call.value.clone())?;
+        let receiver = Operand::Value(value.clone());
+        self.iterator_method(&Call { receiver, value, holding: Receiver::Value, ..call.clone() })
     }
 
     /// Runs `body` on each item, then jumps to `end`.
@@ -57,16 +72,21 @@ impl<'a> Extractor<'a> {
         ran.and_then(|()| self.leave(end))
     }
 
+    /// Runs `body` on each item.
+    pub fn for_each(&mut self, iterator: &Place, body: Body<'_, 'a>) -> Eval<()> {
+        self.until(|this, end| this.drive(iterator, end, body))
+    }
+
     /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the inner iterator,
-    /// so what is left of the outer one is forgotten first.
+    /// so nobody may use `iterator` afterwards.
     fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
         let source = self.read(&iterator.part(0))?;
         let source = self.temporary(source);
-        self.write(iterator, Value::iter(IterKind::Any, [Value::UNTRACKED]))?;
+        self.write(iterator, any_items(Ty::Unknown, None))?;
         self.drive(&source, end, &mut |this, inner| {
-            let inner = this.iterator_of(inner)?;
+            let inner = this.plain_source(inner)?;
             let inner = this.temporary(inner);
-            this.until(|this, ended| this.drive(&inner, ended, body))
+            this.for_each(&inner, body)
         })
     }
 
@@ -116,7 +136,7 @@ impl<'a> Extractor<'a> {
                 number(0).zip(number(1)).map(|(next, end)| self.max(end - next, 0))
             }
             (IterKind::Stepped, _) => number(1),
-            (IterKind::Chunks { .. }, _) => number(3),
+            (IterKind::Chunks { .. }, _) => number(chunks::COUNT),
             (IterKind::Windows, _) => number(2),
             (IterKind::Map | IterKind::Inspect | IterKind::Cloned | IterKind::Enumerate, _) => inner(0)?,
             (IterKind::Take, source)
@@ -133,7 +153,7 @@ impl<'a> Extractor<'a> {
 
     /// The iterator that a method taking `self` gets.
     fn source(&mut self, call: &Call) -> Eval {
-        let source = if call.holding == super::Receiver::Mut {
+        let source = if call.holding == Receiver::Mut {
             self.place_of(&call.receiver).into()
         } else {
             call.value.clone()

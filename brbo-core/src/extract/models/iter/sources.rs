@@ -1,42 +1,60 @@
-//! Making iterators out of collections, ranges and text, and taking their steps.
+//! Making iterators out of collections, ranges and the functions of `std::iter`.
 
-use super::super::borrowed;
-use super::super::maps::shared_item;
-use super::super::text::Needle;
 use crate::extract::prelude::*;
 use crate::extract::syntax::adt_of;
 
 /// Counters have room to step past the end of any real type.
 const COUNTER_BITS: u32 = 200;
+/// A range of `char`s skips the codes from here on that are not `char`s.
+const FIRST_SURROGATE: i32 = 0xD800;
 
 pub fn counter(poly: impl Into<Poly>, items: Option<IntTy>) -> Value {
     Value::int(poly, items.map(|ty| IntTy { bits: COUNTER_BITS, ..ty }))
 }
 
+/// An iterator that gives the elements of `seq` themselves.
+pub fn listed(seq: Seq, how: Yield) -> Value {
+    Value::iter(IterKind::Items(how), [seq.into()])
+}
+
+/// An iterator that gives any number of values of one type.
+pub fn any_items(item: Ty, origin: Origin) -> Value {
+    Value::iter(IterKind::Any, [Value::Unknown(item, origin)])
+}
+
 impl Extractor<'_> {
     /// `IntoIterator::into_iter`. What is not understood gives any number of unknown items.
     pub fn iterator_of(&mut self, value: Value) -> Eval {
-        self.or_else(
-            |this| this.known_iterator(value.clone()),
-            |this, _| {
-                let ty = this.type_of(&value);
-                let known = ty.peeled().opaque().and_then(|opaque| opaque.item.clone());
-                let origin = match known {
-                    Some(_) => value.origin(),
-                    None => value.origin().or_else(|| {
-                        this.unmodelled(
-                            "this iterator is not modelled",
-                            "collect it first, or limit it with `take`",
-                        )
-                    }),
-                };
-                this.escape_to(&value, origin)?;
-                Ok(Value::iter(
-                    IterKind::Any,
-                    [Value::Unknown(known.filter(|_| ty.opaque().is_some()).unwrap_or_default(), origin)],
-                ))
-            },
-        )
+        self.or_else(|this| this.known_iterator(value.clone()), |this, _| this.unknown_iterator(&value))
+    }
+
+    /// An iterator that standard code drives, through methods that one of the crate's could override.
+    pub fn plain_source(&mut self, value: Value) -> Eval {
+        let source = self.iterator_of(value)?;
+        let inner = self.referent(&source)?;
+        if adt_of(&inner).is_some() && !self.is_plain_iterator(&inner) {
+            self.unknown_iterator(&source)
+        } else {
+            Ok(source)
+        }
+    }
+
+    fn unknown_iterator(&mut self, value: &Value) -> Eval {
+        let ty = self.type_of(value);
+        let declared = ty.peeled().opaque();
+        let item = declared.and_then(|opaque| opaque.item.clone());
+        let origin = if item.is_some() { value.origin() } else { self.iterator_origin(value) };
+        self.escape_to(value, origin)?;
+        // A reference to a collection gives other items than the collection does.
+        let gives_item = ty.opaque().is_some()
+            || declared.is_some_and(|opaque| opaque.implements("Iterator") || opaque.kind == OpaqueKind::Std);
+        Ok(any_items(item.filter(|_| gives_item).unwrap_or_default(), origin))
+    }
+
+    pub(super) fn iterator_origin(&mut self, iterator: &Value) -> Origin {
+        iterator.origin().or_else(|| {
+            self.unmodelled("this iterator is not modelled", "collect it first, or limit it with `take`")
+        })
     }
 
     fn known_iterator(&mut self, value: Value) -> Eval {
@@ -58,10 +76,8 @@ impl Extractor<'_> {
         let mutable = matches!((&value, &operand), (Value::Mut(_), Operand::At(_)));
         match (&inner, inner.shape(), inner.parts()) {
             (Value::Seq(seq), ..) => {
-                let left = Value::from(Seq {
-                    room: None,
-                    ..if seq.item(0).is_some() { (**seq).clone() } else { self.pass_over(seq)? }
-                });
+                let left = if seq.item(0).is_some() { (**seq).clone() } else { self.pass_over(seq)? };
+                let left = Value::from(Seq { room: None, ..left });
                 Ok(match (mutable, is_borrowed) {
                     (true, _) => {
                         Value::iter(IterKind::Items(Yield::Mut), [left, self.place_of(&operand).into()])
@@ -72,17 +88,7 @@ impl Extractor<'_> {
             }
             (_, Some(Shape::Iter(_)), _) => Ok(if mutable { self.place_of(&operand).into() } else { inner }),
             (_, Some(Shape::Range { inclusive }), [start, end]) => {
-                if !matches!((start, end), (Value::Int(_), _) | (_, Value::Int(_))) {
-                    return self.decline();
-                }
-                let start = self.integer(start.clone())?;
-                let end = if *end == Value::Absent { None } else { Some(self.integer(end.clone())?) };
-                let ty = start.ty.or(end.as_ref().and_then(|end| end.ty));
-                let end = end.map_or(Value::Absent, |end| counter(end.poly + i32::from(inclusive), ty));
-                let counting = Value::iter(
-                    IterKind::Counting { backwards: false },
-                    [counter(start.poly, ty), end, Value::int(0, ty)],
-                );
+                let counting = self.counting(start, end, inclusive)?;
                 if !mutable {
                     return Ok(counting);
                 }
@@ -114,6 +120,24 @@ impl Extractor<'_> {
         }
     }
 
+    fn counting(&mut self, start: &Value, end: &Value, inclusive: bool) -> Eval {
+        let (start, end, sample) = match (start, end) {
+            (Value::Char(first), Value::Char(last)) if self.surely(lt(&last.code, FIRST_SURROGATE)) => {
+                (first.code.clone(), Some(last.code.clone()), end.clone())
+            }
+            (Value::Int(_), _) | (_, Value::Int(_)) => {
+                let start = self.integer(start.clone())?;
+                let end = if *end == Value::Absent { None } else { Some(self.integer(end.clone())?) };
+                let ty = start.ty.or(end.as_ref().and_then(|end| end.ty));
+                (start.poly, end.map(|end| end.poly), Value::int(0, ty))
+            }
+            _ => return self.decline(),
+        };
+        let ty = self.type_of(&sample).int();
+        let end = end.map_or(Value::Absent, |end| counter(end + i32::from(inclusive), ty));
+        Ok(Value::iter(IterKind::Counting { backwards: false }, [counter(start, ty), end, sample]))
+    }
+
     /// A generic value that is `Copy` can be iterated twice, and need not yield the same.
     fn is_copied(&self, generic: &Value) -> bool {
         self.type_of(generic).opaque().is_some_and(|opaque| {
@@ -124,12 +148,13 @@ impl Extractor<'_> {
     /// The functions of `std::iter`.
     pub fn iterator_function(&mut self, name: &str, args: &[Value]) -> Eval {
         Ok(match (name, args) {
-            ("empty", []) => {
-                Value::iter(IterKind::Items(Yield::Owned), [Seq::new(SeqKind::Vec, Ty::Unknown, 0).into()])
+            ("empty", []) => listed(Seq::new(SeqKind::Vec, Ty::Unknown, 0), Yield::Owned),
+            ("once", [item]) if !item.borrows() => {
+                listed(self.seq_of(SeqKind::Vec, Ty::Unknown, vec![item.clone()])?, Yield::Owned)
             }
-            ("once", [item]) if !item.borrows() => Value::iter(
-                IterKind::Items(Yield::Owned),
-                [self.seq_of(SeqKind::Vec, Ty::Unknown, vec![item.clone()])?.into()],
+            ("once_with", [function]) => Value::iter(
+                IterKind::Take,
+                [Value::iter(IterKind::RepeatWith, [function.clone()]), self.usize(1)],
             ),
             ("once", [item]) => Value::iter(IterKind::Once, [item.clone().some()]),
             ("repeat", [item]) => Value::iter(IterKind::Repeat, [item.clone()]),
@@ -146,219 +171,14 @@ impl Extractor<'_> {
                 Value::iter(IterKind::Successors, [first.clone(), function.clone()])
             }
             ("zip", [a, b]) => {
-                let a = self.iterator_of(a.clone())?;
+                let a = self.plain_source(a.clone())?;
                 self.zipped(a, b.clone())?
+            }
+            ("chain", [a, b]) => {
+                let sources = [self.plain_source(a.clone())?, self.plain_source(b.clone())?, false.into()];
+                Value::iter(IterKind::Chain, sources)
             }
             _ => return self.decline(),
         })
-    }
-
-    pub fn chunks(&mut self, seq: &Seq, size: Value, exact: bool, owner: Value) -> Eval {
-        let size = self.size(size)?;
-        self.assume(ge(&size, 1))?;
-        let full = self.quotient(&seq.len, &size);
-        let (left, count, remainder) = if exact {
-            let rest = self.remainder(&seq.len, &size)?;
-            let (left, rest) = self.split(&seq.shuffled(), &(&seq.len - rest))?;
-            (left, full.clone(), rest.view().into())
-        } else {
-            (seq.shuffled(), self.quotient_up(&seq.len, &size), Value::Absent)
-        };
-        let parts =
-            [left.view().into(), self.usize(size), self.usize(full), self.usize(count), remainder, owner];
-        Ok(Value::iter(IterKind::Chunks { backwards: false }, parts))
-    }
-
-    pub fn pieces(&mut self, seq: Seq, cut: Cut, separator: &Needle, limit: Option<Poly>) -> Eval {
-        // An empty separator matches between all `char`s and at both ends.
-        let most = (!self.surely(ge(&separator.least, 1)))
-            .then(|| self.select(ge(&separator.least, 1), &seq.len + 1, &seq.len + 2));
-        let limit = match (limit, most) {
-            (Some(limit), Some(most)) => Some(self.min(limit, most)),
-            (limit, most) => limit.or(most),
-        };
-        let limit = limit.map_or(Value::Absent, |limit| counter(limit, Some(self.usize)));
-        Ok(Value::iter(
-            IterKind::Pieces(cut),
-            [seq.into(), true.into(), self.usize(&separator.least), self.usize(&separator.most), limit],
-        ))
-    }
-
-    pub(super) fn next_item(&mut self, place: &Place, parts: &[Value], how: Yield, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
-        let ended = |this: &mut Self| {
-            if how == Yield::Unfused {
-                let more = this.fresh(&this.type_of(&parts[0]), None)?;
-                this.write(&place.part(0), more)?;
-            }
-            this.leave(end)
-        };
-        self.attempt(|this, empty| this.require_element(&left, empty).map(|()| Value::Absent), ended)?;
-        let (item, rest) = self.pop(&left, Some(End::Front))?;
-        self.write(&place.part(0), rest.into())?;
-        Ok(match (how, parts) {
-            (Yield::Shared, _) => shared_item(&left, item),
-            (Yield::Mut, [_, owner, values_only @ ..]) => {
-                let owner = self.pointee(owner)?;
-                let lent = self.lend_element(&owner, item.clone())?;
-                match (left.kind, values_only) {
-                    (SeqKind::Map, []) => Value::tuple([
-                        item.parts().first().cloned().unwrap_or(Value::UNTRACKED).shared(),
-                        lent.part(1).into(),
-                    ]),
-                    (SeqKind::Map, _) => lent.part(1).into(),
-                    _ => lent.into(),
-                }
-            }
-            _ => item,
-        })
-    }
-
-    pub(super) fn next_number(&mut self, place: &Place, parts: &[Value], backwards: bool, end: Exit) -> Eval {
-        let (next, ty) = (self.integer(parts[0].clone())?.poly, self.type_of(&parts[2]).int());
-        if parts[1] != Value::Absent {
-            let limit = self.integer(parts[1].clone())?.poly;
-            self.require(lt(&next, &limit), end)?;
-            if backwards {
-                return self.add_to(&place.part(1), -1).map(|()| Value::int(limit - 1, ty));
-            }
-        }
-        self.add_to(&place.part(0), 1).map(|()| Value::int(next, ty))
-    }
-
-    pub(super) fn next_char(
-        &mut self,
-        place: &Place,
-        parts: &[Value],
-        indexed: bool,
-        backwards: bool,
-        end: Exit,
-    ) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
-        self.require_element(&left, end)?;
-        let (c, rest) = self.pop_char(&left, Some(if backwards { End::Back } else { End::Front }))?;
-        self.write(&place.part(0), rest.clone().into())?;
-        if !indexed {
-            return Ok(c);
-        }
-        let offset = self.integer(parts[1].clone())?.poly;
-        if backwards {
-            return Ok(Value::tuple([self.usize(offset + rest.len), c]));
-        }
-        self.add_to(&place.part(1), &left.len - rest.len).map(|()| Value::tuple([self.usize(offset), c]))
-    }
-
-    pub(super) fn next_chunk(&mut self, place: &Place, parts: &[Value], backwards: bool, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
-        let [size, full, count] = [1, 2, 3].map(|index| {
-            if let Value::Int(num) = &parts[index] { Ok(num.poly.clone()) } else { self.decline() }
-        });
-        let (size, full, count) = (size?, full?, count?);
-        self.attempt(
-            |this, empty| this.require_element(&left, empty).map(|()| Value::Absent),
-            |this| {
-                this.assume(le(&count, 0))
-                    .and_then(|()| this.assume(le(&full, 0)))
-                    .and_then(|()| this.leave(end))
-            },
-        )?;
-        self.assume(ge(&count, 1))?;
-        let whole = |this: &mut Self| {
-            this.assume(ge(&full, 1))?;
-            this.assume(ge(&left.len, &size))?;
-            this.add_to(&place.part(2), -1).map(|()| this.usize(&size))
-        };
-        let short = |this: &mut Self| {
-            let len = if backwards {
-                &left.len - this.product(&full, &size)
-            } else {
-                this.assume(le(&count, 1)).map(|()| left.len.clone())?
-            };
-            this.assume(ge(&len, 1)).and_then(|()| this.assume(lt(&len, &size))).map(|()| this.usize(len))
-        };
-        let len = match (&parts[4], backwards) {
-            (Value::Absent, false) => self.branch(ge(&full, 1), whole, short)?,
-            (Value::Absent, true) => self.branch(ge(&full, &count), whole, short)?,
-            _ => whole(self)?,
-        };
-        let len = self.size(len)?;
-        let (chunk, rest) = self.split(&left, &len)?;
-        self.write(&place.part(0), rest.into())?;
-        self.add_to(&place.part(3), -1)?;
-        match &parts[5] {
-            Value::Absent => Ok(borrowed(chunk)),
-            owner => self.pointee(owner).and_then(|owner| self.lend_slice(&owner, chunk)).map(Value::from),
-        }
-    }
-
-    pub(super) fn next_piece(&mut self, place: &Place, parts: &[Value], cut: Cut, end: Exit) -> Eval {
-        let (mut left, open) = (self.seq_of_value(&parts[0])?, self.integer(parts[1].clone())?.poly);
-        let lines = left.stats.remove(&Stat::Lines).filter(|_| cut == Cut::After);
-        let limit = if parts[4] == Value::Absent { None } else { Some(self.integer(parts[4].clone())?.poly) };
-        if let Some(limit) = &limit {
-            self.require(ge(limit, 1), end)?;
-            self.add_to(&place.part(4), -1)?;
-        }
-        match cut {
-            Cut::Between => self.require(ge(&open, 1), end)?,
-            Cut::Words => self.maybe(Why::Contents, end)?,
-            Cut::After | Cut::Cover => self.require_element(
-                &Seq {
-                    stats: left
-                        .stats
-                        .clone()
-                        .into_iter()
-                        .chain(lines.clone().map(|lines| (Stat::Lines, lines)))
-                        .collect(),
-                    ..left.clone()
-                },
-                end,
-            )?,
-        }
-        let least = Poly::from(i32::from(matches!(cut, Cut::Cover | Cut::Words)));
-        let keep = |this: &mut Self, mut rest: Seq| {
-            if let Some(lines) = &lines {
-                this.assume(ge(lines, 1))?;
-                rest.stats.insert(Stat::Lines, lines - 1);
-            }
-            this.write(&place.part(0), rest.into())
-        };
-        let separated = |this: &mut Self, last: Exit| {
-            let mut gap = Poly::ZERO;
-            if cut != Cut::Cover {
-                this.maybe(Why::Choice, last)?;
-                limit.iter().try_for_each(|limit| this.assume(ge(limit, 2)))?;
-                let (lo, hi) = (this.integer(parts[2].clone())?.poly, this.integer(parts[3].clone())?.poly);
-                gap = this.pick(lo, if cut == Cut::Words { left.len.clone() } else { hi }, Why::Choice);
-            }
-            let len = this.pick(&least, &left.len - &gap, Why::Choice);
-            this.assume(le(&len + &gap, &left.len))?;
-            let (piece, rest) = this.split(&left, &len)?;
-            this.portion(&rest, &rest.len - gap).and_then(|rest| keep(this, rest)).map(|()| borrowed(piece))
-        };
-        self.attempt(separated, |this| {
-            this.assume(ge(&open, 1))?;
-            this.write(&place.part(1), Value::Bool(&open - 1))?;
-            this.portion(&left, Poly::ZERO).and_then(|rest| keep(this, rest))?;
-            let len = if cut == Cut::Words { this.pick(1, &left.len, Why::Choice) } else { left.len.clone() };
-            this.assume(ge(&len, &least)).and_then(|()| this.portion(&left, len)).map(borrowed)
-        })
-    }
-
-    pub(super) fn next_match(&mut self, place: &Place, parts: &[Value], indexed: bool, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
-        self.maybe(Why::Contents, end)?;
-        if parts[4] != Value::Absent {
-            let limit = self.integer(parts[4].clone())?.poly;
-            self.assume(ge(limit, 1)).and_then(|()| self.add_to(&place.part(4), -1))?;
-        }
-        let [offset, lo, hi] = [1, 2, 3].map(|index| self.integer(parts[index].clone()));
-        let len = self.pick(lo?.poly, hi?.poly, Why::Choice);
-        self.assume(le(&len, &left.len))?;
-        let skipped = self.pick(0, &left.len - &len, Why::Choice);
-        self.write(&place.part(0), left.resized(&left.len - &skipped - &len).into())?;
-        self.add_to(&place.part(1), &skipped + &len)?;
-        let found = borrowed(Seq::bytes(SeqKind::Str, len));
-        Ok(if indexed { Value::tuple([self.usize(offset?.poly + skipped), found]) } else { found })
     }
 }

@@ -16,9 +16,8 @@ impl Extractor<'_> {
         };
         let source = &place.part(0);
         let apply = |this: &mut Self, item: Value| this.call_value(&parts[1], vec![item]);
-        let test = |this: &mut Self, item: &Value, fail| {
-            apply(this, item.clone().shared()).and_then(|passed| this.require_true(&passed, fail))
-        };
+        let test =
+            |this: &mut Self, item: &Value, fail| this.require_call(&parts[1], item.clone().shared(), fail);
         match kind {
             IterKind::Any => {
                 self.maybe(parts[0].origin().into(), end)?;
@@ -30,10 +29,12 @@ impl Extractor<'_> {
             IterKind::Chunks { backwards } => self.next_chunk(place, parts, backwards, end),
             IterKind::Pieces(cut) => self.next_piece(place, parts, cut, end),
             IterKind::Matches { indexed } => self.next_match(place, parts, indexed, end),
+            IterKind::Read { lines } => self.next_read(source, lines, end),
             IterKind::Stepped => {
                 self.count_down(&place.part(1), end)?;
                 let (next, step) = (self.counter(source)?.poly, self.counter(&place.part(2))?.poly);
-                self.add_to(source, step).map(|()| Value::int(next, self.type_of(&parts[3]).int()))
+                self.add_to(source, step)?;
+                self.counted(next, &parts[3])
             }
             IterKind::Windows => {
                 self.count_down(&place.part(2), end)?;
@@ -142,7 +143,7 @@ impl Extractor<'_> {
                 },
                 |this| {
                     this.write(&place.part(1), Value::none())?;
-                    let inner = this.step(source, exits).and_then(|inner| this.iterator_of(inner))?;
+                    let inner = this.step(source, exits).and_then(|inner| this.plain_source(inner))?;
                     this.write(&place.part(1), inner.some()).and_then(|()| this.leave(retry))
                 },
             ),
@@ -171,12 +172,7 @@ impl Extractor<'_> {
         let item = match self.std_impl(&self.type_of(iterator), "Iterator", "next", None) {
             Some(callee) => self.call_function(callee, vec![place.clone().into()], &Ty::Unknown)?,
             None => {
-                let origin = iterator.origin().or_else(|| {
-                    self.unmodelled(
-                        "this iterator is not modelled",
-                        "collect it first, or limit it with `take`",
-                    )
-                });
+                let origin = self.iterator_origin(iterator);
                 self.scramble(place, origin)?;
                 self.maybe(origin.into(), end)?;
                 Value::Unknown(Ty::Unknown, origin).some()

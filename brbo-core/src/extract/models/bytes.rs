@@ -1,0 +1,117 @@
+//! The `bytes` crate: `Bytes`, `BytesMut`, and its traits `Buf` and `BufMut`.
+
+use super::capacity::with_tight_room;
+use super::{Call, borrowed};
+use crate::extract::prelude::*;
+
+/// The size and the type of the number that `get_u16_le` or `put_f32` is about.
+fn number_in(method: &str) -> Option<(Poly, Ty)> {
+    let name = method.strip_prefix("get_").or(method.strip_prefix("put_"))?;
+    let name = name.trim_end_matches("_le").trim_end_matches("_ne");
+    let int = IntTy::named(&name.replace('f', "u"), 0).filter(|int| int.bits > 0)?;
+    Some((Poly::constant(int.bits / 8), if name.starts_with('f') { Ty::Float } else { Ty::Int(Some(int)) }))
+}
+
+fn is_put(method: &str) -> bool {
+    matches!(method, "put" | "put_slice" | "put_bytes")
+        || method.starts_with("put_") && number_in(method).is_some()
+}
+
+fn is_get(method: &str) -> bool {
+    matches!(method, "advance" | "chunk" | "copy_to_bytes" | "copy_to_slice" | "has_remaining" | "remaining")
+        || method.starts_with("get_") && number_in(method).is_some()
+}
+
+impl Extractor<'_> {
+    pub fn has_buffer_method(&self, seq: &Seq, method: &str) -> bool {
+        match seq.kind {
+            SeqKind::Bytes | SeqKind::BytesMut => {
+                is_put(method)
+                    || is_get(method)
+                    || matches!(method, "freeze" | "slice" | "split_off" | "split_to" | "unsplit")
+                    || method == "split" && seq.kind == SeqKind::BytesMut
+            }
+            SeqKind::Vec => is_put(method) && self.imports_from_bytes("BufMut"),
+            SeqKind::Slice => is_get(method) && self.imports_from_bytes("Buf"),
+            _ => false,
+        }
+    }
+
+    fn imports_from_bytes(&self, name: &str) -> bool {
+        let imports = self.sources.unread_imports(self.frame.scope);
+        imports
+            .iter()
+            .filter_map(|import| import.text.strip_prefix("use bytes::"))
+            .any(|path| path.rsplit("::").next() == Some(name))
+    }
+
+    pub fn buffer_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        match (call.name, call.args.as_slice(), number_in(call.name)) {
+            ("remaining", [], _) => Ok(self.usize(&seq.len)),
+            ("has_remaining", [], _) => Ok(self.truth(ge(&seq.len, 1))),
+            ("chunk", [], _) => Ok(borrowed(seq.view())),
+            ("freeze", [], _) => self.take(&call.receiver).map(|_| seq.to_kind(SeqKind::Bytes).into()),
+            ("slice", [range], _) => {
+                let span = self.insist(|this, fail| this.span_in(seq, range, fail))?;
+                Ok(Seq::bytes(SeqKind::Bytes, span.end - span.start).into())
+            }
+            (_, [], Some((size, ty))) => self.take_front(call, &size).and_then(|()| self.fresh(&ty, None)),
+            ("split", [], _) => {
+                self.take_front(call, &seq.len).map(|()| Seq::bytes(seq.kind, &seq.len).into())
+            }
+            ("advance" | "split_to" | "copy_to_bytes", [count], _) => {
+                let count = self.size(count.clone())?;
+                self.take_front(call, &count)?;
+                Ok(match call.name {
+                    "advance" => Value::unit(),
+                    "split_to" => Seq::bytes(seq.kind, count).into(),
+                    _ => Seq::bytes(SeqKind::Bytes, count).into(),
+                })
+            }
+            ("copy_to_slice", [target], _) => {
+                let count = self.overwrite(target)?;
+                self.take_front(call, &count).map(|()| Value::unit())
+            }
+            // It may split the spare capacity off.
+            ("split_off", [at], _) => {
+                let place = self.place_of(&call.receiver);
+                let (seq, at) = (self.seq_at(&place)?, self.size(at.clone())?);
+                let at = self.min(at, &seq.len);
+                self.split_off(&place, &seq, self.usize(at)).map(Value::from)
+            }
+            // An empty buffer takes over the allocation of the other.
+            ("unsplit", ..) if self.tracks_capacity => self.decline(),
+            (_, [_], Some((size, _))) => self.put_back(call, size),
+            ("put_slice", [more], _) => {
+                let more = self.slice_argument(more.clone(), &Ty::U8)?;
+                self.put_back(call, more.len)
+            }
+            ("put" | "unsplit", [more], _) if !more.borrows() => {
+                let more = self.seq_of_value(more)?;
+                self.put_back(call, more.len)
+            }
+            ("put_bytes", [_, count], _) => {
+                let count = self.size(count.clone())?;
+                self.put_back(call, count)
+            }
+            _ => self.decline(),
+        }
+    }
+
+    fn put_back(&mut self, call: &Call, count: Poly) -> Eval {
+        let place = self.place_of(&call.receiver);
+        self.append(&place, &Seq::bytes(SeqKind::Slice, count)).map(|()| Value::unit())
+    }
+
+    /// Drops the first `count` bytes of the receiver. Their capacity goes with them.
+    fn take_front(&mut self, call: &Call, count: &Poly) -> Eval<()> {
+        let seq = self.seq_of_value(&call.value)?;
+        self.assume(le(count, &seq.len))?;
+        if seq.kind == SeqKind::Slice {
+            return self.advance_slice(call, count);
+        }
+        let place = self.place_of(&call.receiver);
+        let rest = self.seq_at(&place)?.resized(&seq.len - count);
+        self.write(&place, with_tight_room(rest).into())
+    }
+}

@@ -1,0 +1,138 @@
+//! What every growable collection has, texts and maps too: a capacity, and ways to drop elements in bulk.
+
+use super::Call;
+use super::chars::chars_of;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    /// `None` if the name is not one of these.
+    pub fn container_method(&mut self, place: &Place, seq: &Seq, call: &Call) -> Eval<Option<Value>> {
+        let changed = match (call.name, call.args.as_slice()) {
+            ("reserve" | "reserve_exact", [more]) => self.reserved(seq, more)?,
+            ("try_reserve" | "try_reserve_exact", [more]) => {
+                return self.try_reserve(place, seq, more).map(Some);
+            }
+            ("shrink_to_fit", []) | ("shrink_to", [_]) => with_tight_room(seq.clone()),
+            ("is_full" | "remaining_capacity", []) => {
+                let Ty::Const(capacity) = &seq.extent else { return self.decline() };
+                let spare = capacity - &seq.len;
+                return Ok(Some(if call.name == "is_full" {
+                    self.truth(le(spare, 0))
+                } else {
+                    self.usize(spare)
+                }));
+            }
+            ("clear", []) => self.portion(seq, Poly::ZERO)?,
+            ("truncate", [len]) => {
+                let len = self.size(len.clone())?;
+                let len = self.min(len, &seq.len);
+                self.portion(seq, len)?
+            }
+            ("extend", [items]) => return self.extend(place, items.clone()).map(|()| Some(Value::unit())),
+            ("retain" | "retain_mut", [test]) => {
+                self.run_test(place, seq, call.name, test)?;
+                self.thinned_out(place, Poly::ZERO)?
+            }
+            ("dedup", []) | ("dedup_by" | "dedup_by_key", [_]) => {
+                call.args.iter().try_for_each(|test| self.run_test(place, seq, call.name, test))?;
+                let least = self.min(&seq.len, 1);
+                self.thinned_out(place, least)?
+            }
+            ("extract_if", [.., test]) => return self.extract_if(place, seq, test).map(Some),
+            _ => return Ok(None),
+        };
+        self.update(place, changed).map(Some)
+    }
+
+    pub fn capacity(&mut self, seq: &Seq) -> Value {
+        if let Ty::Const(capacity) = &seq.extent {
+            return self.usize(capacity);
+        }
+        // Removing from a hash table can use capacity up.
+        let least =
+            if seq.kind.is_keyed() { seq.len.clone() } else { self.max(&seq.len, seq.room().guaranteed) };
+        let capacity =
+            self.havoc(Role::Local, IntTy::range(Some(self.usize)), Some(least), None, Why::Contents);
+        self.usize(capacity)
+    }
+
+    /// Pins the capacity down before the length changes.
+    pub fn with_room(&self, seq: &Seq) -> Seq {
+        Seq { room: (self.tracks_capacity && seq.kind.can_grow()).then(|| seq.room()), ..seq.clone() }
+    }
+
+    /// `seq` after a request for a capacity of `capacity`.
+    pub fn requested(&mut self, seq: Seq, capacity: &Poly) -> Seq {
+        if !self.tracks_capacity {
+            return seq;
+        }
+        let Room { guaranteed, asked } = seq.room();
+        Seq {
+            room: Some(Room { guaranteed: self.max(guaranteed, capacity), asked: self.max(asked, capacity) }),
+            ..seq
+        }
+    }
+
+    fn reserved(&mut self, seq: &Seq, more: &Value) -> Eval<Seq> {
+        let capacity = self.size(more.clone())? + &seq.len;
+        Ok(self.requested(seq.clone(), &capacity))
+    }
+
+    /// A request that fails has still been made.
+    fn try_reserve(&mut self, place: &Place, seq: &Seq, more: &Value) -> Eval {
+        let granted = self.reserved(seq, more)?;
+        let room = granted.room.as_ref().map(|room| Room { asked: room.asked.clone(), ..seq.room() });
+        let succeeds = |this: &mut Self, fail| {
+            this.maybe(Why::Contents, fail)?;
+            this.update(place, granted).map(Value::ok)
+        };
+        self.attempt(succeeds, |this| {
+            this.update(place, Seq { room, ..seq.clone() }).map(|_| Value::UNTRACKED.err())
+        })
+    }
+
+    /// Does what the test of `retain` and its relatives does, other than choose.
+    fn run_test(&mut self, place: &Place, seq: &Seq, method: &str, test: &Value) -> Eval<()> {
+        let edits =
+            method != "retain" || matches!(seq.kind, SeqKind::Map | SeqKind::SmallVec | SeqKind::ArrayVec);
+        if !edits && !self.is_pure(test)? {
+            // It runs once for each element, which a buffer that it grows has to show.
+            let items = if seq.kind.is_text() {
+                chars_of(seq.view())
+            } else {
+                self.iterator_of(Value::from(seq.clone()).shared())?
+            };
+            let items = self.temporary(items);
+            return self.for_each(&items, &mut |this, item| this.call_value(test, vec![item]).map(drop));
+        }
+        self.escape(test)?;
+        if edits && !seq.stats.is_empty() {
+            let edited = self.scrambled(seq, None)?;
+            self.write(place, edited.into())?;
+        }
+        Ok(())
+    }
+
+    /// Some of the elements at `place`, and no fewer than `least`.
+    fn thinned_out(&mut self, place: &Place, least: Poly) -> Eval<Seq> {
+        let seq = self.seq_at(place)?;
+        let len = self.pick(least, &seq.len, Why::Contents);
+        self.portion(&seq, len)
+    }
+
+    /// Removes at once as many elements as the iterator will turn out to be asked for.
+    fn extract_if(&mut self, place: &Place, seq: &Seq, test: &Value) -> Eval {
+        self.run_test(place, seq, "extract_if", test)?;
+        let seq = self.seq_at(place)?.shuffled();
+        let count = self.pick(0, &seq.len, Why::Contents);
+        let (removed, kept) = self.split(&seq, &count)?;
+        self.write(place, kept.into())?;
+        self.drained(&Seq { room: None, ..removed }, place)
+    }
+}
+
+/// `seq` with no capacity to spare.
+pub fn with_tight_room(seq: Seq) -> Seq {
+    let room = seq.room.as_ref().map(|room| Room { guaranteed: seq.len.clone(), asked: room.asked.clone() });
+    Seq { room, ..seq }
+}

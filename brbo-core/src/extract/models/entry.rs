@@ -1,0 +1,78 @@
+//! A map's `Entry`, and the `VacantEntry` or `OccupiedEntry` in it, which is an entry whose variant is known.
+
+use super::Call;
+use super::maps::value_of;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    /// Goes on where `entry` is the variant of this name, and gives its fields.
+    pub fn entry_variant(&mut self, entry: &Value, variant: &str, fail: Exit) -> Eval<Operand> {
+        let (present, wanted) = (self.integer(entry.parts()[2].clone())?.poly, variant == "Occupied");
+        self.require(eq(present, i32::from(wanted)), fail)?;
+        Ok(Operand::Value(Value::tuple([entry.with_part(2, wanted.into())])))
+    }
+
+    pub fn entry_method(&mut self, call: &Call) -> Eval {
+        let [Value::Mut(place), key, Value::Bool(present)] = call.value.parts() else {
+            return self.decline();
+        };
+        let map = &self.seq_at(place)?;
+        let existing = |this: &mut Self, absent| {
+            let pair = this.found(map, present, absent)?;
+            this.lend_value(place, pair)
+        };
+        match (call.name, call.args.as_slice(), as_index(present)) {
+            ("or_insert" | "or_insert_with" | "or_insert_with_key", [_], _)
+            | ("or_default", [], _)
+            | ("insert", [_], Some(0)) => {
+                // The pair is lent out once both paths have met, so that there is one place to point to.
+                let pair = self.attempt(
+                    |this, absent| this.found(map, present, absent),
+                    |this| this.fill_entry(place, key, call),
+                )?;
+                self.lend_value(place, pair)
+            }
+            ("and_modify", [function], _) => {
+                self.until(|this, absent| {
+                    let value = existing(this, absent)?;
+                    this.call_value(function, vec![value]).map(drop)
+                })?;
+                Ok(call.value.clone())
+            }
+            ("key", [], Some(0)) => Ok(self.freeze(key)?.shared()),
+            ("into_key", [], _) => Ok(key.clone()),
+            // The key in the map is equal to the one that was given, but need not be as long.
+            ("key", [], _) => Ok(self.fresh(&self.type_of(key), None)?.shared()),
+            ("get", [], Some(1)) => {
+                let pair = self.insist(|this, absent| this.found(map, present, absent))?;
+                Ok(value_of(map, pair).shared())
+            }
+            ("get_mut" | "into_mut", [], Some(1)) => self.insist(existing),
+            ("insert", [new], Some(1)) => {
+                let value = self.insist(existing)?;
+                self.replace_at(&value, new.clone())
+            }
+            ("remove" | "remove_entry", [], Some(1)) => {
+                let pair = self.insist(|this, absent| this.remove_found(place, present, absent))?;
+                Ok(if call.name == "remove" { value_of(map, pair) } else { pair })
+            }
+            _ => self.decline(),
+        }
+    }
+
+    /// Adds a pair for `key`, which is absent, and gives it.
+    fn fill_entry(&mut self, place: &Place, key: &Value, call: &Call) -> Eval {
+        let map = self.seq_at(place)?;
+        let ty = map.elem.arg(1);
+        let value = match call.name {
+            "or_default" => self.default_of(&ty)?,
+            "or_insert_with" => self.call_value(&call.arg(0)?, Vec::new())?,
+            "or_insert_with_key" => self.call_value(&call.arg(0)?, vec![key.clone().shared()])?,
+            _ => self.coerce(call.arg(0)?, &ty)?,
+        };
+        let pair = self.detach(&Value::tuple([key.clone(), value]))?;
+        let grown = self.pushed(&map, pair.clone())?;
+        self.write(place, grown.into())?;
+        Ok(pair)
+    }
+}

@@ -1,0 +1,209 @@
+//! The iterator methods that borrow their receiver, and may leave items in it.
+
+use super::super::{Call, Receiver, borrowed};
+use super::chunks::REMAINDER;
+use super::sources::counter;
+use crate::extract::prelude::*;
+
+/// Is given an item and its index, and jumps unless it is the one that is looked for.
+type Test<'t, 'a> = &'t mut dyn FnMut(&mut Extractor<'a>, Value, &Poly, Exit) -> Eval<()>;
+
+impl<'a> Extractor<'a> {
+    pub(super) fn borrowing_method(&mut self, call: &Call) -> Eval {
+        let place = &self.in_place(call)?;
+        match (call.name, call.args.as_slice()) {
+            ("next", []) => self.optional(|this, end| this.next(place, end)),
+            ("next_back", []) => {
+                self.backwards(place, |this| this.optional(|this, end| this.next(place, end)))
+            }
+            ("nth", [skip]) => self.nth(place, skip),
+            ("nth_back", [skip]) => self.backwards(place, |this| this.nth(place, skip)),
+            ("find", [test]) => self.find(place, test),
+            ("rfind", [test]) => self.backwards(place, |this| this.find(place, test)),
+            ("position", [test]) => self.optional(|this, end| {
+                let index = this.position_of(place, test, end)?;
+                Ok(this.usize(index))
+            }),
+            ("rposition", [test]) => {
+                let len = self.len_at(place)?.ok_or(Stop::Declined(None))?;
+                self.backwards(place, |this| {
+                    this.optional(|this, end| {
+                        let passed = this.position_of(place, test, end)?;
+                        Ok(this.usize(&len - passed - 1))
+                    })
+                })
+            }
+            ("any", [test]) => self.passes(|this, end| this.position_of(place, test, end).map(drop)),
+            ("all", [test]) => self.passes(|this, refuted| {
+                this.for_each(place, &mut |this, item| this.require_call(test, item, refuted))
+            }),
+            ("find_map", [function]) => {
+                let mapped = Value::iter(IterKind::FilterMap, [place.clone().into(), function.clone()]);
+                let mapped = self.temporary(mapped);
+                self.optional(|this, end| this.next(&mapped, end))
+            }
+            ("try_for_each", [function]) => self.try_fold(place, None, function),
+            ("try_fold", [first, function]) => self.try_fold(place, Some(first), function),
+            ("peek" | "peek_mut", []) | ("next_if" | "next_if_eq", [_]) => self.peek_method(place, call),
+            (_, []) => self.inspection(place, call),
+            _ => self.decline(),
+        }
+    }
+
+    /// The place of the iterator that the method works on.
+    fn in_place(&mut self, call: &Call) -> Eval<Place> {
+        let place = self.place_of(&call.receiver);
+        let only_looks =
+            matches!(call.name, "len" | "is_empty" | "size_hint") || call.holding == Receiver::Shared;
+        match call.value.shape() {
+            Some(Shape::Range { .. }) if only_looks => {
+                let counting = self.iterator_of(call.value.clone())?;
+                Ok(self.temporary(counting))
+            }
+            Some(Shape::Range { .. }) => self.iterator_of(place.clone().into()).map(|_| place),
+            // It is used again, so it is driven through a reference, which keeps it whole.
+            Some(Shape::Iter(IterKind::Flatten)) if matches!(call.receiver, Operand::At(_)) => {
+                Ok(self.temporary(place.into()))
+            }
+            _ => Ok(place),
+        }
+    }
+
+    fn len_at(&mut self, place: &Place) -> Eval<Option<Poly>> {
+        let iterator = self.read(place)?;
+        self.exact_len(&iterator)
+    }
+
+    /// The methods that only look at what is left.
+    fn inspection(&mut self, place: &Place, call: &Call) -> Eval {
+        let size = Ty::Int(Some(self.usize));
+        let is_estimate = |part: &Value| {
+            matches!(part.shape(), Some(Shape::Iter(IterKind::Items(Yield::Unsized | Yield::Drained))))
+        };
+        let kind = match call.value.shape() {
+            Some(Shape::Iter(kind)) => Some(kind),
+            _ => None,
+        };
+        match (call.name, self.len_at(place)?, kind, call.value.parts()) {
+            ("len", Some(len), ..) => Ok(self.usize(len)),
+            ("len", None, Some(_), _) => self.fresh(&size, None),
+            ("is_empty", Some(len), None, _) => Ok(self.truth(le(len, 0))),
+            ("size_hint", Some(len), ..) if !call.value.any(&mut |part| is_estimate(part)) => {
+                Ok(Value::tuple([self.usize(&len), self.usize(len).some()]))
+            }
+            ("size_hint", ..) => self.fresh(&Ty::tuple([size.clone(), size.option()]), None),
+            ("as_str", _, Some(IterKind::Chars { .. }), [Value::Seq(left), ..])
+            | (
+                "as_slice",
+                _,
+                Some(IterKind::Items(Yield::Owned | Yield::Shared | Yield::Mut | Yield::Drained)),
+                [Value::Seq(left), ..],
+            ) => Ok(borrowed(left.view())),
+            ("offset", _, Some(IterKind::Chars { indexed: true, .. }), [_, offset]) => Ok(offset.clone()),
+            ("remainder", _, Some(IterKind::Chunks { .. }), parts) => {
+                Ok(borrowed(self.seq_of_value(&parts[REMAINDER])?))
+            }
+            _ => self.decline(),
+        }
+    }
+
+    /// Goes on where `test` returns true for `argument`.
+    pub fn require_call(&mut self, test: &Value, argument: Value, fail: Exit) -> Eval<()> {
+        let passed = self.call_value(test, vec![argument])?;
+        self.require_true(&passed, fail)
+    }
+
+    fn nth(&mut self, place: &Place, skip: &Value) -> Eval {
+        let skip = self.size(skip.clone())?;
+        self.optional(|this, end| {
+            let found =
+                this.search(place, end, &mut |this, _, index, other| this.require(ge(index, &skip), other));
+            found.map(|(item, _)| item)
+        })
+    }
+
+    fn find(&mut self, place: &Place, test: &Value) -> Eval {
+        self.optional(|this, end| {
+            let found = this.search(place, end, &mut |this, item, _, other| {
+                this.require_call(test, item.shared(), other)
+            });
+            found.map(|(item, _)| item)
+        })
+    }
+
+    fn position_of(&mut self, place: &Place, test: &Value, end: Exit) -> Eval<Poly> {
+        let found = self.search(place, end, &mut |this, item, _, other| this.require_call(test, item, other));
+        found.map(|(_, index)| index)
+    }
+
+    /// The first item on which `test` does not jump, and its index.
+    fn search(&mut self, place: &Place, end: Exit, test: Test<'_, 'a>) -> Eval<(Value, Poly)> {
+        let found = self.labelled(|this, found| {
+            let passed = this.temporary(counter(0, Some(this.usize)));
+            this.drive(place, end, &mut |this, item| {
+                let index = this.counter(&passed)?.poly;
+                this.until(|this, other| {
+                    test(this, item.clone(), &index, other)?;
+                    this.jump(found, Value::tuple([item, this.usize(&index)]))
+                })?;
+                this.add_to(&passed, 1)
+            })
+        })?;
+        let [item, index] = found.parts() else { return self.decline() };
+        Ok((item.clone(), self.size(index.clone())?))
+    }
+
+    /// With no `first`, it is `try_for_each`.
+    fn try_fold(&mut self, place: &Place, first: Option<&Value>, function: &Value) -> Eval {
+        let mut family = None;
+        self.labelled(|this, stopped| {
+            let total =
+                this.fold(place, first.cloned().unwrap_or_else(Value::unit), &mut |this, total, item| {
+                    let args = if first.is_some() { vec![total, item] } else { vec![item] };
+                    let result = this.call_value(function, args)?;
+                    let result = this.force(result)?;
+                    family = family.or(result.shape());
+                    this.attempt(
+                        |this, fail| this.unwrap_any(result.clone(), fail),
+                        |this| this.jump(stopped, result.clone()),
+                    )
+                })?;
+            match family {
+                Some(Shape::Enum(EnumKind::Option)) => Ok(total.some()),
+                Some(Shape::Enum(EnumKind::Result)) => Ok(total.ok()),
+                _ => this.forget(&total).map(|_| Value::UNTRACKED),
+            }
+        })
+    }
+
+    fn peek_method(&mut self, place: &Place, call: &Call) -> Eval {
+        let place = &match call.value.shape() {
+            Some(Shape::Iter(IterKind::Peekable)) => place.clone(),
+            // It has no state that a peek could change.
+            Some(Shape::Iter(IterKind::Any)) => {
+                self.temporary(Value::iter(IterKind::Peekable, [call.value.clone(), Value::none()]))
+            }
+            _ => return self.decline(),
+        };
+        let slot = place.part(1);
+        self.until(|this, filled| {
+            let peeked = this.read(&slot)?;
+            this.require_variant(&peeked, NONE, filled)?;
+            let item = this.optional(|this, end| this.next(&place.part(0), end))?;
+            this.write(&slot, item.some())
+        })?;
+        let item = slot.part(SOME + 1).part(0);
+        self.optional(|this, none| {
+            let peeked = this.read(&item)?;
+            let peeked = this.unwrap_any(peeked, none)?;
+            match call.name {
+                "peek" => return Ok(peeked.shared()),
+                "peek_mut" => return Ok(item.part(SOME + 1).part(0).into()),
+                "next_if" => this.require_call(&call.arg(0)?, peeked.clone().shared(), none)?,
+                _ => this.require_equal(&peeked, &call.arg(0)?, none)?,
+            }
+            this.write(&slot, Value::none())?;
+            Ok(peeked)
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! Standard types whose insides are not tracked: what makes them, and the types of what they give.
+
+use super::Call;
+use super::iter::any_items;
+use super::writers::OFFSET;
+use crate::extract::prelude::*;
+
+/// The types with `is_*` tests and no `Deref` to a type of the user's.
+const PLAIN: [&str; 14] = [
+    "CStr",
+    "CString",
+    "Duration",
+    "FileType",
+    "IpAddr",
+    "Ipv4Addr",
+    "Ipv6Addr",
+    "Metadata",
+    "OsStr",
+    "OsString",
+    "Path",
+    "PathBuf",
+    "Receiver",
+    "SocketAddr",
+];
+
+fn standard(name: &str) -> Ty {
+    Ty::Opaque(Opaque { name: name.to_owned(), kind: OpaqueKind::Std, ..Opaque::default() }.into())
+}
+
+impl Extractor<'_> {
+    pub fn opaque_method(&mut self, opaque: &Opaque, call: &Call) -> Eval {
+        if opaque.implements("Iterator") && opaque.traits.is_empty() && !opaque.foreign_bound {
+            return self.opaque_iterator_method(call);
+        }
+        if opaque.kind != OpaqueKind::Std {
+            return self.io_method(call);
+        }
+        let unsigned = |bits| Ty::Int(Some(IntTy::unsigned(bits)));
+        let item = opaque.item.clone().unwrap_or_default();
+        let output = match (opaque.name.as_str(), call.name) {
+            ("Receiver", "iter" | "try_iter") => return Ok(any_items(item, None)),
+            ("Receiver", "recv" | "recv_timeout" | "try_recv") => item.result(),
+            ("Sender" | "SyncSender", "send" | "try_send") => Ty::tuple([]).result(),
+            ("TcpListener", "incoming") => return Ok(any_items(standard("TcpStream").result(), None)),
+            ("TcpListener", "accept") => Ty::tuple([standard("TcpStream"), standard("SocketAddr")]).result(),
+            ("TcpStream" | "File", "try_clone") => standard(&opaque.name).result(),
+            ("File", "metadata") => standard("Metadata").result(),
+            ("Stdin", "lock") => standard("StdinLock"),
+            ("Instant", "elapsed" | "duration_since") => standard("Duration"),
+            ("Duration", "as_secs") | ("Metadata", "len") => unsigned(64),
+            ("Duration", "as_millis" | "as_micros" | "as_nanos") => unsigned(128),
+            ("Duration", "subsec_millis" | "subsec_micros" | "subsec_nanos") => unsigned(32),
+            ("SocketAddr", "port") => unsigned(16),
+            ("Ipv4Addr", "octets") => return Ok(Seq::bytes(SeqKind::Array, 4).into()),
+            ("Ipv6Addr", "octets") => return Ok(Seq::bytes(SeqKind::Array, 16).into()),
+            ("OsStr" | "OsString", "len") | ("CStr" | "CString", "count_bytes") => Ty::Int(Some(self.usize)),
+            (owner, name) if PLAIN.contains(&owner) && (name.starts_with("is_") || name == "exists") => {
+                Ty::Bool
+            }
+            (owner, "get") if owner.starts_with("NonZero") => return self.non_zero(owner),
+            _ => return self.io_method(call),
+        };
+        self.unknown_call(&call.args, output, None)
+    }
+
+    fn non_zero(&mut self, owner: &str) -> Eval {
+        let ty = IntTy::named(&owner["NonZero".len()..].to_lowercase(), self.usize.bits);
+        let number = self.pick_in(IntTy::range(ty), Why::Contents);
+        self.assume(ne(&number, 0))?;
+        Ok(Value::int(number, ty))
+    }
+
+    pub fn opaque_constructor(&mut self, owner: &str, name: &str, args: &[Value]) -> Eval {
+        let output = match (owner, name, args) {
+            ("BufReader", "new" | "with_capacity", [.., reader])
+                if reader.shape() == Some(Shape::Limited) =>
+            {
+                return Ok(reader.clone());
+            }
+            ("BufWriter" | "LineWriter", "new" | "with_capacity", [.., writer]) => {
+                return self.buffered(writer);
+            }
+            ("Cursor", "new", [bytes]) if matches!(self.referent(bytes)?, Value::Seq(_)) => {
+                return Ok(Value::compound(Shape::Cursor, [bytes.clone(), Value::int(0, Some(OFFSET))]));
+            }
+            ("BufReader", "new" | "with_capacity", _) | ("Instant", "now", []) => standard(owner),
+            ("File", "open", _) | ("TcpStream", "connect", _) | ("TcpListener", "bind", _) => {
+                standard(owner).result()
+            }
+            (_, "new", [_]) if owner.starts_with("NonZero") => standard(owner).option(),
+            _ => return self.decline(),
+        };
+        self.unknown_call(args, output, None)
+    }
+
+    /// The functions of `std::io`.
+    pub fn io_function(&mut self, name: &str, args: &[Value]) -> Eval {
+        match (name, args) {
+            ("copy", [reader, writer]) => self.copy_all(reader, writer),
+            ("stdin", []) => Ok(Value::Unknown(standard("Stdin"), None)),
+            _ => self.decline(),
+        }
+    }
+}

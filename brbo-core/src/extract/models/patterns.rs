@@ -1,0 +1,195 @@
+//! `str`: searching for a pattern, and cutting and rewriting at its matches.
+
+use std::rc::Rc;
+
+use super::{Call, borrowed};
+use crate::extract::prelude::*;
+
+/// What is known of a pattern.
+pub struct Needle {
+    /// The lengths that a match can have.
+    pub least: Poly,
+    pub most: Poly,
+    /// The one text that it matches.
+    literal: Option<Rc<[u8]>>,
+}
+
+impl Needle {
+    pub fn exactly(len: Poly) -> Needle {
+        Needle::within(len.clone(), len)
+    }
+
+    fn within(least: impl Into<Poly>, most: impl Into<Poly>) -> Needle {
+        Needle { least: least.into(), most: most.into(), literal: None }
+    }
+
+    fn literal(bytes: &[u8]) -> Needle {
+        Needle { literal: Some(bytes.into()), ..Needle::exactly(Poly::constant(bytes.len())) }
+    }
+
+    /// The needle for a prefix or a suffix of a slice, or for a text.
+    pub fn of(seq: &Seq) -> Needle {
+        match &seq.contents {
+            Contents::Bytes(bytes) => Needle::literal(bytes),
+            _ => Needle::exactly(seq.len.clone()),
+        }
+    }
+}
+
+/// Where a match is looked for.
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    End,
+    Anywhere,
+}
+
+impl Anchor {
+    pub fn of(method: &str) -> Anchor {
+        match method {
+            "starts_with" | "strip_prefix" => Anchor::Start,
+            "ends_with" | "strip_suffix" => Anchor::End,
+            _ => Anchor::Anywhere,
+        }
+    }
+
+    fn finds(self, text: &[u8], needle: &[u8]) -> bool {
+        match self {
+            Anchor::Start => text.starts_with(needle),
+            Anchor::End => text.ends_with(needle),
+            Anchor::Anywhere => (0..=text.len()).any(|start| text[start..].starts_with(needle)),
+        }
+    }
+
+    /// A negative number that no other question has.
+    fn question(self, needle: &[u8]) -> Poly {
+        let digits = needle.iter().fold(Int::from(self as u8 + 1), |number, &byte| number * 256 + byte);
+        (-digits).into()
+    }
+}
+
+impl Extractor<'_> {
+    pub fn pattern_method(&mut self, text: &Seq, call: &Call) -> Eval {
+        let is_counted = matches!(call.name, "splitn" | "rsplitn");
+        let needle = &self.needle(call.arg(usize::from(is_counted))?, text)?;
+        let (anchor, is_solid) = (Anchor::of(call.name), self.surely(ge(&needle.least, 1)));
+        // Where a match starts, and its length.
+        let locate = |this: &mut Self, fail| {
+            let len = this.require_match(text, needle, anchor, fail)?;
+            Ok((this.pick(0, &text.len - &len, Why::Choice), len))
+        };
+        Ok(match (call.name, call.args.len()) {
+            ("contains" | "starts_with" | "ends_with" | "strip_prefix" | "strip_suffix", 1) => {
+                self.affix_method(text, needle, call.name)?
+            }
+            ("find" | "rfind", 1) => {
+                self.optional(|this, fail| locate(this, fail).map(|(start, _)| this.usize(start)))?
+            }
+            ("split_once" | "rsplit_once", 1) => self.optional(|this, fail| {
+                let (start, len) = locate(this, fail)?;
+                let (before, rest) = this.split(&text.shuffled(), &start)?;
+                let after = this.portion(&rest, &rest.len - len)?;
+                Ok(Value::tuple([borrowed(before), borrowed(after)]))
+            })?,
+            ("split" | "rsplit", 1) => self.pieces(text.shuffled(), Cut::Between, needle, None),
+            ("splitn" | "rsplitn", 2) => {
+                let limit = self.size(call.arg(0)?)?;
+                self.pieces(text.shuffled(), Cut::Between, needle, Some(limit))
+            }
+            ("split_terminator", 1) if is_solid => {
+                // Matches of a longer pattern can overlap, so that the one at the end is passed over.
+                let terminated = match &needle.literal {
+                    Some(byte) if byte.len() == 1 => self.known_match(text, needle, Anchor::End),
+                    _ => None,
+                };
+                self.terminated_pieces(text.shuffled(), needle, terminated.unwrap_or_default())
+            }
+            ("split_inclusive", 1) if is_solid => self.pieces(text.shuffled(), Cut::Cover, needle, None),
+            ("matches" | "rmatches" | "match_indices", 1) => {
+                self.occurrences(text, needle, call.name == "match_indices")
+            }
+            ("replace", 2) | ("replacen", 3) => self.replaced(text, needle, call)?,
+            _ => return self.decline(),
+        })
+    }
+
+    pub fn lines(&mut self, text: &Seq) -> Value {
+        let terminated = self.known_match(text, &Needle::literal(b"\n"), Anchor::End);
+        self.terminated_pieces(text.clone(), &Needle::within(1, 2), terminated.unwrap_or_default())
+    }
+
+    /// `contains`, `starts_with`, `strip_prefix` and their mirror images, on a text or a slice.
+    pub fn affix_method(&mut self, seq: &Seq, needle: &Needle, method: &str) -> Eval {
+        let anchor = Anchor::of(method);
+        if !method.starts_with("strip") {
+            return self.passes(|this, fail| this.require_match(seq, needle, anchor, fail).map(drop));
+        }
+        self.optional(|this, fail| {
+            let len = this.require_match(seq, needle, anchor, fail)?;
+            Ok(borrowed(this.portion(seq, &seq.len - len)?.view()))
+        })
+    }
+
+    /// Goes on where there is a match, and gives its length.
+    fn require_match(&mut self, text: &Seq, needle: &Needle, anchor: Anchor, fail: Exit) -> Eval<Poly> {
+        match self.known_match(text, needle, anchor) {
+            _ if needle.most.is_zero() => {}
+            Some(matches) => self.require(ge(matches, 1), fail)?,
+            None => self.maybe(Why::Contents, fail)?,
+        }
+        let len = self.pick(&needle.least, &needle.most, Why::Choice);
+        self.assume(le(&len, &text.len))?;
+        Ok(len)
+    }
+
+    /// Whether there is a match, as 0 or 1, if asking again would give the same answer.
+    fn known_match(&mut self, text: &Seq, needle: &Needle, anchor: Anchor) -> Option<Poly> {
+        let literal = needle.literal.as_ref()?;
+        match &text.contents {
+            Contents::Bytes(bytes) => Some(i32::from(anchor.finds(bytes, literal)).into()),
+            &Contents::Same(contents) => {
+                let question = anchor.question(literal);
+                if let Some(Value::Bool(answer)) = self.seen(contents, &question) {
+                    return Some(answer);
+                }
+                let answer = self.coin(Why::Contents);
+                self.note_seen(contents, &question, &Value::Bool(answer.clone()));
+                Some(answer)
+            }
+            _ => None,
+        }
+    }
+
+    fn replaced(&mut self, text: &Seq, needle: &Needle, call: &Call) -> Eval {
+        let to = self.str_argument(call.arg(1)?)?;
+        // An empty pattern matches between all `char`s and at both ends.
+        let most = if self.surely(ge(&needle.least, 1)) { text.len.clone() } else { &text.len + 1 };
+        let count = self.pick(0, most, Why::Choice);
+        if let Some(limit) = call.args.get(2) {
+            let limit = self.size(limit.clone())?;
+            self.assume(le(&count, limit))?;
+        }
+        let (least, most) = (self.product(&count, &needle.least), self.product(&count, &needle.most));
+        let removed = self.pick(least, most, Why::Choice);
+        self.assume(le(&removed, &text.len))?;
+        Ok(Seq::bytes(SeqKind::String, &text.len - removed + self.product(&count, &to.len)).into())
+    }
+
+    fn needle(&mut self, pattern: Value, text: &Seq) -> Eval<Needle> {
+        let is_ascii = |c: &Value| matches!(c, Value::Char(c) if c.width == 1.into());
+        let referent = self.referent(&pattern)?;
+        self.escape(&pattern)?;
+        Ok(match referent {
+            Value::Char(c) => match as_index(&c.code).and_then(|code| char::from_u32(code as u32)) {
+                Some(known) => Needle::literal(known.to_string().as_bytes()),
+                None => Needle::exactly(c.width.clone()),
+            },
+            Value::Seq(seq) if seq.kind.is_text() => Needle::of(&seq),
+            Value::Seq(seq) if matches!(&seq.contents, Contents::Items(chars) if chars.iter().all(is_ascii)) => {
+                Needle::exactly(1.into())
+            }
+            Value::Seq(_) | Value::Callable(_) => Needle::within(1, 4),
+            _ => Needle::within(0, &text.len),
+        })
+    }
+}

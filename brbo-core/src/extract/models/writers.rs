@@ -1,0 +1,148 @@
+//! `fmt::Write` and `io::Write`, with `Cursor` and `BufWriter`.
+
+use super::{Call, borrowed};
+use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
+
+pub const OFFSET: IntTy = IntTy::unsigned(64);
+
+impl Extractor<'_> {
+    pub fn io_method(&mut self, call: &Call) -> Eval {
+        let shape = call.value.shape();
+        let text = match (call.name, call.args.as_slice()) {
+            ("write_str" | "pad", [text]) => self.str_argument(text.clone())?,
+            ("write_char", [c]) => self.char_argument(c.clone())?,
+            ("write_all" | "write", [bytes]) => self.slice_argument(bytes.clone(), &Ty::U8)?,
+            ("write_fmt", [arguments]) if arguments.shape() == Some(Shape::Arguments) => {
+                self.seq_of_value(&arguments.parts()[0])?
+            }
+            ("flush", []) if shape == Some(Shape::Cursor) => return Ok(Value::unit().ok()),
+            ("flush", []) => Seq::bytes(SeqKind::Slice, 0),
+            ("by_ref", []) if matches!(&call.value, Value::Seq(seq) if seq.kind.can_grow()) => {
+                return self.borrow(&call.receiver, true);
+            }
+            ("into_inner", []) if shape == Some(Shape::Buffered) => {
+                self.sink(&call.receiver)?;
+                return Ok(call.value.parts()[0].clone().ok());
+            }
+            ("into_inner" | "get_ref" | "get_mut" | "position" | "set_position", _)
+                if shape == Some(Shape::Cursor) =>
+            {
+                return self.cursor_method(call);
+            }
+            _ => return self.reader_method(call),
+        };
+        if shape == Some(Shape::Cursor) {
+            self.write_at_cursor(&call.receiver, &text.len)?;
+        } else {
+            let place = self.sink(&call.receiver)?;
+            self.append(&place, &text)?;
+        }
+        Ok(if call.name == "write" { self.usize(text.len) } else { Value::unit() }.ok())
+    }
+
+    /// The buffer that writing to `operand` appends to.
+    pub fn sink(&mut self, operand: &Operand) -> Eval<Place> {
+        use SeqKind::{BytesMut, Deque, SmallVec, String, Vec};
+        let sink = self.peel(operand.clone())?;
+        let value = self.load(&sink)?;
+        match (&value, value.shape()) {
+            _ if self.is_write_contested() || matches!(sink, Operand::Frozen(_)) => self.decline(),
+            (Value::Seq(seq), _) if matches!(seq.kind, String | Vec | Deque | BytesMut | SmallVec) => {
+                Ok(self.place_of(&sink))
+            }
+            // What a `BufWriter` holds back has arrived by the time that anyone else can look.
+            (_, Some(Shape::Formatter | Shape::Buffered)) => {
+                let inner = self.part_of(&sink, 0)?;
+                self.sink(&inner)
+            }
+            _ => self.decline(),
+        }
+    }
+
+    /// Whether one of the crate's own traits may be what `write!` calls on a standard type.
+    fn is_write_contested(&mut self) -> bool {
+        self.candidates("write_fmt").iter().any(|candidate| candidate.header.self_ty.peeled().adt().is_none())
+    }
+
+    /// Hands `text` to a writer that is not a plain buffer.
+    pub fn write_through(&mut self, sink: &Operand, text: &Seq) -> Eval {
+        let writer = self.peel(sink.clone())?;
+        let value = self.load(&writer)?;
+        let only_write_str = adt_of(&value).is_some()
+            && !["write_char", "write_fmt", "write"].iter().any(|name| self.has_method(&value, name));
+        let Some(callee) =
+            self.std_impl(&self.type_of(&value), "Write", "write_str", None).filter(|_| only_write_str)
+        else {
+            let at_cursor =
+                |this: &mut Self| this.write_at_cursor(&writer, &text.len).map(|()| Value::unit().ok());
+            return self.or_else(at_cursor, |this, _| {
+                let origin =
+                    this.unmodelled("this writer is not modelled", "write to a `String` or a `Vec<u8>`");
+                this.escape_operand(sink, origin)?;
+                this.fallible(Value::unit())
+            });
+        };
+        // The text arrives in any number of pieces, which may be empty.
+        let left = self.temporary(Seq::bytes(SeqKind::Str, &text.len).into());
+        self.labelled(|this, done| {
+            this.repeat(|this| {
+                let text = this.seq_at(&left)?;
+                this.until(|this, more| {
+                    this.require(le(&text.len, 0), more)?;
+                    this.maybe(Why::Contents, more)?;
+                    this.jump(done, Value::unit().ok())
+                })?;
+                let piece = this.some_part(&text)?;
+                this.write(&left, text.resized(&text.len - &piece.len).into())?;
+                let receiver = this.borrow(&writer, true)?;
+                let result =
+                    this.call_function(callee.clone(), vec![receiver, borrowed(piece)], &Ty::Unknown)?;
+                let failed = |this: &mut Self| this.jump(done, Value::UNTRACKED.err());
+                this.attempt(|this, error| this.unwrap_any(result, error), failed).map(drop)
+            })
+        })
+    }
+
+    /// Writes over and past the end of the `Vec` in a cursor.
+    fn write_at_cursor(&mut self, cursor: &Operand, count: &Poly) -> Eval<()> {
+        if self.load(cursor)?.shape() != Some(Shape::Cursor) || self.is_write_contested() {
+            return self.decline();
+        }
+        let cursor = self.place_of(cursor);
+        let inner = self.sink(&Operand::At(cursor.part(0)))?;
+        let (bytes, position) = (self.seq_at(&inner)?, self.read(&cursor.part(1))?);
+        let end = self.integer(position)?.poly + count;
+        let most = self.max(&bytes.len, &end);
+        // An empty write may or may not fill the gap up to the position.
+        let least = self.select(ge(count, 1), &most, &bytes.len);
+        let len = self.pick(least, most, Why::Contents);
+        self.write(&inner, bytes.resized(len).into())?;
+        self.write(&cursor.part(1), Value::int(end, Some(OFFSET)))
+    }
+
+    fn cursor_method(&mut self, call: &Call) -> Eval {
+        match (call.name, call.args.as_slice()) {
+            ("into_inner", []) => Ok(call.value.parts()[0].clone()),
+            ("position", []) => Ok(call.value.parts()[1].clone()),
+            ("set_position", [position]) => {
+                let position = self.coerce(position.clone(), &Ty::Int(Some(OFFSET)))?;
+                let place = self.place_of(&call.receiver);
+                self.write(&place.part(1), position).map(|()| Value::unit())
+            }
+            _ => {
+                let inner = self.part_of(&call.receiver, 0)?;
+                self.borrow(&inner, call.name == "get_mut")
+            }
+        }
+    }
+
+    /// A `BufWriter`. A sum of sizes would miss the bytes that it holds back.
+    pub fn buffered(&mut self, writer: &Value) -> Eval {
+        if self.plan.as_ref().is_some_and(|plan| plan.counts_moves()) {
+            return self.decline();
+        }
+        self.sink(&Operand::Value(writer.clone()))?;
+        Ok(Value::compound(Shape::Buffered, [writer.clone()]))
+    }
+}
