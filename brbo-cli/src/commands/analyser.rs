@@ -7,7 +7,7 @@ use brbo_core::{Finding, LoadError, Options, Project};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::args::Common;
+use crate::args::{Common, Format};
 use crate::cache::{Cache, Disk};
 use crate::cargo::{Graph, Unit, Workspace};
 use crate::output::Output;
@@ -48,8 +48,10 @@ impl<'a> Analyser<'a> {
         let args = self.args;
         let name = format!("{} {}", T::NAME, unit.id());
         let cache = Cache::open(&self.workspace.target_directory(args), &name).filter(|_| !args.no_cache);
-        let key =
-            unit.stamp().map(|stamp| format!("{stamp} {:?} {filter:?} {:?}", unit.settings, args.partition));
+        // The short format has no room to show a suggestion.
+        let suggest = args.message_format != Format::Short;
+        let asked = (unit.settings, filter, args.partition, suggest);
+        let key = unit.stamp().map(|stamp| format!("{stamp} {asked:?}"));
         if let Some(mut result) =
             cache.as_ref().zip(key.as_ref()).and_then(|(cache, key)| cache.result::<T>(key))
         {
@@ -63,6 +65,7 @@ impl<'a> Analyser<'a> {
         };
         let (disk, memo) = (Disk::default(), cache.as_ref().map(Cache::memo));
         let mut options = Options::default();
+        options.suggest = suggest;
         options.select = Some(&select);
         options.memo = memo.as_ref();
         let result = self.afresh(unit, &disk, options, output, analysis)?;

@@ -95,6 +95,8 @@ pub struct Options<'a> {
     pub timeout: Duration,
     /// How many threads work at once. By default, one for each CPU.
     pub jobs: NonZeroUsize,
+    /// Whether to look for a bound that is proved in place of one that fails, which can take longer than the verdict.
+    pub suggest: bool,
     /// Chooses functions by their path. By default, all.
     pub select: Option<&'a Select<'a>>,
     /// Where to look up and record the prover's answers.
@@ -109,6 +111,7 @@ impl Default for Options<'_> {
             amortize: None,
             timeout: Duration::from_secs(30),
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            suggest: true,
             select: None,
             memo: None,
             progress: None,
@@ -145,7 +148,8 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
                 session.with(move |sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
             let error = failed.iter().fold(failure.diagnostic(heading), wording::let_down_by);
             let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
-            vec![if has_a_bound { crate::infer::suggest(session, id, error) } else { error }]
+            let wanted = has_a_bound && session.options().suggest;
+            vec![if wanted { crate::infer::suggest(session, id, error) } else { error }]
         }
     }
 }

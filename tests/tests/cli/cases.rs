@@ -2,14 +2,24 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use brbo_tests::{Bound, Project, Run, entries, project, repository};
 
+/// Whether the claim on each labelled line of each file holds.
+type Labels = BTreeMap<(String, usize), bool>;
+
+const VERDICTS_ONLY: &str = "--no-cache --message-format short";
+
+/// One run on all cases, for the tests to share.
+static ALL: LazyLock<(Labels, Run)> = LazyLock::new(|| {
+    let project = project!("-all");
+    (gather(&project, |_| true), project.brbo(VERDICTS_ONLY).exits(1))
+});
+
 #[test]
 fn no_false_claim_passes_and_true_claims_are_proved() {
-    let project = project!();
-    let labels = gather(&project, |_| true);
-    let run = project.brbo("--no-cache --message-format short").exits(1);
+    let (labels, run) = &*ALL;
     let found: BTreeMap<_, _> =
         run.bounds.iter().map(|bound| ((bound.file.clone(), bound.line), bound)).collect();
     let listed = std::fs::read_to_string(repository().join("tests/cases/known-misses.txt")).unwrap();
@@ -17,7 +27,7 @@ fn no_false_claim_passes_and_true_claims_are_proved() {
 
     let mut faults = Vec::new();
     let mut missed = Vec::new();
-    for (place, &holds) in &labels {
+    for (place, &holds) in labels {
         let Some(Bound { function, claim, verdict, .. }) = found.get(place).copied() else {
             faults.push(format!("no verdict: {place:?}"));
             continue;
@@ -39,9 +49,9 @@ fn no_false_claim_passes_and_true_claims_are_proved() {
 fn verdicts_do_not_depend_on_threads_or_module_order() {
     let project = project!();
     gather(&project, |set| ["paper", "reports"].contains(&set));
-    let serial = verdicts(&project.brbo("--no-cache -j 1"));
+    let serial = verdicts(&project.brbo(&format!("{VERDICTS_ONLY} -j 1")));
     project.write("src/lib.rs", project.read("src/lib.rs").lines().rev().collect::<Vec<_>>().join("\n"));
-    assert_eq!(verdicts(&project.brbo("--no-cache -j 4")), serial);
+    assert_eq!(verdicts(&project.brbo(&format!("{VERDICTS_ONLY} -j 4"))), serial);
 }
 
 #[test]
@@ -54,7 +64,7 @@ fn verdicts_are_the_same_with_another_version_of_z3() {
     let versions = [project.brbo("--version").stdout, with_other("--version").stdout];
     assert_ne!(versions[0], versions[1], "both runs use the same Z3");
 
-    let (usual, other) = (verdicts(&project.brbo("--no-cache")), verdicts(&with_other("--no-cache")));
+    let (usual, other) = (verdicts(&ALL.1), verdicts(&with_other(VERDICTS_ONLY)));
     let differences: Vec<_> = usual.iter().zip(&other).filter(|(a, b)| a != b).collect();
     assert!(differences.is_empty() && usual.len() == other.len(), "{versions:?}: {differences:#?}");
 }
@@ -63,12 +73,12 @@ fn verdicts_are_the_same_with_another_version_of_z3() {
 fn the_papers_example_needs_selective_amortization() {
     let project = project!();
     gather(&project, |set| set == "paper");
-    let verdict = |mode| project.brbo(&format!("replace_tags --amortize {mode}")).bounds.remove(0).verdict;
+    let verdict = |mode| project.brbo(&format!("replace_tags {VERDICTS_ONLY} --amortize {mode}")).bounds.remove(0).verdict;
     assert_eq!(["worst-case", "full", "selective"].map(verdict), ["unknown", "unknown", "proved"]);
 }
 
 /// Copies the chosen sets into `project`, and returns whether the claim on each labelled line holds.
-pub fn gather(project: &Project, wanted: impl Fn(&str) -> bool) -> BTreeMap<(String, usize), bool> {
+pub fn gather(project: &Project, wanted: impl Fn(&str) -> bool) -> Labels {
     let name = |path: &Path| path.file_stem().unwrap().to_str().unwrap().to_owned();
     let (mut labels, mut root) = (BTreeMap::new(), String::new());
     for set in
