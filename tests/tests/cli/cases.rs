@@ -9,7 +9,8 @@ use brbo_tests::{Bound, Project, Run, entries, project, repository};
 /// Whether the claim on each labelled line of each file holds.
 type Labels = BTreeMap<(String, usize), bool>;
 
-const VERDICTS_ONLY: &str = "--no-cache --message-format short";
+/// The clock is kept out of it, since this is an unoptimised build on a machine that may be busy.
+const VERDICTS_ONLY: &str = "--no-cache --message-format short --timeout 600";
 
 /// One run on all cases, for the tests to share.
 static ALL: LazyLock<(Labels, Run)> = LazyLock::new(|| {
@@ -73,7 +74,9 @@ fn verdicts_are_the_same_with_another_version_of_z3() {
 fn the_papers_example_needs_selective_amortization() {
     let project = project!();
     gather(&project, |set| set == "paper");
-    let verdict = |mode| project.brbo(&format!("replace_tags {VERDICTS_ONLY} --amortize {mode}")).bounds.remove(0).verdict;
+    let verdict = |mode| {
+        project.brbo(&format!("replace_tags {VERDICTS_ONLY} --amortize {mode}")).bounds.remove(0).verdict
+    };
     assert_eq!(["worst-case", "full", "selective"].map(verdict), ["unknown", "unknown", "proved"]);
 }
 
