@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 
 use serde::Deserialize;
 
@@ -32,16 +32,15 @@ pub struct Bound {
 impl Run {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-        Run {
-            command: format!("{command:?}"),
-            status: output.status.code(),
-            stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
-            stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-            bounds: Vec::new(),
-        }
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Run::new(command, output.status, text(&output.stdout), text(&output.stderr))
     }
 
-    pub(crate) fn with_report(self, path: &Path) -> Self {
+    pub fn new(command: &Command, status: ExitStatus, stdout: String, stderr: String) -> Self {
+        Run { command: format!("{command:?}"), status: status.code(), stdout, stderr, bounds: Vec::new() }
+    }
+
+    pub fn with_report(self, path: &Path) -> Self {
         #[derive(Deserialize)]
         struct Report {
             version: u32,

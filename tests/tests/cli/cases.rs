@@ -1,13 +1,10 @@
 //! The model-labelled claims in `tests/cases`. Every module of every folder there is picked up.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::LazyLock;
 
-use brbo_tests::{Bound, Project, Run, entries, project, repository};
-
-/// Whether the claim on each labelled line of each file holds.
-type Labels = BTreeMap<(String, usize), bool>;
+use brbo_tests::cases::{Labels, gather};
+use brbo_tests::{Bound, Run, project, repository};
 
 /// The clock is kept out of it, since this is an unoptimised build on a machine that may be busy.
 const VERDICTS_ONLY: &str = "--no-cache --message-format short --timeout 600";
@@ -78,33 +75,6 @@ fn the_papers_example_needs_selective_amortization() {
         project.brbo(&format!("replace_tags {VERDICTS_ONLY} --amortize {mode}")).bounds.remove(0).verdict
     };
     assert_eq!(["worst-case", "full", "selective"].map(verdict), ["unknown", "unknown", "proved"]);
-}
-
-/// Copies the chosen sets into `project`, and returns whether the claim on each labelled line holds.
-pub fn gather(project: &Project, wanted: impl Fn(&str) -> bool) -> Labels {
-    let name = |path: &Path| path.file_stem().unwrap().to_str().unwrap().to_owned();
-    let (mut labels, mut root) = (BTreeMap::new(), String::new());
-    for set in
-        entries(&repository().join("tests/cases")).iter().filter(|set| set.is_dir() && wanted(&name(set)))
-    {
-        root += &format!("#[allow(warnings)] pub mod {} {{", name(set));
-        for module in entries(set).iter().filter(|file| file.extension().is_some_and(|end| end == "rs")) {
-            root += &format!(" pub mod {};", name(module));
-            let (file, text) =
-                (format!("src/{}/{}.rs", name(set), name(module)), std::fs::read_to_string(module).unwrap());
-            for (line, number) in text.lines().zip(1..).filter(|(line, _)| line.contains("bound(")) {
-                if line.contains("] // holds") || line.contains("] // fails") {
-                    labels.insert((file.clone(), number), line.contains("] // holds"));
-                }
-            }
-            // Each module is written as a child of the crate root.
-            project.write(&file, text.replace("crate::", &format!("crate::{}::", name(set))));
-        }
-        root += " }\n";
-    }
-    project.package(".", "cases", "[workspace]").write("src/lib.rs", root);
-    assert!(!labels.is_empty());
-    labels
 }
 
 fn verdicts(run: &Run) -> Vec<String> {

@@ -7,7 +7,7 @@ use crate::verdicts::ESCAPE;
 #[test]
 fn the_papers_example_has_three_groups() {
     let project = project!();
-    crate::cases::gather(&project, |set| set == "paper");
+    brbo_tests::cases::gather(&project, |set| set == "paper");
     let run = project.brbo("explain replace_tags --claim 1 --amortize selective").exits(0);
     run.says("group 1").says("group 2").says("group 3").never_says("group 4");
     project.brbo("explain replace_tags --claim 2").exits(1).says("error[counterexample]");

@@ -34,7 +34,7 @@ fn a_full_disk_is_an_error() {
 #[test]
 fn ctrl_c_ends_a_run_that_is_proving() {
     let project = project!();
-    crate::cases::gather(&project, |set| set == "nests");
+    brbo_tests::cases::gather(&project, |set| set == "nests");
     let mut child = project.command("-j 1 --report report.json").stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(lines.any(|line| line.unwrap().contains("Finished")));

@@ -1,0 +1,112 @@
+//! How time and memory grow with the code, and how time shrinks with a second core.
+
+use std::time::Duration;
+
+use brbo_tests::Project;
+
+use crate::measure::{self, Measured};
+use crate::page::{Table, Targets, time};
+use crate::workloads::Workloads;
+
+/// Each figure is the best of this many runs.
+const RUNS: usize = 3;
+const SIZES: [usize; 3] = [10, 100, 1000];
+const MOST_FOR_FUNCTIONS: f64 = 11.0;
+const MOST_FOR_STATEMENTS: f64 = 20.0;
+const LEAST_SPEEDUP: f64 = 1.7;
+const MOST_MEGABYTES: u64 = 300;
+const NOT_PROVED: &str = "not proved";
+
+/// A statement to repeat in one function. `#` stands for the number of the repetition.
+struct Shape {
+    name: &'static str,
+    statement: &'static str,
+    /// The most that one statement adds to `out`.
+    growth: &'static str,
+}
+
+const SHAPES: [Shape; 3] = [
+    Shape { name: "loops", statement: "for &byte in data { out.push(byte); }", growth: "data.len()" },
+    Shape { name: "`if`s on contents", statement: "if data[#] > 7 { out.push(1); }", growth: "1" },
+    Shape {
+        name: "`if`s on a size",
+        statement: "if data.len() > # { out.extend_from_slice(data); }",
+        growth: "data.len()",
+    },
+];
+
+pub fn tenfold(workloads: &Workloads) -> String {
+    let (mut table, mut targets) = (Table::new(["what", "count", "time"]), Targets::new());
+    let mut series = |name: &str, most: f64, points: &[(usize, Option<Duration>)]| {
+        for (count, taken) in points {
+            table.row([name.to_owned(), count.to_string(), taken.map_or(NOT_PROVED.to_owned(), time)]);
+        }
+        for ((few, quick), (many, slow)) in points.iter().zip(&points[1..]) {
+            let what = format!("{name}, {few} to {many}");
+            match slow.zip(*quick) {
+                Some((slow, quick)) => targets.ratio_at_most(what, most, slow.div_duration_f64(quick)),
+                None => targets.row(what, format!("at most {most}×"), NOT_PROVED, false),
+            }
+        }
+    };
+
+    let functions = [&workloads.small(), workloads.large()]
+        .map(|cases| (cases.labels.len(), Some(best(&cases.project, "", |measured| measured.cpu))));
+    series("claims in a crate", MOST_FOR_FUNCTIONS, &functions);
+    for shape in &SHAPES {
+        let points =
+            SIZES.map(|count| (count, time_to_prove(&workloads.library("long", &shape.function(count)))));
+        series(shape.name, MOST_FOR_STATEMENTS, &points);
+    }
+    format!("{table}\n{targets}")
+}
+
+pub fn cores(workloads: &Workloads) -> String {
+    let cases = workloads.large();
+    let [one, two] = ["-j 1", "-j 2"].map(|jobs| best(&cases.project, jobs, |measured| measured.wall));
+    let mut table = Table::new(["claims", "one core", "two cores"]);
+    table.row([cases.labels.len().to_string(), time(one), time(two)]);
+    let (mut targets, speedup) = (Targets::new(), one.div_duration_f64(two));
+    targets.row(
+        "speed-up",
+        format!("at least {LEAST_SPEEDUP}×"),
+        format!("{speedup:.2}×"),
+        speedup >= LEAST_SPEEDUP,
+    );
+    format!("{table}\n{targets}")
+}
+
+pub fn memory(workloads: &Workloads) -> String {
+    let mut targets = Targets::new();
+    let large = measure::afresh(&workloads.large().project, "");
+    for (kind, measured) in [("true", &large), ("true and false", &workloads.all_cases().1)] {
+        let (claims, megabytes) = (measured.run.bounds.len(), measured.bytes.div_ceil(1_000_000));
+        let (target, peak) = (format!("under {MOST_MEGABYTES} MB"), format!("{megabytes} MB"));
+        targets.row(format!("{claims} {kind} claims"), target, peak, megabytes < MOST_MEGABYTES);
+    }
+    targets.to_string()
+}
+
+impl Shape {
+    /// A function with `count` of these statements, under its tightest bound.
+    fn function(&self, count: usize) -> String {
+        let body: String = (0..count).map(|at| self.statement.replace('#', &at.to_string()) + "\n").collect();
+        format!(
+            "#[bound(out.len() <= {count} * {})]\n\
+             pub fn long(data: &[u8]) -> Vec<u8> {{\nlet mut out = Vec::new();\n{body}out\n}}\n",
+            self.growth
+        )
+    }
+}
+
+/// The best time of the project's only claim, unless that is not proved.
+fn time_to_prove(project: &Project) -> Option<Duration> {
+    (0..RUNS).try_fold(Duration::MAX, |best, _| {
+        let bound = measure::afresh(project, "").run.bounds.remove(0);
+        bound.passes().then(|| best.min(Duration::from_secs_f64(bound.seconds)))
+    })
+}
+
+fn best(project: &Project, args: &str, figure: impl Fn(&Measured) -> Duration) -> Duration {
+    (0..RUNS).map(|_| figure(&measure::afresh(project, args))).min().expect("there is a run")
+}
