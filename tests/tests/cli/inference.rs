@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
+use brbo_tests::cases::gather;
 use brbo_tests::{Project, project};
-
-use crate::cases::gather;
 
 #[test]
 #[ignore = "a measurement, best run with --release and --nocapture"]
