@@ -83,7 +83,7 @@ fn bound_in(
     let triangular =
         |bound: &Bound| bound.numerator.degree() == 2 && bound.numerator.terms().iter().any(is_square);
     if degree >= 2 && best.as_ref().is_none_or(triangular) {
-        let space = Space { degree: 2, reach: Reach::Wide };
+        let space = Space::new(2, Reach::Wide);
         let wide =
             budget.within(budget.left() / 8, |budget| synthesis.least_in(&goals, inputs, space, budget))?;
         best = best.into_iter().chain(wide.flatten().map(|(bound, _)| bound)).min_by_key(weight);

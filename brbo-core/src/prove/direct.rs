@@ -7,7 +7,7 @@ use super::algebra::varying_terms;
 use super::budget::{Budget, Limited};
 use super::certificate::Certificate;
 use super::invariants::Analysis;
-use super::potential::{Goal, Potential, Reach, Space, Synthesis};
+use super::potential::{Affordable, Goal, Potential, Reach, Space, Synthesis};
 use super::system::{Flow, Shape, System};
 use super::{Method, Proof, describe};
 use crate::ir::{Check, Poly, Side};
@@ -65,8 +65,10 @@ pub fn certify(
     // A lower bound fails more often than an upper one, so it goes first.
     claims.sort_by_key(|(check, _)| check.side == Side::Upper);
     for ((_, goals), synthesis) in claims.iter().zip(synthesis.iter().cycle()) {
-        let mut attempts =
-            spaces(analysis, goals, power).into_iter().map(|s| synthesis.prove(goals, s, budget));
+        let margin = &goals[0].poly;
+        let only = (margin.degree() > 1).then(|| Affordable::by(margin, analysis, budget)).transpose()?;
+        let spaces = spaces(analysis, goals, power, only.as_ref());
+        let mut attempts = spaces.into_iter().map(|space| synthesis.prove(goals, space, budget));
         match attempts.find_map(Result::transpose) {
             Some(potential) => potentials.push(potential?),
             None => return Ok(None),
@@ -80,7 +82,12 @@ pub fn certify(
 }
 
 /// Cheapest first.
-fn spaces(analysis: &Analysis, goals: &[Goal], power: Power) -> Vec<Space> {
+fn spaces<'a>(
+    analysis: &Analysis,
+    goals: &[Goal],
+    power: Power,
+    only: Option<&'a Affordable>,
+) -> Vec<Space<'a>> {
     let system = analysis.system;
     let mut stated = 1;
     let mut hidden = 1;
@@ -100,9 +107,12 @@ fn spaces(analysis: &Analysis, goals: &[Goal], power: Power) -> Vec<Space> {
     }
     let degree = stated.max(hidden).min(MOST_DEGREE);
     let mut spaces = Vec::new();
-    spaces
-        .extend((stated == 1 || power == Power::Linear).then_some(Space { degree: 1, reach: Reach::Narrow }));
-    spaces.extend((degree > 1 && power >= Power::Narrow).then_some(Space { degree, reach: Reach::Narrow }));
-    spaces.extend((degree > 1 && power >= Power::Wide).then_some(Space { degree, reach: Reach::Wide }));
+    spaces.extend((stated == 1 || power == Power::Linear).then_some(Space::new(1, Reach::Narrow)));
+    spaces.extend((degree > 1 && power >= Power::Narrow).then_some(Space {
+        degree,
+        reach: Reach::Narrow,
+        only: only.filter(|_| degree == stated),
+    }));
+    spaces.extend((degree > 1 && power >= Power::Wide).then_some(Space::new(degree, Reach::Wide)));
     spaces
 }

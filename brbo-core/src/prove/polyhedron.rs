@@ -6,15 +6,15 @@ use std::rc::Rc;
 use super::algebra::{constant_term, varying_terms};
 use super::budget::{Budget, Limited};
 use super::certificate::{Factor, Step, Term};
-use super::lp::{Conflict, Form, Id, Rat, Simplex};
+use super::lp::{Conflict, Form, Id, Rat, Tableau};
 use crate::ir::{Int, Monomial, Poly};
 
 #[derive(Clone, Default)]
 pub struct Polyhedron {
-    simplex: Simplex,
+    tableau: Tableau,
     /// Sorted.
     columns: Vec<(Monomial, Id)>,
-    /// For each variable of the simplex, where its lower and upper bound come from.
+    /// For each variable of the tableau, where its lower and upper bound come from.
     sources: Vec<[Option<Source>; 2]>,
     /// Facts whose weighted sum is a negative constant.
     contradiction: Option<Vec<(Rat, Source)>>,
@@ -22,7 +22,7 @@ pub struct Polyhedron {
 
 #[derive(Clone)]
 enum Source {
-    /// A fact, and the size of the simplex variable's coefficient in it.
+    /// A fact, and the size of the tableau variable's coefficient in it.
     Fact(Rc<Poly>, Rat),
     /// A product of non-negative variables.
     Product(Monomial),
@@ -30,7 +30,7 @@ enum Source {
 
 impl Polyhedron {
     pub fn size(&self) -> usize {
-        self.simplex.size()
+        self.tableau.size()
     }
 
     /// Adds `fact >= 0`. Call [`Self::settle`] before the next question.
@@ -49,7 +49,7 @@ impl Polyhedron {
             self.bound_product(&self.columns[index].0.clone(), self.columns[index].1);
         }
         if self.contradiction.is_none()
-            && let Err(Conflict(weights)) = self.simplex.check(budget)?
+            && let Err(Conflict(weights)) = self.tableau.check(budget)?
         {
             self.contradiction = Some(self.cite(&weights));
         }
@@ -87,14 +87,14 @@ impl Polyhedron {
     fn descend(&mut self, poly: &Poly, budget: &Budget) -> Limited<Option<(Rat, Form)>> {
         let form = self.form(poly);
         let constant = Rat::from(&constant_term(poly));
-        Ok(self.simplex.minimize(&form, budget)?.map(|least| (&least.value + &constant, least.reasons)))
+        Ok(self.tableau.minimize(&form, budget)?.map(|least| (&least.value + &constant, least.reasons)))
     }
 
     fn constrain(&mut self, fact: &Poly, exact: bool) {
         let mut form = self.form(fact);
         let (id, factor) = match form.len() {
             1 => form.remove(0),
-            _ => (self.simplex.define(form), Rat::ONE),
+            _ => (self.tableau.define(form), Rat::ONE),
         };
         let bound = &-&Rat::from(&constant_term(fact)) / &factor;
         if exact {
@@ -108,7 +108,7 @@ impl Polyhedron {
             self.sources.resize(id + 1, [None, None]);
         }
         let (own, other) = (usize::from(upper), usize::from(!upper));
-        let mut bounds = self.simplex.bounds(id).map(|bound| bound.cloned());
+        let mut bounds = self.tableau.bounds(id).map(|bound| bound.cloned());
         let beyond = |old: &Rat| if upper { bound < *old } else { bound > *old };
         if bounds[other].as_ref().is_some_and(beyond) {
             let both = self.sources[id][other].iter().cloned().chain([source]);
@@ -116,7 +116,7 @@ impl Polyhedron {
         } else if bounds[own].as_ref().is_none_or(beyond) {
             bounds[own] = Some(bound);
             let [lower, upper] = bounds;
-            self.simplex.set_bounds(id, lower, upper);
+            self.tableau.set_bounds(id, lower, upper);
             self.sources[id][own] = Some(source);
         }
     }
@@ -131,7 +131,7 @@ impl Polyhedron {
         match self.columns.binary_search_by(|(own, _)| own.cmp(monomial)) {
             Ok(position) => self.columns[position].1,
             Err(position) => {
-                let id = self.simplex.var();
+                let id = self.tableau.var();
                 self.columns.insert(position, (monomial.clone(), id));
                 self.bound_product(monomial, id);
                 id
@@ -145,7 +145,7 @@ impl Polyhedron {
             let id = self.columns[position].1;
             // Only a fact of the form `var - c` lets a derivation cite `var` itself.
             let plain = matches!(self.sources.get(id)?[0], Some(Source::Fact(_, Rat::ONE)));
-            Some(plain && !self.simplex.bounds(id)[0]?.is_negative())
+            Some(plain && !self.tableau.bounds(id)[0]?.is_negative())
         };
         if monomial.degree() > 1 && monomial.vars().iter().all(|&var| non_negative(var) == Some(true)) {
             self.tighten(id, false, Rat::ZERO, Source::Product(monomial.clone()));

@@ -54,10 +54,10 @@ pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
     Ok(distinct)
 }
 
-/// The program without the upper limits of 8-bit and 16-bit types, if it has any. It has all the runs of
+/// The program without the upper limits that come from 8-bit and 16-bit types, if it has any. It has all the runs of
 /// the original, and its least bounds are not full of factors like 255.
 pub fn without_type_limits(program: &Program) -> Option<Program> {
-    let is_limit = |hi: &Int| [i8::MAX.into(), u8::MAX.into(), i16::MAX.into(), u16::MAX.into()].contains(hi);
+    let is_limit = |hi: &Int| (Int::from(i8::MAX)..Int::from(1 << 30)).contains(hi);
     let (mut copy, mut changed) = (program.clone(), false);
     for step in copy.graph.edge_weights_mut() {
         if let Command::Havoc(havoc) = &mut step.command {

@@ -130,7 +130,7 @@ fn try_shape(
         sizes.chain([room(check, &limits)]).map(move |poly| Goal { transition, poly })
     });
     let goals: Vec<_> = goals.collect();
-    let sums = [Reach::Narrow, Reach::Wide].map(|reach| Space { degree: 0, reach });
+    let sums = [Reach::Narrow, Reach::Wide].map(|reach| Space::new(0, reach));
     let Some(sum) = sums.into_iter().find_map(|space| synthesis.prove(&goals, space, budget).transpose())
     else {
         return Ok(Attempt::TooLoose);
@@ -184,7 +184,7 @@ impl Bounder<'_> {
             // The claim may have this very fraction, rounded down.
             for quotient in self.quotients_in_bound() {
                 let goals = self.goals(resource, &(Poly::from(quotient) - &segments), false);
-                let space = Space { degree: 1, reach: Reach::Narrow };
+                let space = Space::new(1, Reach::Narrow);
                 if let Some(potential) = self.synthesis.prove(&goals, space, self.budget)? {
                     return Ok(Some((Poly::from(quotient).into(), potential)));
                 }

@@ -33,9 +33,9 @@ pub fn run<'s>(system: &'s System<'s>, budget: &Budget) -> Limited<Analysis<'s>>
     let search = Search { system, guesses: Guesses::of(system, budget)?, budget };
     let mut beliefs: Vec<Option<Belief>> = vec![None; system.locations.len()];
     beliefs[0] = Some(Belief::default());
-    let premises = system.transitions.iter().map(|_| None).collect();
-    let mut analysis = Analysis { system, known: vec![None; beliefs.len()], premises };
-    let mut bases = vec![None; beliefs.len()];
+    let (bases, premises) = (vec![None; beliefs.len()], vec![None; system.transitions.len()]);
+    let mut analysis = Analysis { system, known: vec![None; beliefs.len()], bases, premises };
+
     let mut pending = BTreeSet::from([0]);
     while let Some(location) = pending.pop_first() {
         let Some(belief) = beliefs[location].clone() else { continue };
@@ -53,10 +53,10 @@ pub fn run<'s>(system: &'s System<'s>, budget: &Budget) -> Limited<Analysis<'s>>
             }
             analysis.premises[index] = Some(premises);
         }
-        (analysis.known[location], bases[location]) = (Some(known), Some(base));
+        (analysis.known[location], analysis.bases[location]) = (Some(known), Some(base));
     }
     for (index, transition) in system.transitions.iter().enumerate() {
-        if let (None, Some(base)) = (transition.target(), &bases[transition.from]) {
+        if let (None, Some(base)) = (transition.target(), &analysis.bases[transition.from]) {
             analysis.premises[index] = Some(search.premises(base, transition)?);
         }
     }
@@ -79,7 +79,7 @@ struct Flowing<'a> {
 
 impl Search<'_, '_> {
     /// A belief without the bounds that others imply, and as a polyhedron.
-    fn state(&self, location: usize, belief: &Belief) -> Limited<(Known, Polyhedron)> {
+    fn state(&self, location: usize, belief: &Belief) -> Limited<(Known, Premises)> {
         let own = &self.system.locations[location].facts;
         let mut known = Known { equalities: belief.equalities.clone(), ..Known::default() };
         let mut base = Polyhedron::default();
@@ -101,13 +101,12 @@ impl Search<'_, '_> {
                 known.bounds.push(bound);
             }
         }
-        base.settle(self.budget)?;
-        Ok((known, base))
+        Ok((known, Premises { feasible: base.settle(self.budget)?, polyhedron: base }))
     }
 
-    fn premises(&self, base: &Polyhedron, transition: &Transition) -> Limited<Premises> {
-        self.budget.spend(2 * base.size() + IMAGE_COST * transition.guard.len())?;
-        let mut polyhedron = base.clone();
+    fn premises(&self, base: &Premises, transition: &Transition) -> Limited<Premises> {
+        self.budget.spend(2 * base.polyhedron.size() + IMAGE_COST * transition.guard.len())?;
+        let mut polyhedron = base.polyhedron.clone();
         transition.guard.iter().for_each(|fact| polyhedron.assume(fact));
         Ok(Premises { feasible: polyhedron.settle(self.budget)?, polyhedron })
     }

@@ -16,6 +16,8 @@ pub struct Analysis<'s> {
     pub system: &'s System<'s>,
     /// By location. `None` where no run comes.
     pub known: Vec<Option<Known>>,
+    /// By location: the same as a polyhedron, with the location's own facts.
+    bases: Vec<Option<Premises>>,
     /// By transition: its guard and what is known where it starts. `None` if no run comes there.
     premises: Vec<Option<Premises>>,
 }
@@ -33,6 +35,7 @@ pub struct Known {
     pub solved: Substitution,
 }
 
+#[derive(Clone)]
 struct Premises {
     polyhedron: Polyhedron,
     feasible: bool,
@@ -49,8 +52,11 @@ impl<'s> Analysis<'s> {
 
     /// What is known on a transition. `None` if no run takes it.
     pub fn premises(&mut self, transition: usize) -> Option<&mut Polyhedron> {
-        let premises = self.premises[transition].as_mut()?;
-        premises.feasible.then_some(&mut premises.polyhedron)
+        self.premises[transition].as_mut()?.if_feasible()
+    }
+
+    pub fn base(&mut self, location: usize) -> Option<&mut Polyhedron> {
+        self.bases[location].as_mut()?.if_feasible()
     }
 
     pub fn is_feasible(&self, transition: usize) -> bool {
@@ -93,6 +99,12 @@ impl<'s> Analysis<'s> {
             derivations.push(steps);
         }
         Ok(Certificate { invariants, derivations, limits: Vec::new() })
+    }
+}
+
+impl Premises {
+    fn if_feasible(&mut self) -> Option<&mut Polyhedron> {
+        self.feasible.then_some(&mut self.polyhedron)
     }
 }
 

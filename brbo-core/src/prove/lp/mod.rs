@@ -1,39 +1,58 @@
 //! Linear programs over the rationals. Knows nothing of programs or polynomials.
+//!
+//! [`Tableau`] answers many small questions about one system, exactly. A [`Problem`] is one large
+//! question: floating point proposes a vertex, and Z3 steps in where that is not precise enough.
 
+mod basis;
+mod dual;
 mod rational;
-mod simplex;
 mod smt;
+mod tableau;
 
 pub use rational::Rat;
-pub use simplex::{Conflict, Form, Id, Simplex};
 pub use smt::z3_version;
+pub use tableau::{Conflict, Tableau};
 
-use std::collections::BTreeMap;
-
+use self::dual::{Estimate, Vertex};
 use super::budget::{Budget, Limited};
 
-/// The work that our own simplex may spend, per entry of the matrix, before Z3 takes over.
-const WORK_PER_ENTRY: u64 = 600;
+/// An unknown, numbered from 0 in order of creation.
+pub type Id = usize;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// A linear form, sorted by unknown and without zeros.
+pub type Form = Vec<(Id, Rat)>;
+
+#[derive(Clone, PartialEq, Eq)]
 pub enum Domain {
     Free,
-    NonNegative,
+    AtLeast(Rat),
+    Fixed(Rat),
 }
 
 /// `form + constant` is at least zero, or exactly zero.
+#[derive(Clone)]
 pub struct Constraint {
     pub form: Form,
     pub constant: Rat,
     pub exact: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Problem {
-    domains: Vec<Domain>,
-    /// How much more than others an unknown should be kept small. Only a hint.
-    weights: BTreeMap<Id, f64>,
+    pub domains: Vec<Domain>,
     constraints: Vec<Constraint>,
+}
+
+impl Domain {
+    pub const NON_NEGATIVE: Domain = Domain::AtLeast(Rat::ZERO);
+
+    /// Where an unknown is while a bound or nothing at all holds it.
+    fn rest(&self) -> Rat {
+        match self {
+            Domain::Free => Rat::ZERO,
+            Domain::AtLeast(value) | Domain::Fixed(value) => value.clone(),
+        }
+    }
 }
 
 impl Problem {
@@ -42,115 +61,114 @@ impl Problem {
         self.domains.len() - 1
     }
 
-    pub fn weigh(&mut self, id: Id, weight: f64) {
-        self.weights.insert(id, weight);
-    }
-
     pub fn require(&mut self, constraint: Constraint) {
         self.constraints.push(constraint);
     }
 
-    /// A value for each unknown. `wish` is a form over non-negative unknowns that is better small.
-    pub fn solve(mut self, wish: &Form, budget: &Budget) -> Limited<Option<Vec<Rat>>> {
-        self.drop_forced_zeros(&[], budget)?;
-        let entries: usize = self.constraints.iter().map(|constraint| constraint.form.len()).sum();
-        let own = budget.within(WORK_PER_ENTRY * (entries as u64 + 1000), |budget| {
-            let Some(mut simplex) = self.feasible_point(budget)? else { return Ok(None) };
-            simplex.minimize(wish, budget)?;
-            Ok(Some(simplex.values()))
-        })?;
-        own.map_or_else(|| smt::solve(&self, budget), Ok)
-    }
-
-    /// A simplex at a feasible point, for a caller that goes on to optimise and may move the bounds of
-    /// `adjustable`. Z3 has no part in this, so that the optimum is the same with every version of it.
-    pub fn start(mut self, adjustable: &[Id], budget: &Budget) -> Limited<Option<Simplex>> {
-        self.drop_forced_zeros(adjustable, budget)?;
-        self.feasible_point(budget)
-    }
-
-    fn feasible_point(&self, budget: &Budget) -> Limited<Option<Simplex>> {
-        let mut simplex = Simplex::large();
-        for domain in &self.domains {
-            let id = simplex.var();
-            if *domain == Domain::NonNegative {
-                simplex.set_bounds(id, Some(Rat::ZERO), None);
-                simplex.discourage(id, self.weights.get(&id).copied().unwrap_or(1.0));
+    /// Any solution. `wishes` are unknowns with lower bounds that are better small, with weights from 1 up.
+    pub fn solve(&self, wishes: &[(Id, f64)], budget: &Budget) -> Limited<Option<Vec<Rat>>> {
+        match dual::estimate(self, wishes, budget)? {
+            Estimate::Infeasible => Ok(None),
+            Estimate::Vertex(vertex) => {
+                self.exactly(&vertex, budget)?.map_or_else(|| smt::solve(self, budget), |v| Ok(Some(v)))
             }
+            Estimate::Unreliable => smt::solve(self, budget),
         }
-        for Constraint { form, constant, exact } in &self.constraints {
-            let id = simplex.define(form.clone());
-            simplex.set_bounds(id, Some(-constant), exact.then(|| -constant));
-        }
-        Ok(simplex.check(budget)?.is_ok().then_some(simplex))
     }
 
-    /// Removes the unknowns that some constraint allows only to be zero, and the constraints that then
-    /// cannot fail.
-    fn drop_forced_zeros(&mut self, adjustable: &[Id], budget: &Budget) -> Limited<()> {
-        let mut signed: Vec<_> = self.domains.iter().map(|domain| *domain == Domain::Free).collect();
-        adjustable.iter().for_each(|&id| signed[id] = true);
-        let mut zero = vec![false; signed.len()];
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            budget.spend(self.constraints.len())?;
-            self.constraints.retain_mut(|Constraint { form, constant, exact }| {
-                form.retain(|(id, _)| !zero[*id]);
-                let can_rise = form.iter().any(|(id, factor)| signed[*id] || factor.is_positive());
-                let can_fall = form.iter().any(|(id, factor)| signed[*id] || factor.is_negative());
-                let single = *exact && form.len() == 1 && !adjustable.contains(&form[0].0);
-                let forced = constant.is_zero() && (!can_rise || (*exact && !can_fall) || single);
-                if forced {
-                    form.iter().for_each(|(id, _)| zero[*id] = true);
-                    changed |= !form.is_empty();
-                }
-                !forced && (*exact || can_fall || constant.is_negative())
-            });
+    /// A solution with the least weighted sum. It is the same with every version of Z3.
+    pub fn minimize(&self, objective: &[(Id, f64)], budget: &Budget) -> Limited<Option<Vec<Rat>>> {
+        match dual::estimate(self, objective, budget)? {
+            Estimate::Vertex(vertex) => self.exactly(&vertex, budget),
+            Estimate::Infeasible | Estimate::Unreliable => Ok(None),
         }
-        Ok(())
     }
+
+    /// The exact coordinates of a vertex, if it is a solution. They are usually simple fractions.
+    fn exactly(&self, vertex: &Vertex, budget: &Budget) -> Limited<Option<Vec<Rat>>> {
+        let values: Vec<_> = vertex.values.iter().map(|&value| Rat::simple_near(value)).collect();
+        budget.spend(values.len() + self.constraints.len())?;
+        if self.is_solved_by(&values) {
+            return Ok(Some(values));
+        }
+        // The bounds that hold a vertex have only one point in common.
+        let mut point = self.clone();
+        let (unknowns, constraints) = vertex.held.split_at(values.len());
+        for (domain, _) in point.domains.iter_mut().zip(unknowns).filter(|(_, held)| **held) {
+            *domain = Domain::Fixed(domain.rest());
+        }
+        point.constraints.iter_mut().zip(constraints).for_each(|(constraint, held)| constraint.exact |= held);
+        smt::solve(&point, budget)
+    }
+
+    fn is_solved_by(&self, values: &[Rat]) -> bool {
+        let in_domain = |(domain, value): (&Domain, &Rat)| match domain {
+            Domain::Free => true,
+            Domain::AtLeast(least) => value >= least,
+            Domain::Fixed(only) => value == only,
+        };
+        let holds = |Constraint { form, constant, exact }: &Constraint| {
+            let total = evaluate(form, constant, values);
+            total.is_zero() || (total.is_positive() && !exact)
+        };
+        self.domains.iter().zip(values).all(in_domain) && self.constraints.iter().all(holds)
+    }
+}
+
+/// `form + constant` at some values.
+pub fn evaluate(form: &Form, constant: &Rat, values: &[Rat]) -> Rat {
+    let terms = form.iter().filter(|(id, _)| !values[*id].is_zero());
+    terms.fold(constant.clone(), |sum, (id, factor)| &sum + &(factor * &values[*id]))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn random_problem(rng: &mut fastrand::Rng) -> Problem {
+    fn random_problem(rng: &mut fastrand::Rng, largest: i64) -> Problem {
         let mut problem = Problem::default();
-        let count = rng.usize(1..8);
-        for _ in 0..count {
-            problem.unknown(if rng.u8(..3) == 0 { Domain::Free } else { Domain::NonNegative });
+        let count = rng.usize(1..12);
+        let mut number = || Rat::Small(rng.i64(-largest..=largest) * rng.i64(0..=1), 1);
+        for id in 0..count {
+            problem.unknown(if id % 3 == 2 { Domain::Free } else { Domain::NON_NEGATIVE });
         }
-        for _ in 0..rng.usize(1..9) {
-            let form = (0..count).map(|id| (id, Rat::Small(rng.i64(-3..=3) * rng.i64(0..=1), 1)));
-            let form = form.filter(|(_, factor)| !factor.is_zero()).collect();
-            let constant = Rat::Small(rng.i64(-4..=4) * rng.i64(0..=1), 1);
-            problem.require(Constraint { form, constant, exact: rng.u8(..4) == 0 });
+        for row in 0..count + 2 {
+            let form = (0..count).map(|id| (id, number())).filter(|(_, factor)| !factor.is_zero()).collect();
+            problem.require(Constraint { form, constant: number(), exact: row % 5 == 4 });
         }
         problem
     }
 
-    fn satisfies(problem: &Problem, values: &[Rat]) -> bool {
-        let signs = problem.domains.iter().zip(values).all(|(d, v)| *d == Domain::Free || !v.is_negative());
-        signs
-            && problem.constraints.iter().all(|Constraint { form, constant, exact }| {
-                let total = form.iter().fold(constant.clone(), |sum, (id, a)| &sum + &(a * &values[*id]));
-                total.is_zero() || (total.is_positive() && !exact)
-            })
+    fn tableau_finds_solution(problem: &Problem, budget: &Budget) -> bool {
+        let mut tableau = Tableau::default();
+        for domain in &problem.domains {
+            let id = tableau.var();
+            tableau.set_bounds(id, (*domain == Domain::NON_NEGATIVE).then_some(Rat::ZERO), None);
+        }
+        for Constraint { form, constant, exact } in &problem.constraints {
+            let id = tableau.define(form.clone());
+            tableau.set_bounds(id, Some(-constant), exact.then(|| -constant));
+        }
+        tableau.check(budget).unwrap().is_ok()
     }
 
+    /// Larger coefficients give vertices that are no simple fractions, and then ones beyond floating point.
     #[test]
-    fn the_simplex_and_z3_agree() {
+    fn the_three_solvers_agree() {
         let budget = Budget::new(u64::MAX, None);
         let mut feasible = 0;
-        for seed in 0..150 {
-            let problem = || random_problem(&mut fastrand::Rng::with_seed(seed));
-            let answers = [problem().solve(&Form::new(), &budget), smt::solve(&problem(), &budget)];
-            let [own, z3] = answers.map(Result::unwrap);
-            assert_eq!(own.is_some(), z3.is_some(), "seed {seed}");
-            assert!(own.iter().chain(&z3).all(|values| satisfies(&problem(), values)), "seed {seed}");
+        for seed in 0..120 {
+            let problem =
+                random_problem(&mut fastrand::Rng::with_seed(seed), [3, 300, 1 << 40][seed as usize % 3]);
+            let [own, z3] = [problem.solve(&[], &budget), smt::solve(&problem, &budget)].map(Result::unwrap);
+            assert_eq!(
+                [own.is_some(), z3.is_some()],
+                [tableau_finds_solution(&problem, &budget); 2],
+                "seed {seed}"
+            );
+            assert!(own.iter().chain(&z3).all(|values| problem.is_solved_by(values)), "seed {seed}");
             feasible += usize::from(own.is_some());
         }
-        assert!((30..120).contains(&feasible), "{feasible}");
+        assert!((20..100).contains(&feasible), "{feasible}");
     }
 }

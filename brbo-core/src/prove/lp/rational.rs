@@ -64,6 +64,20 @@ impl Rat {
         }
     }
 
+    /// The first fraction of a continued-fraction expansion that differs from `value` by noise only.
+    pub fn simple_near(value: f64) -> Rat {
+        let (mut before, mut best, mut rest) = ((0, 1), (1, 0), value.abs().min(1e15));
+        loop {
+            let whole = rest as i128;
+            (before, best) = (best, (whole * best.0 + before.0, whole * best.1 + before.1));
+            let error = (best.0 as f64 / best.1 as f64 - value.abs()).abs();
+            rest = 1.0 / (rest - whole as f64);
+            if error < 1e-9 || error.is_nan() || best.1 > 1 << 24 || rest > 1e9 {
+                return Rat::reduced(if value < 0.0 { -best.0 } else { best.0 }, best.1);
+            }
+        }
+    }
+
     pub fn approximate(&self) -> f64 {
         match self {
             Small(numerator, denominator) => *numerator as f64 / *denominator as f64,

@@ -7,14 +7,19 @@ use z3::ast::Real;
 use z3::{Config, Params, SatResult, Tactic};
 
 use super::{Domain, Problem, Rat};
+use crate::ir::Int;
 use crate::prove::Reason;
 use crate::prove::budget::{Budget, Limited};
 
 /// Z3's own count of work. The same for every call, so that an answer does not depend on earlier ones.
-const RESOURCE_LIMIT: u32 = 200_000;
+const RESOURCE_LIMIT: u32 = 500_000;
+
+/// Z3 is not asked about problems with more entries than this: its limit does not bound its time well.
+const MOST_ENTRIES: usize = 4_000;
 
 /// What a call is charged, whatever it took, since Z3's versions count differently.
-const CHARGE: usize = 4_000_000;
+const CALL_COST: usize = 200_000;
+const ENTRY_COST: usize = 500;
 
 /// The version of the Z3 library that is linked.
 pub fn z3_version() -> String {
@@ -23,7 +28,12 @@ pub fn z3_version() -> String {
 
 /// `None` if there is no solution, or none was found within the limit.
 pub fn solve(problem: &Problem, budget: &Budget) -> Limited<Option<Vec<Rat>>> {
-    budget.spend(CHARGE)?;
+    let entries = problem.constraints.iter().flat_map(|constraint| &constraint.form);
+    let entries = entries.filter(|(id, _)| !matches!(problem.domains[*id], Domain::Fixed(_))).count();
+    if entries > MOST_ENTRIES {
+        return Ok(None);
+    }
+    budget.spend(CALL_COST + ENTRY_COST * entries)?;
     let deadline = budget.deadline();
     let answer = z3::with_z3_config(&Config::new(), || solve_in_context(problem, deadline));
     if answer.is_none() && deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -46,11 +56,13 @@ fn solve_in_context(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<
     solver.set_params(&params);
 
     let zero = numeral(&Rat::ZERO)?;
-    let unknowns: Vec<_> = (0u32..).zip(&problem.domains).map(|(name, _)| Real::new_const(name)).collect();
-    for (unknown, domain) in unknowns.iter().zip(&problem.domains) {
-        if *domain == Domain::NonNegative {
-            solver.assert(unknown.ge(&zero));
+    let mut unknowns = Vec::new();
+    for (name, domain) in (0u32..).zip(&problem.domains) {
+        let unknown = if let Domain::Fixed(value) = domain { numeral(value)? } else { Real::new_const(name) };
+        if let Domain::AtLeast(least) = domain {
+            solver.assert(unknown.ge(numeral(least)?));
         }
+        unknowns.push(unknown);
     }
     for constraint in &problem.constraints {
         let mut terms = vec![numeral(&constraint.constant)?];
@@ -58,17 +70,18 @@ fn solve_in_context(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<
             terms.push(Real::mul(&[&numeral(factor)?, &unknowns[*id]]));
         }
         let sum = Real::add(&terms);
-        solver.assert(sum.ge(&zero));
-        if constraint.exact {
-            solver.assert(zero.ge(&sum));
-        }
+        solver.assert(if constraint.exact { sum.eq(&zero) } else { sum.ge(&zero) });
     }
     let model = (solver.check() == SatResult::Sat).then(|| solver.get_model())??;
-    let value = |unknown| {
-        let (numerator, denominator) = model.eval(unknown, true).as_ref().and_then(Real::as_rational)?;
-        Some(RBig::from_parts_signed(numerator.into(), denominator.into()).into())
-    };
-    unknowns.iter().map(value).collect()
+    unknowns.iter().map(|unknown| parse(&model.eval(unknown, true)?.to_string())).collect()
+}
+
+/// Reads a numeral as Z3 prints it, such as `(- (/ 1.0 3.0))`. Its accessors stop at 64 bits.
+fn parse(text: &str) -> Option<Rat> {
+    let mut numbers = text.split([' ', '\n', '(', ')', '-', '/']).filter(|word| !word.is_empty());
+    let mut next = || numbers.next().unwrap_or("1").trim_end_matches(".0").parse::<Int>().ok();
+    let size = RBig::from_parts_signed(next()?, next()?);
+    Some(if text.contains('-') { -size } else { size }.into())
 }
 
 fn numeral(value: &Rat) -> Option<Real> {

@@ -9,7 +9,7 @@ use crate::ir::{Int, Monomial, Poly};
 use crate::prove::algebra::{quotient, varying_terms};
 use crate::prove::budget::{Budget, Limited};
 use crate::prove::certificate::{Factor, Term};
-use crate::prove::lp::{Constraint, Domain, Form, Id, Problem, Rat};
+use crate::prove::lp::{Constraint, Domain, Form, Id, Problem, Rat, evaluate};
 
 /// Products of two facts are formed among at most this many.
 const MOST_PAIRED: usize = 14;
@@ -63,12 +63,14 @@ impl Identity {
         &mut self,
         context: &Context,
         reach: Reach,
+        allowed: impl Fn(&Monomial) -> bool,
         problem: &mut Problem,
         budget: &Budget,
     ) -> Limited<()> {
         self.rows.iter_mut().for_each(Row::normalize);
         let used = self.rows.iter().filter(|row| !row.form.is_empty() || !row.constant.is_zero());
-        let degree = used.map(|row| row.monomial.degree()).max().unwrap_or(0);
+        let facts = context.facts.iter().filter(|_| reach == Reach::Wide).map(Poly::degree);
+        let degree = used.map(|row| row.monomial.degree()).chain(facts).max().unwrap_or(0);
         for fact in 0..context.facts.len() {
             self.take(Product::Scaled(Monomial::default(), fact), context, problem);
         }
@@ -80,7 +82,15 @@ impl Identity {
             for _ in 0..if reach == Reach::Wide { 4 } else { 2 } {
                 budget.spend(self.rows.len() * context.facts.len())?;
                 for product in self.helpful(context, degree) {
-                    if taken.insert(product.clone()) {
+                    let (scale, fact) = &product;
+                    let mut owed =
+                        context.facts[*fact].terms().iter().filter(|(_, factor)| *factor > Int::ZERO);
+                    if taken.insert(product.clone())
+                        && owed.all(|(monomial, _)| {
+                            let owed = monomial.times(scale);
+                            self.index.contains_key(&owed) || allowed(&owed)
+                        })
+                    {
                         self.take(Product::Scaled(product.0, product.1), context, problem);
                     }
                 }
@@ -89,7 +99,13 @@ impl Identity {
         for row in &self.rows {
             budget.spend(6 * row.form.len() + 10)?;
             let exact = !context.is_non_negative(&row.monomial);
-            problem.require(Constraint { form: row.form.clone(), constant: row.constant.clone(), exact });
+            let can_fail = row.constant.is_negative() || row.form.iter().any(|(_, a)| a.is_negative());
+            if exact
+                || can_fail
+                || row.form.iter().any(|(id, _)| self.products.first().is_none_or(|(own, _)| id < own))
+            {
+                problem.require(Constraint { form: row.form.clone(), constant: row.constant.clone(), exact });
+            }
         }
         Ok(())
     }
@@ -109,8 +125,7 @@ impl Identity {
                 Term { weight: (&solution[*id] * scale).to_big(), factors }
             });
         let surplus = self.rows.iter().filter(|row| row.monomial.degree() > 0).filter_map(|row| {
-            let left =
-                row.form.iter().fold(row.constant.clone(), |sum, (id, a)| &sum + &(a * &solution[*id]));
+            let left = evaluate(&row.form, &row.constant, solution);
             (!left.is_zero())
                 .then(|| Term { weight: (&left * scale).to_big(), factors: Factor::each_of(&row.monomial) })
         });
@@ -167,7 +182,7 @@ impl Identity {
     }
 
     fn take(&mut self, product: Product, context: &Context, problem: &mut Problem) {
-        let (weight, one) = (problem.unknown(Domain::NonNegative), Monomial::default());
+        let (weight, one) = (problem.unknown(Domain::NON_NEGATIVE), Monomial::default());
         match &product {
             Product::Scaled(scale, fact) => self.subtract(weight, scale, context.facts[*fact].terms()),
             Product::Pair(a, b) => {

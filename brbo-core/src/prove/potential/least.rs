@@ -1,20 +1,15 @@
 //! The primitive with an unknown bound: the least polynomial over some inputs that covers each goal.
 
-use std::cmp::Reverse;
-
 use super::templates::Templates;
-use super::{Goal, Potential, Reach, Space, Synthesis, fraction};
+use super::{Encoding, Goal, Potential, Reach, Space, Synthesis, fraction};
 use crate::ir::{Monomial, Poly, Var};
 use crate::prove::Bound;
 use crate::prove::algebra::{monomial_poly, quotient};
 use crate::prove::budget::{Budget, Limited};
-use crate::prove::lp::{Constraint, Domain, Id, Rat, Simplex};
+use crate::prove::lp::{Domain, Id, Problem, Rat};
 
-/// The unknown coefficients of one degree of a bound, and their sum.
-struct Layer {
-    coefficients: Vec<(Monomial, Id)>,
-    sum: Id,
-}
+/// By the degree of a bound: how many terms of one degree weigh as much as one of the next.
+const DEGREE_RATIOS: [f64; 7] = [1.0, 1e9, 3e4, 1e3, 2e2, 6e1, 3e1];
 
 impl Synthesis<'_> {
     /// The least bound of the lowest degree up to `most_degree` for which each `bound + goal` is at least 0.
@@ -26,16 +21,14 @@ impl Synthesis<'_> {
         budget: &Budget,
     ) -> Limited<Option<(Bound, Potential)>> {
         for degree in 1..=most_degree {
-            if let Some(found) =
-                self.least_in(goals, inputs, Space { degree, reach: Reach::Narrow }, budget)?
-            {
+            if let Some(found) = self.least_in(goals, inputs, Space::new(degree, Reach::Narrow), budget)? {
                 return Ok(Some(found));
             }
         }
         Ok(None)
     }
 
-    /// Least means: the sum of the coefficients of the highest degree is least, then that of the next.
+    /// Least means least for large inputs of about equal size. Ties go to the earlier inputs.
     pub fn least_in(
         &self,
         goals: &[Goal],
@@ -43,9 +36,9 @@ impl Synthesis<'_> {
         space: Space,
         budget: &Budget,
     ) -> Limited<Option<(Bound, Potential)>> {
-        let meters = self.meters(goals);
-        let goals = self.at_starts(goals);
-        let mut templates = Templates::new(self, &goals, &meters, space.degree, budget)?;
+        let task = self.task(goals);
+        let goals = &task.goals;
+        let mut templates = Templates::new(self, &task, space, budget)?;
         let mut monomials = templates.at_entry().clone();
         monomials
             .extend(goals.iter().flat_map(|(_, goal)| goal.terms()).map(|(monomial, _)| monomial.clone()));
@@ -55,33 +48,17 @@ impl Synthesis<'_> {
         let everywhere =
             goals.iter().map(|(transition, _)| Goal { transition: *transition, poly: whole.clone() });
         templates.ask(&self.at_starts(&everywhere.collect::<Vec<_>>()))?;
-        let templates = templates.finish(space.reach);
+        let templates = templates.finish();
 
-        for restarts in self.restart_choices(&meters) {
-            let mut encoding = self.encode(&templates, restarts, space.reach, budget)?;
-            let mut layers = Vec::new();
-            for degree in (0..=whole.degree()).rev() {
-                let own = monomials.iter().filter(|monomial| monomial.degree() == degree);
-                let coefficients: Vec<_> =
-                    own.map(|m| (m.clone(), encoding.problem.unknown(Domain::NonNegative))).collect();
-                let sum = encoding.problem.unknown(Domain::NonNegative);
-                let form =
-                    coefficients.iter().map(|(_, id)| (*id, Rat::ONE)).chain([(sum, -&Rat::ONE)]).collect();
-                encoding.problem.require(Constraint { form, constant: Rat::ZERO, exact: true });
-                encoding.problem.weigh(sum, (0..degree).fold(1e4, |weight, _| weight * 1e2));
-                layers.push(Layer { coefficients, sum });
-            }
-            let coefficients = || layers.iter().flat_map(|layer| &layer.coefficients);
+        for restarts in self.restart_choices(&task.meters) {
+            let mut encoding = Encoding::new(&templates, restarts, space);
+            let ids =
+                monomials.iter().map(|monomial| (monomial, encoding.problem.unknown(Domain::NON_NEGATIVE)));
+            let coefficients: Vec<_> = ids.collect();
             let unknown: Vec<_> =
-                coefficients().map(|(monomial, id)| (monomial_poly(monomial), *id)).collect();
-            for (transition, goal) in &goals {
-                self.encode_part(&mut encoding, *transition, Some(goal), &unknown, budget)?;
-            }
-            let adjustable: Vec<_> =
-                unknown.iter().map(|(_, id)| *id).chain(layers.iter().map(|l| l.sum)).collect();
-            if let Some(mut simplex) = std::mem::take(&mut encoding.problem).start(&adjustable, budget)? {
-                minimize(&mut simplex, &layers, budget)?;
-                let solution = simplex.values();
+                coefficients.iter().map(|(monomial, id)| (monomial_poly(monomial), *id)).collect();
+            self.encode(&mut encoding, &task, &unknown, budget)?;
+            if let Some(solution) = minimize(&mut encoding.problem, &coefficients, budget)? {
                 let bound = fraction(&unknown, &solution);
                 let potential = self.decode(&encoding, &solution, &bound);
                 return Ok(Some((bound, potential)));
@@ -91,34 +68,30 @@ impl Synthesis<'_> {
     }
 }
 
-/// Fixes the coefficients one by one, so that the result does not depend on the simplex's path.
-fn minimize(simplex: &mut Simplex, layers: &[Layer], budget: &Budget) -> Limited<()> {
-    let mut fixed: Vec<(&Monomial, Rat)> = Vec::new();
-    for Layer { coefficients, sum } in layers {
-        // A term may be negative only to correct a higher one, as in `n * n - n`.
-        let mut lowest_sum = Rat::ZERO;
-        for (monomial, id) in coefficients.iter().filter(|(monomial, _)| monomial.degree() > 0) {
-            let multiples = fixed.iter().filter(|(higher, _)| quotient(higher, monomial).is_some());
-            let lowest = multiples.map(|(_, value)| value * &Rat::Small(-3, 1)).fold(Rat::ZERO, Rat::min);
-            lowest_sum = &lowest_sum + &lowest;
-            simplex.set_bounds(*id, Some(lowest), None);
-        }
-        simplex.set_bounds(*sum, Some(lowest_sum), None);
-        settle(simplex, *sum, budget)?;
-        let mut order: Vec<_> = coefficients.iter().collect();
-        order.sort_by_key(|(monomial, _)| Reverse(monomial));
-        for (monomial, id) in order {
-            fixed.push((monomial, settle(simplex, *id, budget)?));
+fn minimize(
+    problem: &mut Problem,
+    coefficients: &[(&Monomial, Id)],
+    budget: &Budget,
+) -> Limited<Option<Vec<Rat>>> {
+    let degree = coefficients.iter().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0);
+    let ratio = DEGREE_RATIOS[degree.min(DEGREE_RATIOS.len() - 1)];
+    let weight = |(position, (monomial, id)): (usize, &(&Monomial, Id))| {
+        (*id, monomial.vars().iter().fold(1.0 + position as f64 / 4096.0, |weight, _| weight * ratio))
+    };
+    let objective: Vec<_> = coefficients.iter().enumerate().map(weight).collect();
+    let Some(solution) = problem.minimize(&objective, budget)? else { return Ok(None) };
+
+    // A term may be negative only to correct a power, as in `n * n - n`.
+    let mut corrections = false;
+    for (power, id) in coefficients.iter().filter(|(_, id)| solution[*id].is_positive()) {
+        let repeated = power.vars().windows(2).filter(|pair| pair[0] == pair[1]);
+        for lower in repeated.filter_map(|pair| quotient(power, &Monomial::new([pair[0]]))) {
+            if let Some((_, own)) = coefficients.iter().find(|(monomial, _)| **monomial == lower) {
+                problem.domains[*own] = Domain::AtLeast(&solution[*id] * &Rat::Small(-3, 1));
+                corrections |= !solution[*id].denominator().is_one() || degree == 2;
+            }
         }
     }
-    Ok(())
-}
-
-/// Minimises one unknown and keeps it there.
-fn settle(simplex: &mut Simplex, id: Id, budget: &Budget) -> Limited<Rat> {
-    let objective = vec![(id, Rat::ONE)];
-    simplex.minimize(&objective, budget)?;
-    let value = simplex.evaluate(&objective);
-    simplex.set_bounds(id, Some(value.clone()), Some(value.clone()));
-    Ok(value)
+    let corrected = if corrections { problem.minimize(&objective, budget)? } else { None };
+    Ok(corrected.or(Some(solution)))
 }

@@ -4,6 +4,7 @@
 //!
 //! The coefficients are the unknowns of one linear program.
 
+mod affordable;
 mod context;
 mod identity;
 mod least;
@@ -11,6 +12,7 @@ mod templates;
 
 use std::collections::BTreeSet;
 
+pub use self::affordable::Affordable;
 use self::context::Context;
 use self::identity::Identity;
 use self::templates::{Monomials, Templates};
@@ -27,11 +29,22 @@ use crate::ir::{Int, Monomial, Poly, Var};
 const ROUNDING: Rat = Rat::Small((1 << 17) - 1, 1 << 17);
 
 /// Where to look for a potential.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Space {
+#[derive(Clone, Copy)]
+pub struct Space<'a> {
     /// Of the potential. With 0, each goal has to follow from products of the facts on its own transition.
     pub degree: usize,
     pub reach: Reach,
+    pub only: Option<&'a Affordable>,
+}
+
+impl Space<'_> {
+    pub fn new(degree: usize, reach: Reach) -> Self {
+        Space { degree, reach, only: None }
+    }
+
+    fn allows(&self, location: usize, monomial: &Monomial) -> bool {
+        self.only.is_none_or(|only| only.allows(location, monomial))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,14 +80,22 @@ pub struct Synthesis<'s> {
     emptied: Vec<Vec<Var>>,
 }
 
+/// Goals, prepared for the search.
+struct Task {
+    /// Transitions, each with its goal over the state at its start.
+    goals: Vec<(usize, Poly)>,
+
+    meters: Vec<Var>,
+}
+
 /// A linear program under construction.
-struct Encoding {
+struct Encoding<'a> {
     problem: Problem,
     /// By location: the unknown coefficient of each monomial.
     coefficients: Vec<Vec<(Poly, Id)>>,
     /// By transition: whether it has to do without the potential at its start.
     restarts: Vec<bool>,
-    reach: Reach,
+    space: Space<'a>,
     parts: Vec<Part>,
 }
 
@@ -118,31 +139,21 @@ impl<'s> Synthesis<'s> {
     }
 
     pub fn prove(&self, goals: &[Goal], space: Space, budget: &Budget) -> Limited<Option<Potential>> {
-        let meters = self.meters(goals);
-        let goals = self.at_starts(goals);
+        let task = self.task(goals);
         let monomials = match space.degree {
             0 => vec![Monomials::new(); self.system.locations.len()],
-            degree => Templates::new(self, &goals, &meters, degree, budget)?.finish(space.reach),
+            _ => Templates::new(self, &task, space, budget)?.finish(),
         };
-        for restarts in self.restart_choices(&meters) {
-            let mut encoding = self.encode(&monomials, restarts, space.reach, budget)?;
-            let shortfall = encoding.problem.unknown(Domain::NonNegative);
+        for restarts in self.restart_choices(&task.meters) {
+            let mut encoding = Encoding::new(&monomials, restarts, space);
+            let shortfall = encoding.problem.unknown(Domain::NON_NEGATIVE);
             encoding.problem.require(Constraint {
                 form: vec![(shortfall, -&Rat::ONE)],
                 constant: ROUNDING,
                 exact: false,
             });
-            for (transition, goal) in &goals {
-                self.encode_part(
-                    &mut encoding,
-                    *transition,
-                    Some(goal),
-                    &[(Poly::from(1), shortfall)],
-                    budget,
-                )?;
-            }
-            let problem = std::mem::take(&mut encoding.problem);
-            if let Some(solution) = problem.solve(&vec![(shortfall, Rat::ONE)], budget)? {
+            self.encode(&mut encoding, &task, &[(Poly::from(1), shortfall)], budget)?;
+            if let Some(solution) = encoding.problem.solve(&[(shortfall, 1.0)], budget)? {
                 return Ok(Some(self.decode(&encoding, &solution, &Poly::ZERO.into())));
             }
         }
@@ -174,9 +185,15 @@ impl<'s> Synthesis<'s> {
         choices
     }
 
-    fn meters(&self, goals: &[Goal]) -> Vec<Var> {
+    fn task(&self, goals: &[Goal]) -> Task {
         let vars = goals.iter().flat_map(|goal| goal.poly.vars());
-        Vec::from_iter(vars.filter(|&var| self.system.flow.is_meter(var)).collect::<BTreeSet<_>>())
+        Task {
+            meters: Vec::from_iter(
+                vars.filter(|&var| self.system.flow.is_meter(var)).collect::<BTreeSet<_>>(),
+            ),
+
+            goals: self.at_starts(goals),
+        }
     }
 
     fn independent(&self, location: usize) -> impl Iterator<Item = Var> {
@@ -189,25 +206,27 @@ impl<'s> Synthesis<'s> {
         self.solved[location].get(&var).map_or(vec![var], |value| value.vars().collect())
     }
 
+    /// `unknown` is added to each goal.
     fn encode(
         &self,
-        monomials: &[Monomials],
-        restarts: Vec<bool>,
-        reach: Reach,
+        encoding: &mut Encoding,
+        task: &Task,
+        unknown: &[(Poly, Id)],
         budget: &Budget,
-    ) -> Limited<Encoding> {
-        let mut problem = Problem::default();
-        let unknowns =
-            |own: &Monomials| own.iter().map(|m| (monomial_poly(m), problem.unknown(Domain::Free))).collect();
-        let coefficients = monomials.iter().map(unknowns).collect();
-        let mut encoding = Encoding { problem, coefficients, restarts, reach, parts: Vec::new() };
-        for target in (0..monomials.len()).filter(|&target| !monomials[target].is_empty()) {
-            let unknown = encoding.coefficients[target].clone();
-            for &transition in &self.entering[target] {
-                self.encode_part(&mut encoding, transition, None, &unknown, budget)?;
+    ) -> Limited<()> {
+        let jumps = self.entering.iter().flatten().map(|&transition| (transition, None));
+        for (transition, goal) in
+            jumps.chain(task.goals.iter().map(|(transition, goal)| (*transition, Some(goal))))
+        {
+            let own = match self.system.transitions[transition].target() {
+                Some(target) => encoding.coefficients[target].clone(),
+                None => unknown.to_vec(),
+            };
+            if !own.is_empty() {
+                self.encode_part(encoding, transition, goal, &own, budget)?;
             }
         }
-        Ok(encoding)
+        Ok(())
     }
 
     /// Requires `goal + unknown` to be at least the potential at the start of a transition. The goal is
@@ -230,7 +249,8 @@ impl<'s> Synthesis<'s> {
         for (poly, id) in encoding.coefficients[from].iter().filter(|_| !encoding.restarts[transition]) {
             identity.subtract(*id, &Monomial::default(), poly.terms());
         }
-        identity.require(context, encoding.reach, &mut encoding.problem, budget)?;
+        let allowed = |monomial: &Monomial| encoding.space.allows(from, monomial);
+        identity.require(context, encoding.space.reach, allowed, &mut encoding.problem, budget)?;
         encoding.parts.push(Part { transition, identity, goal: goal.cloned() });
         Ok(())
     }
@@ -260,6 +280,16 @@ impl<'s> Synthesis<'s> {
             steps.push((*transition, Step { claim, terms }));
         }
         Potential { invariants: potentials.into_iter().map(|potential| potential.numerator).collect(), steps }
+    }
+}
+
+impl<'a> Encoding<'a> {
+    fn new(monomials: &[Monomials], restarts: Vec<bool>, space: Space<'a>) -> Self {
+        let mut problem = Problem::default();
+        let unknowns =
+            |own: &Monomials| own.iter().map(|m| (monomial_poly(m), problem.unknown(Domain::Free))).collect();
+        let coefficients = monomials.iter().map(unknowns).collect();
+        Encoding { problem, coefficients, restarts, space, parts: Vec::new() }
     }
 }
 

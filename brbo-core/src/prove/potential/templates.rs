@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::context::Context;
-use super::{Reach, Synthesis};
+use super::{Reach, Space, Synthesis, Task};
 use crate::ir::{Int, Monomial, Node, Poly, Var};
 use crate::prove::algebra::{expansion, linear_coefficient, monomial_poly};
 use crate::prove::budget::{Budget, Limited};
@@ -19,7 +19,7 @@ pub type Monomials = BTreeSet<Monomial>;
 pub struct Templates<'a> {
     synthesis: &'a Synthesis<'a>,
     budget: &'a Budget,
-    degree: usize,
+    space: Space<'a>,
     /// By location: the variables that its potential may mention. `None` if it needs no potential.
     vars: Vec<Option<Vec<Var>>>,
     /// By location. Has only what is asked for, until [`Self::finish`].
@@ -27,19 +27,17 @@ pub struct Templates<'a> {
 }
 
 impl<'a> Templates<'a> {
-    /// `goals` are transitions, each with what must be at least 0 there, over the state at its start.
     pub fn new(
         synthesis: &'a Synthesis<'a>,
-        goals: &[(usize, Poly)],
-        meters: &[Var],
-        degree: usize,
+        task: &Task,
+        space: Space<'a>,
         budget: &'a Budget,
     ) -> Limited<Self> {
-        let system = synthesis.system;
+        let (system, Task { goals, meters, .. }) = (synthesis.system, task);
         let mut templates = Templates {
             synthesis,
             budget,
-            degree,
+            space,
             vars: vec![None; system.locations.len()],
             needed: vec![Monomials::new(); system.locations.len()],
         };
@@ -52,7 +50,7 @@ impl<'a> Templates<'a> {
                     .extend(synthesis.entering[location].iter().map(|&index| system.transitions[index].from));
             }
         }
-        if degree > 1 {
+        if space.degree > 1 {
             templates.ask(goals)?;
             let mut per_loop = Vec::new();
             for &head in system.flow.loops.heads().iter().rev() {
@@ -76,14 +74,14 @@ impl<'a> Templates<'a> {
     }
 
     /// By location.
-    pub fn finish(self, reach: Reach) -> Vec<Monomials> {
+    pub fn finish(self) -> Vec<Monomials> {
         let flow = self.synthesis.system.flow;
         let complete = |(location, (vars, mut needed)): (usize, (Option<Vec<Var>>, Monomials))| {
             let Some(mut vars) = vars.filter(|_| location > 0) else { return Monomials::new() };
             needed.extend(vars.iter().map(|&var| Monomial::new([var])).chain([Monomial::default()]));
             vars.retain(|&var| !flow.is_meter(var));
             let mut all = Monomials::from([Monomial::default()]);
-            for _ in 0..if reach == Reach::Wide { self.degree } else { 0 } {
+            for _ in 0..if self.space.reach == Reach::Wide { self.space.degree } else { 0 } {
                 all.extend(times_each(&all, &vars).collect::<Vec<_>>());
                 if all.len() > MOST_MONOMIALS {
                     break;
@@ -110,10 +108,21 @@ impl<'a> Templates<'a> {
 
         let children = inner.iter().filter(|(other, _)| loops.around(*other).nth(1) == Some(head));
         let mut seeds: Vec<Need> = children.flat_map(|(_, own)| own).cloned().collect();
-        let mut changed = BTreeSet::<Var>::new();
+        let (mut changed, mut falling) = (BTreeSet::new(), BTreeSet::new());
         for (index, context) in self.contexts(&body) {
             let transition = &system.transitions[index];
-            changed.extend(transition.values.keys().filter(|&&var| !system.flow.is_meter(var)));
+            for (&var, value) in transition.values.iter().filter(|(var, _)| !system.flow.is_meter(**var)) {
+                let step = value - var;
+                changed.insert(var);
+                // A variable that only grows drives nothing unless a guard stops it.
+                let signs = || step.terms().iter().map(|(_, factor)| *factor > Int::ZERO);
+                if signs().any(|up| !up) && value.vars().any(|other| other == var)
+                    || value.vars().all(|other| other != var)
+                        && transition.target().is_some_and(|target| system.locations[target].node == head)
+                {
+                    falling.insert(var);
+                }
+            }
             let Some(target) = transition.target() else { continue };
             let ends = [transition.from, target].map(|location| system.locations[location].node);
             if loops.around(ends[0]).find(|&around| loops.contains(around, ends[1])) == Some(head) {
@@ -132,7 +141,13 @@ impl<'a> Templates<'a> {
             let varies = |var: Var| changed.contains(&var) && self.has(location, var);
             let facts = self.contexts(&body).flat_map(|(_, context)| &context.facts);
             let guards = body.iter().flat_map(|&index| &system.transitions[index].guard);
-            let drivers = guards.filter(|fact| fact.vars().any(varies)).flat_map(Poly::vars);
+            let stops = |fact: &Poly, var| {
+                falling.contains(&var)
+                    || linear_coefficient(fact, var).is_none_or(|factor| *factor < Int::ZERO)
+            };
+            let drivers = guards
+                .filter(|fact| fact.vars().any(|var| varies(var) && stops(fact, var)))
+                .flat_map(Poly::vars);
             let drivers: BTreeSet<_> =
                 drivers.flat_map(|var| self.synthesis.stand_ins(location, var)).collect();
             let drivers: Vec<_> = drivers.into_iter().filter(|&var| self.has(location, var)).collect();
@@ -146,8 +161,14 @@ impl<'a> Templates<'a> {
                 }));
             }
             self.budget.spend(4 * rounds.len() * drivers.len() + facts.len())?;
-            let products = times_each(&rounds, &drivers).filter(|product| product.degree() <= self.degree);
-            own.extend(products.chain(rounds.iter().cloned()).map(|monomial| (location, monomial)));
+            let products =
+                times_each(&rounds, &drivers).filter(|product| product.degree() <= self.space.degree);
+            own.extend(
+                products
+                    .chain(rounds.iter().cloned())
+                    .filter(|monomial| self.space.allows(location, monomial))
+                    .map(|monomial| (location, monomial)),
+            );
         }
         Ok(own)
     }
@@ -202,8 +223,12 @@ impl<'a> Templates<'a> {
             }
             seen.into_iter().filter(|&limit| self.has(from, limit)).map(Some).chain([None]).collect()
         };
-        let terms = poly.terms().iter().filter(|(monomial, _)| monomial.degree() <= self.degree);
-        terms.flat_map(|(monomial, _)| variants(monomial, options)).map(|monomial| (from, monomial)).collect()
+        let terms = poly.terms().iter().filter(|(monomial, _)| monomial.degree() <= self.space.degree);
+        let monomials = terms.flat_map(|(monomial, _)| variants(monomial, options));
+        monomials
+            .filter(|monomial| self.space.allows(from, monomial))
+            .map(|monomial| (from, monomial))
+            .collect()
     }
 
     fn has(&self, location: usize, var: Var) -> bool {
