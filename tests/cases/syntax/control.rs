@@ -177,3 +177,27 @@ pub fn capped_request(n: usize) -> Vec<u8> {
     let out = Vec::with_capacity(n.min(4096));
     out
 }
+
+pub enum Phase {
+    Idle,
+    Header(u8),
+    Body(u8),
+}
+
+#[bound(out.len() <= old(out.len()) + 1)] // holds
+#[bound(out.len() <= old(out.len()))] // fails: phase = Idle
+pub fn first_variant_matched_last(phase: &Phase, out: &mut Vec<u8>) {
+    match phase {
+        Phase::Header(_) => {}
+        Phase::Body(_) => {}
+        Phase::Idle => out.push(0),
+    }
+}
+
+#[bound(out.len() <= old(out.len()) + 255)] // holds
+#[bound(out.len() <= old(out.len()) + 1)] // fails: byte = 0
+pub fn not_the_largest_value(byte: u8, out: &mut Vec<u8>) {
+    if byte != 255 && byte < 254 {
+        out.extend([0, 0]);
+    }
+}

@@ -141,8 +141,8 @@ impl Extractor<'_> {
         if let Some(holds) = self.decide(&atom) {
             return if holds { Ok(()) } else { Err(Stop::Diverged) };
         }
-        let range = self.interval(&atom.poly);
         if atom.relation == Relation::Ne {
+            let range = self.interval(&atom.poly);
             if range.lo == Some(Int::ZERO) {
                 atom = ge(atom.poly, 1);
             } else if range.hi == Some(Int::ZERO) {
@@ -150,7 +150,7 @@ impl Extractor<'_> {
             }
         }
         match atom.relation {
-            Relation::Ge => self.remember(&atom.poly, range.meet(&at_least(0))),
+            Relation::Ge => self.remember(&atom.poly, self.interval(&atom.poly).meet(&at_least(0))),
             Relation::Eq => self.remember(&atom.poly, between(0, 0)),
             Relation::Ne => {}
         }
