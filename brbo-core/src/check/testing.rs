@@ -8,7 +8,8 @@ use crate::report::{Finding, Verdict};
 use crate::source::{CrateConfig, Dependency, Edition, Files};
 
 /// Registry crates that the source may name.
-const DEPENDENCIES: [&str; 6] = ["brbo_macros", "arrayvec", "bytes", "heapless", "smallvec", "other"];
+const DEPENDENCIES: [&str; 7] =
+    ["brbo_macros", "arrayvec", "byteorder", "bytes", "heapless", "smallvec", "other"];
 
 /// Asserts that each claim on a line with `// holds` is proved, and that none on a line with `// fails` passes.
 #[track_caller]

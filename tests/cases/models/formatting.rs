@@ -94,3 +94,9 @@ impl Display for Tag {
 pub fn own_display(tag: &Tag, out: &mut String) -> fmt::Result {
     writeln!(out, "{tag}")
 }
+
+#[bound(return.len() <= 15)] // holds
+#[bound(return.len() <= 14)] // fails: 255.255.255.255
+pub fn address(ip: std::net::Ipv4Addr) -> String {
+    ip.to_string()
+}

@@ -95,3 +95,10 @@ pub fn receiving(inbox: &Receiver<char>, n: usize) -> Option<String> {
     batch.extend(inbox.try_iter().take(n));
     Some(batch)
 }
+
+#[bound(return.len() == packet.len() - 1)] // holds
+#[bound(return.len() == packet.len())] // fails: packet = [0]
+pub fn lending_the_buffer(mut packet: &[u8]) -> io::Result<Vec<u8>> {
+    packet.consume(1);
+    Ok(packet.fill_buf()?.to_vec())
+}

@@ -242,3 +242,32 @@ pub fn estimated_size_hint(s: &str) -> Vec<u16> {
     out.extend(units);
     out
 }
+
+#[bound(return.len() <= 3 * sum(words, |w| w.len()))] // holds
+#[bound(return.len() <= 2 * sum(words, |w| w.len()))] // fails: words = ["", "a"]
+pub fn reversing(words: &[String], n: usize) -> String {
+    let mut out: String = words.iter().enumerate().skip(1).rev().map(|(_, word)| word.as_str()).collect();
+    out.extend(words.iter().zip(0..n).rev().map(|(word, _)| word.as_str()));
+    out.extend(words.iter().flat_map(|word| word.chars()).rev());
+    out
+}
+
+#[bound(return.len() == n.min(3) - 1)] // holds
+#[bound(return.len() == n - 1)] // fails: n = 4
+pub fn last_of_the_first(n: usize) -> Option<Vec<u8>> {
+    Some(vec![0; (0..n).take(3).next_back()?])
+}
+
+#[bound(return.len() <= 2 * count(bytes) + 4 * count(chars))] // holds
+#[bound(return.len() <= 2 * count(bytes) + count(chars))] // fails: chars = "é"
+pub fn what_is_left(bytes: std::slice::Iter<u8>, chars: Chars) -> Vec<u8> {
+    [bytes.as_slice(), &vec![0; bytes.clone().peekable().len()], chars.as_str().as_bytes()].concat()
+}
+
+#[bound(return.len() >= s.len() - 1)] // holds
+#[bound(return.len() <= s.len().saturating_sub(1))] // fails: s = [0]
+pub fn zip_may_leave_an_item(s: &[u8]) -> Vec<&u8> {
+    let mut rest = s.iter();
+    rest.by_ref().zip(0..0).count();
+    rest.collect()
+}

@@ -113,3 +113,16 @@ pub fn ordered(set: &mut BTreeSet<u8>) -> Vec<u8> {
 pub fn collecting(s: &[u8]) -> Vec<u8> {
     s.iter().copied().collect::<HashSet<_>>().drain().collect()
 }
+
+#[bound(sum(set, |s| s.len()) <= old(sum(set, |s| s.len())) + word.len())] // holds
+#[bound(at_exit(set.len() >= old(set.len())))] // holds
+#[bound(set.len() <= old(set.len()))] // fails: set = {}
+pub fn replacing(set: &mut HashSet<String>, word: String) {
+    set.replace(word);
+}
+
+#[bound(return.len() <= 256)] // holds
+#[bound(return.len() <= 2)] // fails: bytes = [0, 1, 2]
+pub fn few_keys(bytes: &[u8]) -> HashSet<u8> {
+    bytes.iter().copied().collect()
+}

@@ -124,3 +124,23 @@ pub fn contents_do_not_go_stale() -> Vec<u8> {
     sizes.reverse();
     vec![0; sizes[0] as usize]
 }
+
+#[bound(return.len() == s.len() - 2)] // holds
+#[bound(return.len() >= s.len() - 1)] // fails: s = [0; 2]
+pub fn advancing(mut s: &[u8]) -> Option<&[u8]> {
+    s.split_off_first()?;
+    s.split_off_last()?;
+    Some(s)
+}
+
+#[bound(return.len() == 2 * pairs.len())] // holds
+#[bound(return.len() <= pairs.len())] // fails: pairs = [[0, 0]]
+pub fn flattened(pairs: &[[u8; 2]]) -> &[u8] {
+    pairs.as_flattened()
+}
+
+#[bound(requires(s.len() == 4), return.len() == 1)] // holds
+#[bound(requires(s.len() == 4), return.len() == 3)] // fails: always
+pub fn last_chunk_is_short(s: &[u8]) -> Option<&[u8]> {
+    s.chunks(3).next_back()
+}

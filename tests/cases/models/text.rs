@@ -216,3 +216,30 @@ pub fn copy_on_write(s: &str) -> Cow<'_, str> {
     }
     text
 }
+
+#[bound(at_exit(s.len() == old(s.len()) + t.len() + 1))] // holds
+#[bound(s.len() <= old(s.len()) + t.len())] // fails: always
+pub fn as_a_vector(s: &mut String, t: &str) {
+    let bytes = unsafe { s.as_mut_vec() };
+    bytes.push(b' ');
+    t.bytes().for_each(|byte| bytes.push(byte));
+}
+
+#[bound(return.len() <= 2 * s.len())] // holds
+#[bound(return.len() <= s.len())] // fails: s = "/"
+pub fn from_the_right(s: &str) -> Vec<&str> {
+    s.rsplit_terminator('/').chain(s.rmatch_indices('/').map(|(_, found)| found)).collect()
+}
+
+#[bound(return.len() <= c.len_utf8() + 2)] // holds
+#[bound(return.len() <= c.len_utf8() + 1)] // fails: c = char::MAX
+pub fn char_in_place(mut c: char) -> String {
+    c.make_ascii_uppercase();
+    format!("{c}") + &"-".repeat(c.encode_utf16(&mut [0; 2]).len())
+}
+
+#[bound(at_exit(out.len() <= a.len().max(b.len())))] // holds
+#[bound(at_exit(out.len() <= a.len().min(b.len())))] // fails: a = "aa", b = "b"
+pub fn least(a: &str, b: &str, out: &mut String) {
+    std::cmp::max_by_key(a.min(b), b, |s| s.len()).clone_into(out);
+}

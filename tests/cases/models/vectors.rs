@@ -178,3 +178,9 @@ pub fn swapping(a: &mut Vec<u8>, b: &mut Vec<u8>) -> Vec<u8> {
     drop(std::mem::replace(b, vec![0]));
     taken
 }
+
+#[bound(heap.len() <= old(heap.len()))] // holds
+#[bound(heap.len() >= old(heap.len()))] // fails: heap = [0]
+pub fn heap_guard(heap: &mut BinaryHeap<u8>) {
+    heap.peek_mut().map(std::collections::binary_heap::PeekMut::pop);
+}

@@ -52,6 +52,8 @@ pub enum IterKind {
     SkipWhile,
     /// The source.
     Cloned,
+    /// The source, whose items are iterated from their ends.
+    Turned,
     /// The source, the next index, and the step.
     Enumerate,
     /// The source and the number left.

@@ -229,8 +229,9 @@ impl Extractor<'_> {
                 parts
             }
             Shape::Iter(IterKind::Any) => vec![Value::Unknown(ty.arg(0), source.origin())],
-            Shape::Iter(IterKind::Items(_)) => {
-                vec![self.make_seq(SeqKind::Vec, &ty.arg(0), &Ty::Unknown, source, "")?.into()]
+            Shape::Iter(IterKind::Items(how)) => {
+                let elem = if how == Yield::Shared { ty.arg(0).arg(0) } else { ty.arg(0) };
+                vec![self.make_seq(SeqKind::Slice, &elem, &Ty::Unknown, source, "")?.into()]
             }
             Shape::Iter(IterKind::Peekable) => vec![self.make(&ty.arg(1), source, budget)?, Value::none()],
             _ => return Ok(None),

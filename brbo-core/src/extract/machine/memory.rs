@@ -63,6 +63,8 @@ pub struct Lender {
 pub enum Lent {
     Element,
     Slice,
+    /// A string's bytes, as a vector.
+    Bytes,
 }
 
 impl Extractor<'_> {
@@ -102,6 +104,11 @@ impl Extractor<'_> {
     /// A place for a slice of the sequence at `owner`.
     pub fn lend_slice(&mut self, owner: &Place, slice: Seq) -> Eval<Place> {
         self.lend(owner, slice.into(), Lent::Slice)
+    }
+
+    /// A place for the bytes of the string at `owner`.
+    pub fn lend_bytes(&mut self, owner: &Place, bytes: Seq) -> Eval<Place> {
+        self.lend(owner, bytes.into(), Lent::Bytes)
     }
 
     fn lend(&mut self, owner: &Place, value: Value, lent: Lent) -> Eval<Place> {
@@ -200,6 +207,13 @@ impl Extractor<'_> {
                 (Lent::Element, ..) => self.with_element_replaced(&seq, &old, &new)?,
                 (Lent::Slice, Value::Seq(old), Value::Seq(new)) => {
                     self.with_slice_replaced(&seq, old, new)?
+                }
+                (Lent::Bytes, Value::Seq(old), Value::Seq(new)) => {
+                    Seq { room: new.room.clone(), ..seq.resized(&seq.len + &new.len - &old.len) }
+                }
+                (Lent::Bytes, ..) => {
+                    let any = self.fresh(&Ty::text(SeqKind::String), new.origin())?;
+                    self.seq_of_value(&any)?
                 }
                 _ => self.scrambled(&seq, new.origin())?,
             };

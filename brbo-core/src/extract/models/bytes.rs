@@ -1,4 +1,4 @@
-//! The `bytes` crate: `Bytes`, `BytesMut`, and its traits `Buf` and `BufMut`.
+//! The `bytes` crate: `Bytes`, `BytesMut`, and its traits `Buf` and `BufMut`. Also the traits of `byteorder`.
 
 use super::capacity::with_tight_room;
 use super::{Call, borrowed};
@@ -7,7 +7,10 @@ use crate::extract::prelude::*;
 /// The size and the type of the number that `get_u16_le` or `put_f32` is about.
 fn number_in(method: &str) -> Option<(Poly, Ty)> {
     let name = method.strip_prefix("get_").or(method.strip_prefix("put_"))?;
-    let name = name.trim_end_matches("_le").trim_end_matches("_ne");
+    number_named(name.trim_end_matches("_le").trim_end_matches("_ne"))
+}
+
+fn number_named(name: &str) -> Option<(Poly, Ty)> {
     let int = IntTy::named(&name.replace('f', "u"), 0).filter(|int| int.bits > 0)?;
     Some((Poly::constant(int.bits / 8), if name.starts_with('f') { Ty::Float } else { Ty::Int(Some(int)) }))
 }
@@ -31,18 +34,25 @@ impl Extractor<'_> {
                     || matches!(method, "freeze" | "slice" | "split_off" | "split_to" | "unsplit")
                     || method == "split" && seq.kind == SeqKind::BytesMut
             }
-            SeqKind::Vec => is_put(method) && self.imports_from_bytes("BufMut"),
-            SeqKind::Slice => is_get(method) && self.imports_from_bytes("Buf"),
+            SeqKind::Vec => is_put(method) && self.imports("bytes", "BufMut"),
+            SeqKind::Slice => is_get(method) && self.imports("bytes", "Buf"),
             _ => false,
         }
     }
 
-    fn imports_from_bytes(&self, name: &str) -> bool {
+    /// Whether another crate's trait is imported by name.
+    fn imports(&self, package: &str, name: &str) -> bool {
+        let (start, end) = (format!("use {package}::"), format!("::{name}"));
         let imports = self.sources.unread_imports(self.frame.scope);
-        imports
-            .iter()
-            .filter_map(|import| import.text.strip_prefix("use bytes::"))
-            .any(|path| path.rsplit("::").next() == Some(name))
+        imports.iter().any(|import| import.text.starts_with(&start) && import.text.ends_with(&end))
+    }
+
+    /// The size and the type of the number that a method of `byteorder` writes or reads.
+    pub fn byteorder_number(&self, method: &str) -> Option<(Poly, Ty)> {
+        let written = method.strip_prefix("write_").map(|number| (number, "WriteBytesExt"));
+        let (number, of_trait) =
+            written.or(method.strip_prefix("read_").map(|number| (number, "ReadBytesExt")))?;
+        number_named(number).filter(|_| self.imports("byteorder", of_trait))
     }
 
     pub fn buffer_method(&mut self, seq: &Seq, call: &Call) -> Eval {

@@ -19,21 +19,23 @@ impl Extractor<'_> {
         Ok(match call.name {
             "len_utf8" => self.usize(&c.width),
             "len_utf16" => {
-                let units = self.select(ge(&c.width, 4), 2, 1);
+                let units = self.utf16_len(c);
                 self.usize(units)
             }
             "encode_utf8" => {
-                let buffer = self.coerce(call.arg(0)?, &Ty::Mut(Ty::text(SeqKind::Slice).into()))?;
-                self.escape(&buffer)?;
+                self.escape_to(&call.arg(0)?, None)?;
                 let text = self.text_of_char(c);
                 self.stand_in(text.into()).into()
             }
-            "to_ascii_lowercase" | "to_ascii_uppercase" => {
-                let ceiling = self
-                    .interval(&c.code)
-                    .hi
-                    .map_or(Int::from(u32::from(char::MAX)), |hi| hi.max(127.into()));
-                Value::char(self.pick(0, ceiling, Why::Contents), &c.width)
+            "encode_utf16" => {
+                self.escape_to(&call.arg(0)?, None)?;
+                let units = Seq::new(SeqKind::Slice, Ty::Int(Some(IntTy::unsigned(16))), self.utf16_len(c));
+                self.stand_in(units.into()).into()
+            }
+            "to_ascii_lowercase" | "to_ascii_uppercase" | "make_ascii_lowercase" | "make_ascii_uppercase" => {
+                let highest = self.interval(&c.code).hi.unwrap_or_else(|| u32::from(char::MAX).into());
+                let changed = Value::char(self.pick(0, highest.max(127.into()), Why::Contents), &c.width);
+                self.case_changed(call, changed)?
             }
             "to_uppercase" | "to_lowercase" => {
                 let longest = self.select(
@@ -73,6 +75,19 @@ impl Extractor<'_> {
             | "eq_ignore_ascii_case" => self.unknown_bool(),
             _ => return self.decline(),
         })
+    }
+
+    fn utf16_len(&mut self, c: &Char) -> Poly {
+        self.select(ge(&c.width, 4), 2, 1)
+    }
+
+    /// `to_ascii_uppercase` gives its result, and `make_ascii_uppercase` stores it.
+    pub fn case_changed(&mut self, call: &Call, changed: Value) -> Eval {
+        if call.name.starts_with("to") {
+            return Ok(changed);
+        }
+        let place = self.place_of(&call.receiver);
+        self.write(&place, changed).map(|()| Value::unit())
     }
 
     /// The length of `c` or of its escape, the longest of which is `\u{10ffff}`.

@@ -152,6 +152,12 @@ impl Extractor<'_> {
                 let removed = self.cut_out(place, seq, call.args.first())?;
                 self.drained(&removed, place)
             }
+            // Its guard can pop the element, and loses others if it is leaked.
+            ("peek_mut", []) if seq.kind == SeqKind::Heap => self.optional(|this, empty| {
+                this.require_element(seq, empty)?;
+                let len = this.pick(0, &seq.len, Why::Contents);
+                this.write(place, seq.resized(len).into()).map(|()| Value::UNTRACKED)
+            }),
             ("splice", [range, items]) => self.splice(place, seq, range, items),
             ("make_contiguous", []) => self.lent_slice(&call.receiver, seq.clone(), true),
             ("spare_capacity_mut", []) => {

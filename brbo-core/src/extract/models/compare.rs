@@ -144,6 +144,11 @@ impl Extractor<'_> {
         )
     }
 
+    /// The lesser or the greater of two values whose order is not tracked.
+    pub fn either(&mut self, a: Value, b: Value) -> Eval {
+        self.attempt(|this, other| this.maybe(Why::Contents, other).map(|()| a), |_| Ok(b))
+    }
+
     fn any_ordering(&mut self, args: &[Value]) -> Eval {
         self.unknown_call(args, self.type_of(&ordering(0)), None)
     }

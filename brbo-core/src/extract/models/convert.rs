@@ -16,16 +16,7 @@ impl Extractor<'_> {
                 .is_none_or(|opaque| !opaque.foreign_bound && opaque.traits.is_empty());
         Ok(Some(match (call.name, call.args.as_slice()) {
             ("clone", []) if is_known || call.holding == Receiver::Shared => self.clone_receiver(call)?,
-            ("to_owned", []) if is_known => match self.clone_receiver(call)? {
-                Value::Shared(inner)
-                    if matches!(&*inner, Value::Seq(seq) if matches!(seq.kind, SeqKind::Str | SeqKind::Slice))
-                        && self.pointer_depth(&call.written)? <= 1 =>
-                {
-                    let seq = self.seq_of_value(&inner)?;
-                    self.cloned_seq(&seq.to_kind(seq.kind.owned()))?.into()
-                }
-                other => other,
-            },
+            ("to_owned", []) if is_known => self.owned_copy(call)?,
             ("to_string", []) if is_known => self.displayed(&call.value)?.into(),
             ("into", []) => {
                 let value = self.take(&call.written)?;
@@ -40,7 +31,7 @@ impl Extractor<'_> {
                 let seq = self.seq_of_value(&call.value)?;
                 match call.want.arg(0) {
                     _ if seq.kind.borrowed().is_none() => return self.decline(),
-                    // It may be a `str`, bytes, a `Path` or an `OsStr`. Unless bytes are asked for, a `str` it is: only those are as long.
+                    // Of a text's views, bytes have to be asked for. A `Path` is forgotten once it is typed.
                     Ty::Seq(SeqKind::Slice, ..) => borrowed(seq.to_kind(SeqKind::Slice)),
                     _ => borrowed(seq.view()),
                 }
@@ -50,21 +41,7 @@ impl Extractor<'_> {
                 let inner = self.follow(&outer)?.ok_or(Stop::Declined(None))?;
                 self.borrow(&inner, call.name.ends_with("mut"))?
             }
-            ("into_iter", []) if is_known && !is_iterator => {
-                let mut value = if call.holding == Receiver::Value {
-                    self.take(&call.receiver)?
-                } else {
-                    self.borrow(&call.receiver, call.holding == Receiver::Mut)?
-                };
-                let edition = self.sources.edition(self.frame.scope);
-                if let Value::Seq(seq) = &value
-                    && (seq.kind == SeqKind::Array && edition < Edition::E2021
-                        || seq.kind == SeqKind::Slice && edition < Edition::E2024)
-                {
-                    value = value.shared();
-                }
-                self.iterator_of(value)?
-            }
+            ("into_iter", []) if is_known && !is_iterator => self.receiver_items(call)?,
             ("eq" | "ne", [other]) if !is_iterator && is_known => {
                 self.equal(&call.value, other, call.name == "eq")?
             }
@@ -76,6 +53,17 @@ impl Extractor<'_> {
             ("partial_cmp", [other]) if matches!(call.value, Value::Int(_) | Value::Char(_)) => {
                 self.three_way(&call.value, other)?.some()
             }
+            ("min" | "max", [other]) if matches!(call.value, Value::Seq(_) | Value::Char(_)) => {
+                let value = self.take(&call.written)?;
+                self.either(value, other.clone())?
+            }
+            ("clone_into", [target])
+                if matches!(&call.value, Value::Seq(seq) if !seq.kind.can_grow())
+                    && self.pointer_depth(&call.written)? == 1 =>
+            {
+                let place = self.pointee(target)?;
+                self.clone_over(&place, &call.value)?
+            }
             ("fmt", [_]) if is_known && self.is_in_display_impl() => {
                 self.display_into(&call.receiver, &call.args)?
             }
@@ -84,13 +72,45 @@ impl Extractor<'_> {
                     && self.pointer_depth(&call.written)? <= 1
                     && call.holding != Receiver::Shared =>
             {
-                let (place, source) = (self.place_of(&call.receiver), self.seq_of_value(source)?);
-                let old = self.seq_at(&place)?;
-                let new = Seq { room: old.room, ..self.cloned_seq(&source)? };
-                self.write(&place, new.into()).map(|()| Value::unit())?
+                let place = self.place_of(&call.receiver);
+                self.clone_over(&place, source)?
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// `to_owned`.
+    fn owned_copy(&mut self, call: &Call) -> Eval {
+        let copy = self.clone_receiver(call)?;
+        let Value::Shared(inner) = &copy else { return Ok(copy) };
+        match &**inner {
+            Value::Seq(seq) if seq.kind.owned() != seq.kind && self.pointer_depth(&call.written)? <= 1 => {
+                Ok(self.cloned_seq(&seq.to_kind(seq.kind.owned()))?.into())
+            }
+            _ => Ok(copy),
+        }
+    }
+
+    /// `into_iter`. In older editions it borrows an array or a boxed slice.
+    fn receiver_items(&mut self, call: &Call) -> Eval {
+        let value = match call.holding {
+            Receiver::Value => self.take(&call.receiver)?,
+            holding => self.borrow(&call.receiver, holding == Receiver::Mut)?,
+        };
+        let edition = self.sources.edition(self.frame.scope);
+        let borrows = match &value {
+            Value::Seq(seq) if seq.kind == SeqKind::Array => edition < Edition::E2021,
+            Value::Seq(seq) if seq.kind == SeqKind::Slice => edition < Edition::E2024,
+            _ => false,
+        };
+        self.iterator_of(if borrows { value.shared() } else { value })
+    }
+
+    /// Puts a clone of the sequence `source` into the allocation at `place`.
+    fn clone_over(&mut self, place: &Place, source: &Value) -> Eval {
+        let (old, source) = (self.seq_at(place)?, self.seq_of_value(source)?);
+        let copy = self.cloned_seq(&source.to_kind(old.kind))?;
+        self.update(place, Seq { room: old.room, extent: old.extent, ..copy })
     }
 
     fn pointer_depth(&mut self, operand: &Operand) -> Eval<usize> {

@@ -71,8 +71,7 @@ impl Extractor<'_> {
             _ => self.coerce(call.arg(0)?, &ty)?,
         };
         let pair = self.detach(&Value::tuple([key.clone(), value]))?;
-        let grown = self.pushed(&map, pair.clone())?;
-        self.write(place, grown.into())?;
+        self.add_new(place, pair.clone())?;
         Ok(pair)
     }
 }

@@ -69,7 +69,7 @@ impl<'a> Extractor<'a> {
         })
     }
 
-    /// Whether `value.fmt(f)` means `Display` here: if another trait's `fmt` were in scope too, it would not compile.
+    /// Then `value.fmt(f)` means `Display`: with another `fmt` in scope too, it would not compile.
     pub fn is_in_display_impl(&mut self) -> bool {
         let Some(Owner::Impl(block)) = self.frame.stack.last().map(|&function| self.sources[function].owner)
         else {

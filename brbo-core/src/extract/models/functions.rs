@@ -42,6 +42,14 @@ impl Extractor<'_> {
                     a.ty.or(b.ty),
                 ))
             }
+            (
+                "cmp",
+                "min" | "max" | "min_by" | "max_by" | "min_by_key" | "max_by_key",
+                [a, b, order @ ..],
+            ) => {
+                order.iter().try_for_each(|order| self.escape(order))?;
+                self.either(a.clone(), b.clone())
+            }
             ("convert", "identity", [value]) | ("hint", "black_box", [value]) => Ok(value.clone()),
             ("process", "exit" | "abort", _) | ("hint", "unreachable_unchecked", []) => Err(Stop::Diverged),
             ("slice", "from_ref", [Value::Shared(item)]) => {

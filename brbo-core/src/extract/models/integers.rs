@@ -68,33 +68,38 @@ impl Extractor<'_> {
                 let power = self.power(x, exponent)?;
                 int(self.checked(power, ty)?)
             }
-            ("next_power_of_two", None) => {
+            _ => return self.bits_method(&Num { ty, ..num.clone() }, call),
+        })
+    }
+
+    /// The methods whose result depends on bits that are not tracked.
+    fn bits_method(&mut self, num: &Num, call: &Call) -> Eval {
+        let (x, ty) = (&num.poly, num.ty);
+        Ok(match (call.name, call.args.as_slice()) {
+            ("next_power_of_two", []) => {
                 let at_least_one = self.max(x, 1);
-                int(self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents))
+                Value::int(self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents), ty)
             }
-            ("cast_signed" | "cast_unsigned", None) => {
+            ("cast_signed" | "cast_unsigned", []) => {
                 let target = IntTy { signed: call.name == "cast_signed", ..ty.ok_or(Stop::Declined(None))? };
                 self.cast(call.value.clone(), &Ty::Int(Some(target)))?
             }
-            ("isqrt", None) => int(self.pick(0, x, Why::Contents)),
+            ("isqrt", []) => Value::int(self.pick(0, x, Why::Contents), ty),
             (
                 "count_ones" | "count_zeros" | "leading_zeros" | "trailing_zeros" | "leading_ones"
                 | "trailing_ones",
-                None,
+                [],
             ) => Value::int(
                 self.pick_in(between(0, ty.map_or(128, |ty| ty.bits)), Why::Contents),
                 Some(IntTy::U32),
             ),
             ("ilog2" | "ilog10" | "ilog", _) => {
-                let largest = self
-                    .range_of(&Num { ty, ..num.clone() })
-                    .hi
-                    .unwrap_or_else(|| IntTy::unsigned(128).max());
+                let largest = self.range_of(num).hi.unwrap_or_else(|| IntTy::unsigned(128).max());
                 let most = if call.name == "ilog10" { largest.to_string().len() } else { bit_len(&largest) };
                 self.assume(ge(x, 1))?;
                 Value::int(self.pick_in(between(0, most.saturating_sub(1)), Why::Contents), Some(IntTy::U32))
             }
-            ("to_be_bytes" | "to_le_bytes" | "to_ne_bytes", None) => match ty {
+            ("to_be_bytes" | "to_le_bytes" | "to_ne_bytes", []) => match ty {
                 Some(ty) => Seq::bytes(SeqKind::Array, Poly::constant(ty.bits / 8)).into(),
                 None => {
                     return self.refuse_model(
@@ -108,11 +113,15 @@ impl Extractor<'_> {
                 | "wrapping_neg",
                 _,
             ) => self.fresh(&Ty::Int(ty), None)?,
-            ("to_ascii_uppercase" | "to_ascii_lowercase", None) => {
+            (
+                "to_ascii_uppercase" | "to_ascii_lowercase" | "make_ascii_uppercase" | "make_ascii_lowercase",
+                [],
+            ) => {
                 let ceiling = if self.surely(le(x, 127)) { 127 } else { 255 };
-                Value::byte(self.pick(0, ceiling, Why::Contents))
+                let changed = Value::byte(self.pick(0, ceiling, Why::Contents));
+                self.case_changed(call, changed)?
             }
-            ("escape_ascii", None) => self.escaped_byte(),
+            ("escape_ascii", []) => self.escaped_byte(),
             (name, _) if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
             ("eq_ignore_ascii_case", _) => self.unknown_bool(),
             _ => return self.decline(),

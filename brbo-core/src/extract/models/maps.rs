@@ -4,6 +4,9 @@ use super::Call;
 use super::iter::listed;
 use crate::extract::prelude::*;
 
+/// A map has no more elements than its keys have values, which is worth saying of keys this small.
+const MAX_COUNTED_BITS: u32 = 16;
+
 impl Extractor<'_> {
     pub fn map_method(&mut self, map: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
@@ -95,6 +98,11 @@ impl Extractor<'_> {
             ("insert", [key]) => {
                 let old = self.insert(place, key.clone())?;
                 self.passes(|this, fail| this.require_variant(&old, NONE, fail))
+            }
+            ("replace", [key]) if !is_map => {
+                let present = self.membership(&call.receiver, map, key)?;
+                let old = self.optional(|this, absent| this.remove_found(place, &present, absent))?;
+                self.add_new(place, key.clone()).map(|()| old)
             }
             ("remove" | "take" | "remove_entry", [key]) => {
                 let present = self.membership(&call.receiver, map, key)?;
@@ -217,10 +225,18 @@ impl Extractor<'_> {
                 this.with_element_replaced(&map, &old, &Value::tuple([old_key.clone(), value.clone()]))?;
             this.write(place, changed.into()).map(|()| old_value.clone().some())
         };
-        self.attempt(replace, |this| {
-            let grown = this.pushed(&map, item.clone())?;
-            this.update(place, grown).map(|_| Value::none())
-        })
+        self.attempt(replace, |this| this.add_new(place, item.clone()).map(|()| Value::none()))
+    }
+
+    /// Adds an element whose key is absent.
+    pub fn add_new(&mut self, place: &Place, item: Value) -> Eval<()> {
+        let map = self.seq_at(place)?;
+        let grown = self.pushed(&map, item)?;
+        let key = if map.kind == SeqKind::Map { grown.elem.arg(0) } else { grown.elem.clone() };
+        if let Some(int) = key.peeled().int().filter(|int| int.bits <= MAX_COUNTED_BITS) {
+            self.assume(le(&grown.len, int.max() - int.min() + 1))?;
+        }
+        self.write(place, grown.into())
     }
 }
 

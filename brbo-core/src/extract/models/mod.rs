@@ -144,7 +144,10 @@ impl Extractor<'_> {
             | "read_exact" | "read_to_end" | "read_to_string" | "read_line" | "read_until" | "by_ref" => {
                 self.io_method(call)
             }
-            "take" | "lines" | "bytes" if seq.kind == SeqKind::Slice => self.io_method(call),
+            "take" | "lines" | "bytes" | "fill_buf" | "consume" if seq.kind == SeqKind::Slice => {
+                self.io_method(call)
+            }
+            name if self.byteorder_number(name).is_some() => self.io_method(call),
             _ if self.has_buffer_method(seq, call.name) => self.buffer_method(seq, call),
             _ if seq.kind.is_keyed() => self.map_method(seq, call),
             _ if seq.kind.is_text() && is_own => self.string_method(seq, call),

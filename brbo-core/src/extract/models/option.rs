@@ -123,6 +123,7 @@ impl Extractor<'_> {
             ("is_none" | "is_err", [], _) | ("is_none_or", [_], _) => true.into(),
             ("unwrap_err" | "expect_err", _, Some(error)) => error,
             ("unwrap_or", [default], _) => self.coerce(default.clone(), &ty)?,
+            ("unwrap_or_default", [], _) if ty == Ty::Unknown => self.default_of(call.want)?,
             ("unwrap_or_default", [], _) => self.default_of(&ty)?,
             ("unwrap_or_else", [f], error) => {
                 let default = self.call_value(f, error.into_iter().collect())?;

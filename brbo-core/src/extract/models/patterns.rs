@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::iter::listed;
 use super::{Call, borrowed};
 use crate::extract::prelude::*;
 
@@ -96,6 +97,10 @@ impl Extractor<'_> {
                 let limit = self.size(call.arg(0)?)?;
                 self.pieces(text.shuffled(), Cut::Between, needle, Some(limit))
             }
+            ("rsplit_terminator", 1) if is_solid => {
+                let pieces = self.terminated_pieces(text.shuffled(), needle, Poly::ZERO);
+                self.reversed(&pieces)?
+            }
             ("split_terminator", 1) if is_solid => {
                 // Matches of a longer pattern can overlap, so that the one at the end is passed over.
                 let terminated = match &needle.literal {
@@ -107,6 +112,15 @@ impl Extractor<'_> {
             ("split_inclusive", 1) if is_solid => self.pieces(text.shuffled(), Cut::Cover, needle, None),
             ("matches" | "rmatches" | "match_indices", 1) => {
                 self.occurrences(text, needle, call.name == "match_indices")
+            }
+            ("rmatch_indices", 1) => {
+                // Of the offsets, it is only known that they lie in the text.
+                let mut offsets = Seq::new(SeqKind::Vec, Ty::Int(Some(self.usize)), &text.len + 1);
+                offsets.stats.insert(Stat::Max(Measure::Read(Route::new(), Reading::Int)), text.len.clone());
+                Value::iter(
+                    IterKind::Zip,
+                    [listed(offsets, Yield::Unsized), self.occurrences(text, needle, false)],
+                )
             }
             ("replace", 2) | ("replacen", 3) => self.replaced(text, needle, call)?,
             _ => return self.decline(),

@@ -49,6 +49,28 @@ impl Extractor<'_> {
                     _ => any_items(if lines { Ty::text(SeqKind::String) } else { Ty::U8 }.result(), None),
                 })
             }
+            ("fill_buf", [], _) => {
+                let len = match supply {
+                    Supply::Exactly(left) => left.clone(),
+                    Supply::AtMost(limit) => self.pick(0, limit, Why::Choice),
+                    _ => self.pick_in(self.lengths(&Ty::U8), Why::Choice),
+                };
+                self.delivered(call, supply, &Poly::ZERO, borrowed(Seq::bytes(SeqKind::Slice, len)))
+            }
+            ("consume", [count], Supply::Exactly(left)) => {
+                let count = self.size(count.clone())?;
+                // Past its end a slice panics, and a cursor goes on.
+                if call.value.shape().is_none() {
+                    self.assume(le(&count, left))?;
+                }
+                self.consume(call, supply, Some(&count)).map(|()| Value::unit())
+            }
+            ("consume", [_], _) => self.consume(call, supply, None).map(|()| Value::unit()),
+            (name, [], _) => {
+                let (size, ty) = self.byteorder_number(name).ok_or(Stop::Declined(None))?;
+                let number = self.fresh(&ty, None)?;
+                self.delivered(call, supply, &size, number)
+            }
             _ => self.decline(),
         }
     }
@@ -78,7 +100,7 @@ impl Extractor<'_> {
     }
 
     /// What implements `Read`: for a slice, that is the reference to it.
-    fn reader_of(&mut self, call: &Call) -> Eval<Operand> {
+    pub fn reader_of(&mut self, call: &Call) -> Eval<Operand> {
         if !matches!(call.value, Value::Seq(_)) {
             return Ok(call.receiver.clone());
         }

@@ -1,4 +1,4 @@
-//! Which methods the standard types have, and how each takes its receiver. This covers methods without a model too.
+//! Which methods the standard types have, with a model or without, and how each takes its receiver.
 
 use std::sync::LazyLock;
 

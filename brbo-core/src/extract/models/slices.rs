@@ -83,8 +83,7 @@ impl Extractor<'_> {
     pub fn slice_method(&mut self, seq: &Seq, call: &Call) -> Eval {
         let mutable = call.name.ends_with("_mut") || call.name.contains("_mut_");
         let (name, base) = (call.name.replace("_mut", ""), &call.receiver);
-        let end =
-            if matches!(name.as_str(), "first" | "front" | "split_first") { End::Front } else { End::Back };
+        let end = if name.ends_with("first") || name == "front" { End::Front } else { End::Back };
         match (name.as_str(), call.args.as_slice()) {
             ("iter", []) => {
                 let reference = self.borrow(base, mutable)?;
@@ -112,6 +111,13 @@ impl Extractor<'_> {
                     this.lent_slice(base, rest, mutable)?,
                 ]))
             }),
+            ("split_off_first" | "split_off_last", []) if !mutable => self.optional(|this, fail| {
+                let reference = this.reader_of(call)?;
+                this.require_element(seq, fail)?;
+                let (element, rest) = this.pass_over(seq).and_then(|seq| this.pop(&seq, Some(end)))?;
+                let place = this.place_of(&reference);
+                this.write(&place, borrowed(rest)).map(|()| element.shared())
+            }),
             ("split_at" | "split_at_unchecked", [mid]) => {
                 self.insist(|this, fail| this.halves(base, seq, mid, mutable, fail))
             }
@@ -129,7 +135,7 @@ impl Extractor<'_> {
             }
             ("as_ptr", []) if !mutable => Ok(Value::Unknown(Ty::Pointer, None)),
             ("as_ptr" | "as_ptr_range", []) => {
-                // Through the pointer, elements can change at any later time. Only plain numbers have no stats to spoil.
+                // Elements can now change at any later time. Only plain numbers have no stats to spoil.
                 let place = self.place_of(base);
                 if matches!(seq.elem, Ty::Int(_) | Ty::Float | Ty::Bool)
                     && self.stats_for(seq.kind, &seq.elem).is_empty()

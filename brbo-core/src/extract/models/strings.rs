@@ -67,6 +67,10 @@ impl Extractor<'_> {
                     })
                     .map(|()| Value::unit());
             }
+            ("as_mut_vec", []) if text.kind == SeqKind::String => {
+                let bytes = Seq { room: text.room.clone(), ..Seq::bytes(SeqKind::Vec, &text.len) };
+                return Ok(self.lend_bytes(place, bytes)?.into());
+            }
             ("as_mut_str", []) => return self.lent_slice(&call.receiver, text.clone(), true),
             _ => return self.decline(),
         };
@@ -75,7 +79,7 @@ impl Extractor<'_> {
     }
 }
 
-/// The `char`s that a drain gives. It keeps its borrow of the string, which is forgotten if the drain gets away.
+/// The `char`s that a drain gives. It still borrows the string, which is forgotten if it gets away.
 fn drained(removed: Seq, string: &Place) -> Value {
     let chars = chars_of(removed.view());
     chars.with_parts(vec![chars.parts()[0].clone(), Value::Absent, string.clone().into()])

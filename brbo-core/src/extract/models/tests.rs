@@ -47,6 +47,19 @@ fn buffer_traits_count_only_where_they_are_imported() {
 }
 
 #[test]
+fn byteorder() {
+    assert_labels(
+        "use byteorder::{BigEndian, ReadBytesExt, WriteBytesExt};
+        #[bound(return.len() == src.len() + 1)] // holds
+        #[bound(return.len() <= src.len())] // fails
+        fn widen(mut src: &[u8]) -> std::io::Result<Vec<u8>> {
+            let mut out = Vec::new();
+            out.write_u16::<BigEndian>(src.read_u8()?.into())?; out.extend(src); Ok(out)
+        }",
+    );
+}
+
+#[test]
 fn smallvec() {
     assert_labels(
         "use smallvec::{SmallVec, smallvec};

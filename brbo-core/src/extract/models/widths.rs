@@ -80,6 +80,10 @@ impl Extractor<'_> {
                     .map_or(FLOAT_DIGITS.into(), |precision| precision + FLOAT_WHOLE_PART);
                 ascii(self.pick(1, most, Why::Contents))
             }
+            (Value::Unknown(Ty::Opaque(opaque), _), "" | "?") if opaque.kind == OpaqueKind::Std => {
+                let Some((least, most)) = address_len(&opaque.name) else { return Ok(None) };
+                ascii(self.pick(least, most, Why::Contents))
+            }
             (Value::Bool(flag), "" | "?") => ascii(-flag + 5),
             (Value::Char(c), "") => self.text_of_char(c),
             (Value::Seq(seq), "") if seq.kind.is_text() => seq.view(),
@@ -142,5 +146,16 @@ impl Extractor<'_> {
         let nearest_zero = Int::ZERO.max(lo.clone()).min(hi.clone());
         let least = if radix != 10 && nearest_zero < Int::ZERO { 1 } else { length(&nearest_zero) };
         Some(self.pick(Poly::constant(least), Poly::constant(length(&lo).max(length(&hi))), Why::Contents))
+    }
+}
+
+/// The lengths of the addresses of `std::net`. A socket address of version 6 may show a scope.
+fn address_len(name: &str) -> Option<(i32, i32)> {
+    match name {
+        "Ipv4Addr" => Some((7, 15)),
+        "Ipv6Addr" | "IpAddr" => Some((2, 39)),
+        "SocketAddrV4" => Some((9, 21)),
+        "SocketAddrV6" | "SocketAddr" => Some((6, 58)),
+        _ => None,
     }
 }

@@ -30,7 +30,10 @@ impl Extractor<'_> {
             {
                 return self.cursor_method(call);
             }
-            _ => return self.reader_method(call),
+            (name, args) => match (self.byteorder_number(name), args) {
+                (Some((size, _)), [_]) => Seq::bytes(SeqKind::Slice, size),
+                _ => return self.reader_method(call),
+            },
         };
         if shape == Some(Shape::Cursor) {
             self.write_at_cursor(&call.receiver, &text.len)?;

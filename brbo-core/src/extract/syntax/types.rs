@@ -192,7 +192,8 @@ fn opaque(name: &str, kind: OpaqueKind, item: Option<Ty>) -> Ty {
 fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
     let (Some(module), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
-    let fused = |item| Ty::Compound(Shape::Iter(IterKind::Items(Yield::Unsized)), [item].into());
+    let items = |how, item| Ty::Compound(Shape::Iter(IterKind::Items(how)), [item].into());
+    let fused = |item| items(Yield::Unsized, item);
     let compound = |shape, count| Ty::Compound(shape, (0..count).map(arg).collect());
     match (module.as_str(), name.as_str()) {
         ("vec", "Vec") => Ty::seq(SeqKind::Vec, arg(0)),
@@ -223,8 +224,8 @@ fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
         ("str", "Bytes") => fused(Ty::U8),
         ("str", "CharIndices") => fused(Ty::tuple([Ty::Int(Some(usize)), Ty::Char])),
         ("str", "Lines" | "Split" | "SplitWhitespace") => fused(Ty::text(SeqKind::Str).shared()),
-        ("slice", "Iter") => fused(arg(0).shared()),
-        ("vec", "IntoIter") => fused(arg(0)),
+        ("slice", "Iter") => items(Yield::Shared, arg(0).shared()),
+        ("vec", "IntoIter") => items(Yield::Owned, arg(0)),
         ("iter", "Peekable") => {
             let item = arg(0)
                 .opaque()

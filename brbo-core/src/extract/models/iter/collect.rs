@@ -79,12 +79,11 @@ impl Extractor<'_> {
 
     /// What a plain iterator adds to `target`, without a loop.
     fn all_at_once(&mut self, iterator: &Value, target: &Seq, copies: bool) -> Eval<Option<Seq>> {
-        let (Some(Shape::Iter(kind)), parts, false) =
-            (iterator.shape(), iterator.parts(), target.kind.is_keyed() || target.kind.has_extent())
-        else {
+        let Some(Shape::Iter(kind)) = iterator.shape() else { return Ok(None) };
+        if target.kind.is_keyed() || target.kind.has_extent() {
             return Ok(None);
-        };
-        let more = match (kind, parts) {
+        }
+        let more = match (kind, iterator.parts()) {
             (IterKind::Chars { indexed: false, .. }, [Value::Seq(text), ..]) if target.kind.is_text() => {
                 return Ok(Some(text.shuffled()));
             }

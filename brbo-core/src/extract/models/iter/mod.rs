@@ -77,8 +77,8 @@ impl<'a> Extractor<'a> {
         self.until(|this, end| this.drive(iterator, end, body))
     }
 
-    /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the inner iterator,
-    /// so nobody may use `iterator` afterwards.
+    /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the
+    /// inner iterator, so nobody may use `iterator` afterwards.
     fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
         let source = self.read(&iterator.part(0))?;
         let source = self.temporary(source);
@@ -101,7 +101,7 @@ impl<'a> Extractor<'a> {
         })
     }
 
-    /// One of the crate's iterators that defines nothing but `next` and `size_hint`, so that the standard methods are built on those.
+    /// Whether it is one of the crate's iterators, and overrides none of the methods that are built on `next`.
     pub fn is_plain_iterator(&self, value: &Value) -> bool {
         adt_of(value).is_some_and(|id| {
             let is_plain = |block| {
@@ -145,6 +145,7 @@ impl<'a> Extractor<'a> {
                 number(1)
             }
             (IterKind::Take, _) => inner(0)?.zip(number(1)).map(|(len, limit)| self.min(len, limit)),
+            (IterKind::Peekable, _) if parts[1] == Value::none() => inner(0)?,
             (IterKind::Zip, _) => inner(0)?.zip(inner(1)?).map(|(a, b)| self.min(a, b)),
             (IterKind::Chain, _) if parts[2] == false.into() => inner(0)?.zip(inner(1)?).map(|(a, b)| a + b),
             _ => None,

@@ -5,7 +5,7 @@ use crate::extract::prelude::*;
 
 impl Extractor<'_> {
     /// The same items from the other end.
-    pub(super) fn reversed(&mut self, iterator: &Value) -> Eval {
+    pub fn reversed(&mut self, iterator: &Value) -> Eval {
         let (Some(Shape::Iter(kind)), parts) = (iterator.shape(), iterator.parts()) else {
             return self.decline();
         };
@@ -52,7 +52,7 @@ impl Extractor<'_> {
                 ])
             }
             (IterKind::Enumerate, [source, Value::Int(next), Value::Int(step)]) => {
-                let len = self.exact_len(source)?.ok_or(Stop::Declined(None))?;
+                let len = self.sure_len(source)?;
                 let last = &next.poly + (len - 1) * &step.poly;
                 iterator.with_parts(vec![
                     self.reversed(source)?,
@@ -64,14 +64,76 @@ impl Extractor<'_> {
             (IterKind::Fuse, [source, ended]) if *ended == false.into() => {
                 iterator.with_part(0, self.reversed(source)?)
             }
-            // The items are forgotten, but not how many there are.
+            (IterKind::Flatten, [source, inner]) if *inner == Value::none() => {
+                iterator.with_part(0, Value::iter(IterKind::Turned, [self.reversed(source)?]))
+            }
             _ => {
-                let len = self.exact_len(iterator)?.ok_or(Stop::Declined(None))?;
                 self.require_pure(iterator)?;
-                self.escape(iterator)?;
-                listed(Seq::new(SeqKind::Vec, Ty::Unknown, len), Yield::Unsized)
+                self.or_else(
+                    |this| this.reversed_window(kind, parts),
+                    |this, _| this.reversed_blindly(iterator),
+                )?
             }
         })
+    }
+
+    /// `zip`, `take` and `skip` first drop from their sources what they would never give.
+    fn reversed_window(&mut self, kind: IterKind, parts: &[Value]) -> Eval {
+        let len = self.sure_len(&parts[0])?;
+        let window = match (kind, parts) {
+            (IterKind::Zip, [a, b]) => {
+                let other = self.sure_len(b)?;
+                let len = self.min(len, other);
+                let (a, b) = (self.window(a, &Poly::ZERO, &len)?, self.window(b, &Poly::ZERO, &len)?);
+                return Ok(Value::iter(kind, [self.reversed(&a)?, self.reversed(&b)?]));
+            }
+            (IterKind::Take, [source, Value::Int(count)]) => {
+                let len = self.min(len, &count.poly);
+                self.window(source, &Poly::ZERO, &len)?
+            }
+            (IterKind::Skip, [source, Value::Int(count), Value::Int(gap)]) if gap.poly.is_zero() => {
+                let start = self.min(&len, &count.poly);
+                self.window(source, &start, &(len - &start))?
+            }
+            _ => return self.decline(),
+        };
+        self.reversed(&window)
+    }
+
+    /// The `len` items from `start` on, which `iterator` has.
+    fn window(&mut self, iterator: &Value, start: &Poly, len: &Poly) -> Eval {
+        let Some(Shape::Iter(kind)) = iterator.shape() else { return self.decline() };
+        Ok(match (kind, iterator.parts()) {
+            (IterKind::Items(_), [Value::Seq(seq), ..]) => {
+                let (_, rest) = self.split(seq, start)?;
+                iterator.with_part(0, self.split(&rest, len)?.0.into())
+            }
+            (IterKind::Counting { backwards: false }, [Value::Int(next), ..]) => {
+                let first = &next.poly + start;
+                iterator
+                    .with_part(1, Value::int(&first + len, next.ty))
+                    .with_part(0, Value::int(first, next.ty))
+            }
+            (IterKind::Map | IterKind::Cloned, [source, ..]) => {
+                iterator.with_part(0, self.window(source, start, len)?)
+            }
+            (IterKind::Enumerate, [source, Value::Int(next), Value::Int(step)]) => {
+                let first = Value::int(&next.poly + start * &step.poly, next.ty);
+                iterator.with_part(0, self.window(source, start, len)?).with_part(1, first)
+            }
+            _ => return self.decline(),
+        })
+    }
+
+    /// Forgets the items, but not how many there are.
+    fn reversed_blindly(&mut self, iterator: &Value) -> Eval {
+        let len = self.sure_len(iterator)?;
+        self.escape(iterator)?;
+        Ok(listed(Seq::new(SeqKind::Vec, Ty::Unknown, len), Yield::Unsized))
+    }
+
+    fn sure_len(&mut self, iterator: &Value) -> Eval<Poly> {
+        self.exact_len(iterator)?.ok_or(Stop::Declined(None))
     }
 
     /// Runs `action` with the iterator at `place` turned round.

@@ -99,6 +99,11 @@ impl<'a> Extractor<'a> {
                 Some(IterKind::Items(Yield::Owned | Yield::Shared | Yield::Mut | Yield::Drained)),
                 [Value::Seq(left), ..],
             ) => Ok(borrowed(left.view())),
+            // A `Chars` that came from outside.
+            ("as_str", _, Some(IterKind::Items(_)), [Value::Seq(left)]) if left.elem == Ty::Char => {
+                let len = self.stat(left, &Stat::Sum(Measure::width()))?;
+                Ok(borrowed(Seq::bytes(SeqKind::Str, len)))
+            }
             ("offset", _, Some(IterKind::Chars { indexed: true, .. }), [_, offset]) => Ok(offset.clone()),
             ("remainder", _, Some(IterKind::Chunks { .. }), parts) => {
                 Ok(borrowed(self.seq_of_value(&parts[REMAINDER])?))

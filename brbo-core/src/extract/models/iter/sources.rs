@@ -39,7 +39,7 @@ impl Extractor<'_> {
         }
     }
 
-    fn unknown_iterator(&mut self, value: &Value) -> Eval {
+    pub(super) fn unknown_iterator(&mut self, value: &Value) -> Eval {
         let ty = self.type_of(value);
         let declared = ty.peeled().opaque();
         let item = declared.and_then(|opaque| opaque.item.clone());

@@ -56,6 +56,11 @@ impl Extractor<'_> {
             IterKind::Cloned => self
                 .step(source, exits)
                 .and_then(|item| self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED))),
+            IterKind::Turned => {
+                let inner = self.step(source, exits)?;
+                let inner = self.plain_source(inner)?;
+                self.or_else(|this| this.reversed(&inner), |this, _| this.unknown_iterator(&inner))
+            }
             IterKind::Inspect => {
                 self.step(source, exits).and_then(|item| apply(self, item.clone().shared()).map(|_| item))
             }
@@ -126,7 +131,12 @@ impl Extractor<'_> {
                     |this| this.set_and_leave(&place.part(1), end),
                 )
             }
-            IterKind::Zip => Ok(Value::tuple([self.step(source, exits)?, self.next(&place.part(1), end)?])),
+            IterKind::Zip => {
+                if is_borrowed(&parts[0]) {
+                    self.zip_may_end(&place.part(1), end)?;
+                }
+                Ok(Value::tuple([self.step(source, exits)?, self.next(&place.part(1), end)?]))
+            }
             IterKind::Chain => self.attempt(
                 |this, ended| {
                     this.require_clear(&parts[2], ended)
@@ -167,6 +177,14 @@ impl Extractor<'_> {
         }
     }
 
+    /// Where `second` has ended, `zip` may see that without taking one more item from its first source.
+    fn zip_may_end(&mut self, second: &Place, end: Exit) -> Eval<()> {
+        self.until(|this, goes_on| {
+            this.maybe(Why::Choice, goes_on)?;
+            this.next(second, end).and(Err(Stop::Diverged))
+        })
+    }
+
     /// One of the crate's iterators, or an unknown one.
     fn foreign_step(&mut self, place: &Place, iterator: &Value, end: Exit) -> Eval {
         let item = match self.std_impl(&self.type_of(iterator), "Iterator", "next", None) {
@@ -193,5 +211,15 @@ impl Extractor<'_> {
 
     fn set_and_leave(&mut self, flag: &Place, exit: Exit) -> Eval {
         self.write(flag, true.into()).and_then(|()| self.leave(exit))
+    }
+}
+
+/// Whether the items come from an iterator that someone else can use afterwards.
+fn is_borrowed(source: &Value) -> bool {
+    match source.shape() {
+        // Their `&mut` is to a collection.
+        Some(Shape::Iter(IterKind::Items(_) | IterKind::Chunks { .. } | IterKind::Chars { .. })) => false,
+        Some(Shape::Iter(_)) => source.parts().iter().any(is_borrowed),
+        _ => matches!(source, Value::Mut(_)),
     }
 }
