@@ -146,7 +146,13 @@ impl Extractor<'_> {
                 |value| between(value.clone(), value),
             ),
             Measure::Read(route, Reading::Int) => IntTy::range(self.known_type_along(elem, route).int()),
-            Measure::Read(_, Reading::Len) => at_least(0),
+            Measure::Read(route, Reading::Len) => match self.known_type_along(elem, route) {
+                Ty::Seq(SeqKind::Array, _, extent) => match &*extent {
+                    Ty::Const(len) => self.measure_range(&Measure::Fixed(len.clone()), elem),
+                    _ => at_least(0),
+                },
+                _ => at_least(0),
+            },
             Measure::Read(_, Reading::Width) => between(1, 4),
             Measure::Read(route, Reading::Stat(stat)) => {
                 self.stat_range(stat, &self.known_type_along(elem, route).arg(0))

@@ -191,6 +191,8 @@ impl Extractor<'_> {
 
     fn needle(&mut self, pattern: Value, text: &Seq) -> Eval<Needle> {
         let is_ascii = |c: &Value| matches!(c, Value::Char(c) if c.width == 1.into());
+        let all_ascii =
+            |set: &Seq| matches!(&set.contents, Contents::Items(chars) if chars.iter().all(is_ascii));
         let referent = self.referent(&pattern)?;
         self.escape(&pattern)?;
         Ok(match referent {
@@ -199,9 +201,7 @@ impl Extractor<'_> {
                 None => Needle::exactly(c.width.clone()),
             },
             Value::Seq(seq) if seq.kind.is_text() => Needle::of(&seq),
-            Value::Seq(seq) if matches!(&seq.contents, Contents::Items(chars) if chars.iter().all(is_ascii)) => {
-                Needle::exactly(1.into())
-            }
+            Value::Seq(set) if all_ascii(&set) => Needle::exactly(1.into()),
             Value::Seq(_) | Value::Callable(_) => Needle::within(1, 4),
             _ => Needle::within(0, &text.len),
         })
