@@ -9,6 +9,8 @@ mod machine;
 mod models;
 mod notes;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

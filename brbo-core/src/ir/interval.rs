@@ -31,18 +31,24 @@ impl Range {
         Range { lo: both(&self.lo, &other.lo, |a, b| a + b), hi: both(&self.hi, &other.hi, |a, b| a + b) }
     }
 
-    /// `factor` is not zero.
     pub fn scaled(&self, factor: &Int) -> Range {
         let [lo, hi] = [&self.lo, &self.hi].map(|limit| limit.as_ref().map(|limit| limit * factor));
         if *factor < Int::ZERO { Range { lo: hi, hi: lo } } else { Range { lo, hi } }
     }
 
-    /// Says nothing if either factor may be negative.
-    fn times(&self, other: &Range) -> Range {
-        if !self.is_natural() || !other.is_natural() {
-            return Range::default();
+    pub fn times(&self, other: &Range) -> Range {
+        match (&other.lo, &other.hi) {
+            _ if self.is_natural() && other.is_natural() => Range {
+                lo: both(&self.lo, &other.lo, |a, b| a * b),
+                hi: both(&self.hi, &other.hi, |a, b| a * b),
+            },
+            (Some(lo), Some(hi)) => self.scaled(lo).hull(&self.scaled(hi)),
+            _ => Range::default(),
         }
-        Range { lo: both(&self.lo, &other.lo, |a, b| a * b), hi: both(&self.hi, &other.hi, |a, b| a * b) }
+    }
+
+    pub fn within(&self, other: &Range) -> bool {
+        self.meet(other) == *self
     }
 
     pub fn is_natural(&self) -> bool {

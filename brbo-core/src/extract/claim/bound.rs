@@ -1,7 +1,7 @@
-//! The expressions and conditions of the claim language, as polynomials and tests.
+//! The expressions of the claim language, as polynomials.
 
 use crate::extract::prelude::*;
-use crate::spec::{self, BinOp, Cond, Lambda, Op, Root, Subject};
+use crate::spec::{self, BinOp, Lambda, Op, Root, Subject};
 
 /// The parameters as they were on entry.
 pub struct Entry {
@@ -11,14 +11,14 @@ pub struct Entry {
 }
 
 /// The names that a closure in a claim gives to the parts of an element.
-struct Element<'e> {
+pub struct Element<'e> {
     ty: Ty,
     names: Vec<(String, Route)>,
     outer: Option<&'e Element<'e>>,
 }
 
 /// A value that a claim reads: a known one, or a part of the element at hand.
-enum Read {
+pub enum Read {
     Known(Value),
     Part(Route, Ty),
 }
@@ -56,57 +56,6 @@ impl<'a> Extractor<'a> {
             self.want(&total);
         }
         self.measure(&seq.clone().into(), &total)
-    }
-
-    pub fn test_cond(&mut self, cond: &'a Cond, entry: &Entry, fail: Exit) -> Eval<()> {
-        let known = |this: &mut Self, place| match this.claim_place(place, entry, None)? {
-            Read::Known(value) => Ok(value),
-            Read::Part(..) => this.decline(),
-        };
-        match cond {
-            Cond::Compare(left, op, right) => {
-                let (left, right) = (self.claim_value(left, entry)?, self.claim_value(right, entry)?);
-                self.require(compared(left, *op, right), fail)
-            }
-            Cond::Flag(place) => match known(self, place)? {
-                flag @ Value::Bool(_) => self.require_true(&flag, fail),
-                _ => self.refuse(format!("`{place}` is not a `bool`"), "compare it with a number"),
-            },
-            Cond::IsEmpty(subject) => {
-                let operand = self.claim_subject(subject, entry, None)?;
-                let len = self.reading(operand, Reading::Len, &subject.place, entry)?;
-                let len = self.measure(&Value::Absent, &len)?;
-                self.require(eq(len, 0), fail)
-            }
-            Cond::IsSome(place) | Cond::IsNone(place) => {
-                let option = known(self, place)?;
-                if option.shape() != Some(Shape::Enum(EnumKind::Option)) {
-                    return self.refuse(format!("`{place}` is not an `Option`"), "use `matches!`");
-                }
-                self.require_variant(&option, if matches!(cond, Cond::IsSome(_)) { SOME } else { NONE }, fail)
-            }
-            Cond::Matches(place, pattern) => {
-                let value = known(self, place)?;
-                self.until(|this, matched| {
-                    // A guard may read the parameters.
-                    for (text, value) in &entry.values {
-                        this.bind_unwatched(Name { text: text.clone(), marks: Vec::new() }, value.clone());
-                    }
-                    let own = std::mem::replace(&mut this.frame.own, false);
-                    let result = this.match_and_bind(pattern, &Operand::Frozen(value), fail);
-                    this.frame.own = own;
-                    result.and_then(|()| this.leave(matched))
-                })
-            }
-            Cond::And(a, b) => self.test_cond(a, entry, fail).and_then(|()| self.test_cond(b, entry, fail)),
-            Cond::Or(a, b) => {
-                let first = |this: &mut Self, other| this.test_cond(a, entry, other).map(|()| Value::Absent);
-                self.attempt(first, |this| this.test_cond(b, entry, fail).map(|()| Value::Absent)).map(drop)
-            }
-            Cond::Not(inner) => {
-                self.until(|this, holds| this.test_cond(inner, entry, holds).and_then(|()| this.leave(fail)))
-            }
-        }
     }
 
     fn translate(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<Measure> {
@@ -273,7 +222,12 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn claim_place(&mut self, place: &spec::Place, entry: &Entry, element: Option<&Element>) -> Eval<Read> {
+    pub fn claim_place(
+        &mut self,
+        place: &spec::Place,
+        entry: &Entry,
+        element: Option<&Element>,
+    ) -> Eval<Read> {
         let Root::Name(name) = &place.root else { return self.unmeasurable(place) };
         let find = |element: &Element| {
             element.names.iter().rfind(|(text, _)| text == name).map(|(_, route)| route.clone())
@@ -301,7 +255,12 @@ impl<'a> Extractor<'a> {
         Ok(operand)
     }
 
-    fn claim_subject(&mut self, subject: &Subject, entry: &Entry, element: Option<&Element>) -> Eval<Read> {
+    pub fn claim_subject(
+        &mut self,
+        subject: &Subject,
+        entry: &Entry,
+        element: Option<&Element>,
+    ) -> Eval<Read> {
         let operand = self.claim_place(&subject.place, entry, element)?;
         let generic = self.operand_type(&operand).opaque().is_some();
         if subject.as_ref && generic { self.hop(operand, Hop::View) } else { Ok(operand) }
@@ -333,7 +292,7 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn reading(
+    pub fn reading(
         &mut self,
         operand: Read,
         reading: Reading,

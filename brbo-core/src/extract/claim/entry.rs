@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bound::Entry;
-use super::watch::Plan;
+use super::plan::Plan;
 use crate::extract::prelude::*;
 use crate::extract::syntax::{Frame, Returns, parameter_name, statement_span};
 use crate::extract::{AssumptionKind, Unsupported};

@@ -2,9 +2,13 @@
 
 mod bound;
 mod entry;
+mod gauge;
+mod plan;
+mod precondition;
 mod summary;
 mod survey;
 mod watch;
 
+pub use plan::Plan;
 pub use survey::Survey;
-pub use watch::{Plan, Watch};
+pub use watch::Watch;

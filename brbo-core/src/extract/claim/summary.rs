@@ -1,7 +1,7 @@
 //! A callee's claims in place of its body.
 
 use super::bound::{Entry, compared};
-use super::watch::{Gauge, Term};
+use super::gauge::{Gauge, Term};
 use crate::extract::AssumptionKind;
 use crate::extract::prelude::*;
 use crate::extract::syntax::{Binding, Footprint};

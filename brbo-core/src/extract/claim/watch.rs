@@ -1,47 +1,10 @@
 //! Watching the sizes that a claim bounds. Each binding that it names gets a resource that follows its size.
 
-use super::bound::Entry;
+use super::gauge::{Gauge, Term};
+use super::plan::{Limit, Limits, Plan};
 use crate::extract::prelude::*;
-use crate::extract::syntax::{Binding, returned_name};
 use crate::ir::{Check, Command, Resource, Side};
-use crate::spec::{self, ClaimKind, Lambda, Op, Quantity, Root, When};
-
-/// A claim, with its bound computed.
-pub struct Plan<'a> {
-    when: When,
-    terms: Vec<Term<'a>>,
-    limits: Limits,
-    entry: Entry,
-    /// For a claim on the returned length: the local that is returned, whose growth the resource follows.
-    returned: Option<String>,
-}
-
-enum Limits {
-    Fixed(Vec<Limit>),
-    /// The capacity that the buffer is sure to have.
-    Capacity,
-}
-
-struct Limit {
-    side: Side,
-    bound: Poly,
-}
-
-#[derive(Clone)]
-pub struct Term<'a> {
-    pub factor: Poly,
-    pub place: &'a spec::Place,
-    pub gauge: Gauge<'a>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Gauge<'a> {
-    Len,
-    Reserved,
-    Guaranteed,
-    Sum(&'a Lambda),
-    Counter,
-}
+use crate::spec::When;
 
 #[derive(Clone)]
 pub struct Watch {
@@ -52,108 +15,6 @@ pub struct Watch {
 
 /// A watched binding's size before a write.
 pub struct Before(Watch, Option<Poly>);
-
-impl<'a> Term<'a> {
-    pub fn of(extractor: &mut Extractor<'a>, term: &'a spec::Term, entry: &Entry) -> Eval<Term<'a>> {
-        let gauge = match &term.quantity {
-            Quantity::Len(_) => Gauge::Len,
-            Quantity::Reserved(_) => Gauge::Reserved,
-            Quantity::Sum(_, lambda) => Gauge::Sum(lambda),
-            Quantity::Counter(_) => Gauge::Counter,
-        };
-        let factor = extractor.claim_value(&term.factor, entry)?;
-        if !extractor.surely(ge(&factor, 0)) {
-            return extractor.refuse("a factor of the size may be negative", "use a positive constant");
-        }
-        Ok(Term { factor, place: term.quantity.place(), gauge })
-    }
-
-    pub fn root(&self) -> Option<&str> {
-        match &self.place.root {
-            Root::Name(name) => Some(name),
-            Root::Return => None,
-        }
-    }
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(
-        extractor: &mut Extractor<'a>,
-        claim: &'a spec::Claim,
-        entry: Entry,
-        parameters: &[Binding],
-    ) -> Eval<Self> {
-        let (when, size, op, bound) = match &claim.kind {
-            ClaimKind::Compare { when, size, op, bound } => (*when, size, *op, bound),
-            ClaimKind::NoRealloc(place) => {
-                let terms = vec![Term { factor: 1.into(), place, gauge: Gauge::Len }];
-                return Ok(Plan {
-                    when: When::Always,
-                    terms,
-                    limits: Limits::Capacity,
-                    entry,
-                    returned: None,
-                });
-            }
-        };
-        let terms =
-            size.terms.iter().map(|term| Term::of(extractor, term, &entry)).collect::<Eval<Vec<_>>>()?;
-        let bound = extractor.claim_value(bound, &entry)?;
-        let limit = |side, offset: i32| Limit { side, bound: &bound + offset };
-        let limits = match op {
-            Op::Le => vec![limit(Side::Upper, 0)],
-            Op::Lt => vec![limit(Side::Upper, -1)],
-            Op::Ge => vec![limit(Side::Lower, 0)],
-            Op::Gt => vec![limit(Side::Lower, 1)],
-            Op::Eq => vec![limit(Side::Upper, 0), limit(Side::Lower, 0)],
-            Op::Ne => return extractor.give_up("a claim cannot use `!=`", "use `<` or `>`"),
-        };
-        let parameter = |name: &str| parameters.iter().find(|parameter| parameter.name.text == name);
-        for name in terms.iter().filter_map(Term::root) {
-            let borrowed = parameter(name)
-                .is_some_and(|parameter| matches!(parameter.value, Value::Mut(_) | Value::Shared(_)));
-            if when != When::Always && parameter(name).is_none() {
-                return extractor.give_up(
-                    format!("`{name}` is a local, so it is gone when the function returns"),
-                    "use `return`, or a `&mut` parameter",
-                );
-            }
-            if when == When::Always && terms.len() > 1 && !matches!(op, Op::Le | Op::Lt) && !borrowed {
-                return extractor.give_up(
-                    format!("`{name}` counts as 0 whenever it holds no value, so this sum has no lower bound that always holds"),
-                    "state the lower bound for `return`, or with `at_exit` for `&mut` parameters",
-                );
-            }
-        }
-        let body = extractor.sources[extractor.root].body.as_ref();
-        let returned = match terms.as_slice() {
-            [only]
-                if only.root().is_none()
-                    && only.place.fields.is_empty()
-                    && matches!(only.gauge, Gauge::Len) =>
-            {
-                body.and_then(returned_name)
-            }
-            _ => None,
-        };
-        Ok(Plan { when, terms, limits: Limits::Fixed(limits), entry, returned })
-    }
-
-    fn terms_of(&self, name: &str) -> Vec<Term<'a>> {
-        let follows_return = self.returned.as_deref() == Some(name);
-        self.terms.iter().filter(|term| follows_return || term.root() == Some(name)).cloned().collect()
-    }
-
-    /// Whether every binding of this name has to be seen.
-    pub fn watches(&self, name: &str) -> bool {
-        name != "self" && self.when == When::Always && self.terms.iter().any(|term| term.root() == Some(name))
-    }
-
-    /// Whether a binding that is moved out of has to count as 0.
-    pub fn counts_moves(&self) -> bool {
-        self.when == When::Always && self.terms.len() > 1
-    }
-}
 
 impl<'a> Extractor<'a> {
     /// Starts to watch a new binding, if the claim names it.
@@ -397,66 +258,5 @@ impl<'a> Extractor<'a> {
             }
         }
         Ok(total)
-    }
-
-    /// The term's size in `operand`, without its factor. With `unclaimed`, it looks through `Ok` and `Some`
-    /// and jumps there on `Err` and `None`.
-    pub fn gauge(
-        &mut self,
-        mut operand: Operand,
-        term: &Term<'a>,
-        entry: &Entry,
-        unclaimed: Option<Exit>,
-    ) -> Eval<Option<Poly>> {
-        let mut fields = term.place.fields.iter().peekable();
-        let mut owned = true;
-        loop {
-            owned &= !matches!(self.load(&operand)?, Value::Mut(_) | Value::Shared(_));
-            operand = self.peel(operand)?;
-            let value = self.load(&operand)?;
-            if let (Some(unclaimed), Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) =
-                (unclaimed, value.shape())
-            {
-                operand = Operand::Value(self.unwrap_or_leave(&value, kind, unclaimed)?);
-                continue;
-            }
-            if let Some(index) = fields.peek().and_then(|name| self.position_in(&value, name)) {
-                if owned && unclaimed.is_none() && self.has_destructor(&value) {
-                    return self.give_up(
-                        format!("a `Drop` impl may change `{}`", term.place),
-                        "put the claim on the methods that grow it, `drop` included",
-                    );
-                }
-                operand = self.part_of(&operand, index)?;
-                fields.next();
-                continue;
-            }
-            return Ok(Some(match (&value, term.gauge) {
-                (Value::Unknown(..), _) => return self.unknown_size(term.place, &value),
-                _ if fields.peek().is_some() && !self.derefs(&value) => return Ok(None),
-                (Value::Seq(seq), Gauge::Len) => seq.len.clone(),
-                (Value::Seq(seq), Gauge::Reserved) => seq.room().asked,
-                (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,
-                (Value::Seq(seq), Gauge::Sum(lambda)) => self.claim_sum(seq, lambda, entry)?,
-                (Value::Int(num), Gauge::Counter) => num.poly.clone(),
-                _ if self.derefs(&value)
-                    || self.has_method(&value, "len")
-                    || matches!(value.shape(), Some(Shape::Generic | Shape::Converted)) =>
-                {
-                    return self.unknown_size(term.place, &value);
-                }
-                _ => return Ok(None),
-            }));
-        }
-    }
-
-    fn unknown_size<T>(&self, place: &spec::Place, value: &Value) -> Eval<T> {
-        match self.reason(value.origin()) {
-            Some(reason) => Err(Stop::Refused(reason.into())),
-            None => self.give_up(
-                format!("`{place}` is not known to be a text, a standard collection or an integer here"),
-                "give the variable a type, or name the field that holds the buffer",
-            ),
-        }
     }
 }

@@ -6,7 +6,9 @@ use crate::extract::prelude::*;
 
 /// Sorted by cell.
 #[derive(Clone, Default)]
-pub struct Cells(Vec<(Cell, Rc<Value>)>);
+pub struct Cells(Vec<Slot>);
+
+type Slot = (Cell, Rc<Value>);
 
 impl Cells {
     fn find(&self, cell: Cell) -> Result<usize, usize> {
@@ -46,7 +48,7 @@ impl Cells {
 
     /// The cells that may not hold the same in both.
     pub fn differing(&self, other: &Cells) -> Vec<Cell> {
-        let same = |(a, b): &(&(Cell, Rc<Value>), &(Cell, Rc<Value>))| a.0 == b.0 && Rc::ptr_eq(&a.1, &b.1);
+        let same = |(a, b): &(&Slot, &Slot)| a.0 == b.0 && Rc::ptr_eq(&a.1, &b.1);
         let shared = self.0.iter().zip(&other.0).take_while(same).count();
         let differs = |cell: &Cell| {
             !self.get(*cell).zip(other.get(*cell)).is_some_and(|(a, b)| std::ptr::eq(a, b) || a.is_same(b))

@@ -37,7 +37,7 @@ impl Graph {
 
     pub fn var(&mut self, name: &str, role: Role, range: Range) -> Var {
         // Only dead code has a vacant range, but a variable with one would block every run at its start.
-        let range = if range.is_vacant() { Range::default() } else { range };
+        let range = if range.is_empty() { Range::default() } else { range };
         self.vars.push(Variable { info: VarInfo { name: name.to_owned(), role, range }, meaning: None });
         Var(self.vars.len() as u32 - 1)
     }
@@ -82,7 +82,7 @@ struct Affine {
 
 impl Affine {
     fn of(poly: &Poly) -> Affine {
-        let offset = poly.evaluate(|_| Int::ZERO);
+        let offset = poly.constant_term();
         let form = poly - offset.clone();
         if form.terms().first().is_some_and(|(_, coefficient)| *coefficient < Int::ZERO) {
             Affine { form: -form, sign: Int::NEG_ONE, offset }
@@ -103,14 +103,10 @@ impl Extractor<'_> {
     pub fn interval(&self, poly: &Poly) -> Range {
         let fact =
             |form: &Poly| self.state.facts.iter().find(|fact| fact.form == *form).map(|fact| &fact.range);
-        let mut range = between(0, 0);
-        for (monomial, coefficient) in poly.terms() {
-            let product = monomial.vars().iter().fold(between(1, 1), |product, &var| {
-                let known = self.state.facts.iter().find(|fact| fact.form.as_var() == Some(var));
-                known.map_or(&self.graph.info(var).range, |fact| &fact.range).times(&product)
-            });
-            range = range.plus(&product.scaled(coefficient));
-        }
+        let mut range = Range::of(poly, |var| {
+            let known = self.state.facts.iter().find(|fact| fact.form.as_var() == Some(var));
+            known.map_or(&self.graph.info(var).range, |fact| &fact.range).clone()
+        });
         if poly.vars().nth(1).is_some() {
             let Affine { form, sign, offset } = Affine::of(poly);
             if let Some(known) = fact(&form) {
@@ -121,15 +117,7 @@ impl Extractor<'_> {
     }
 
     pub fn decide(&self, atom: &Atom) -> Option<bool> {
-        let range = self.interval(&atom.poly);
-        let zero = between(0, 0);
-        let is_zero = if range == zero { Some(true) } else { range.meet(&zero).is_vacant().then_some(false) };
-        match atom.relation {
-            Relation::Ge if range.is_natural() => Some(true),
-            Relation::Ge => range.meet(&at_least(0)).is_vacant().then_some(false),
-            Relation::Eq => is_zero,
-            Relation::Ne => is_zero.map(|is_zero| !is_zero),
-        }
+        self.interval(&atom.poly).decides(atom.relation)
     }
 
     pub fn surely(&self, atom: Atom) -> bool {

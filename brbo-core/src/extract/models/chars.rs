@@ -134,7 +134,7 @@ impl Extractor<'_> {
     pub fn char_of(&mut self, code: &Poly, range: &Range) -> Eval {
         let mut width = Poly::from(1);
         for (first, wider) in
-            WIDER_FROM.into_iter().zip(2..).filter(|&(first, _)| !range.meet(&at_least(first)).is_vacant())
+            WIDER_FROM.into_iter().zip(2..).filter(|&(first, _)| !range.meet(&at_least(first)).is_empty())
         {
             width = self.select(ge(code, Poly::constant(first)), wider, width);
         }
@@ -187,7 +187,7 @@ impl Extractor<'_> {
         let from_code = |this: &mut Self, code: &Value, fail| {
             let code = this.integer(code.clone())?;
             this.require(le(&code.poly, Poly::constant(u32::from(char::MAX))), fail)?;
-            if !this.range_of(&code).meet(&between(0xD800, 0xDFFF)).is_vacant() {
+            if !this.range_of(&code).meet(&between(0xD800, 0xDFFF)).is_empty() {
                 this.maybe(Why::Contents, fail)?;
             }
             this.char_of(&code.poly, &this.range_of(&code).meet(&any))

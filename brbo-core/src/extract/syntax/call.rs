@@ -60,7 +60,7 @@ impl<'a> Extractor<'a> {
             .collect()
     }
 
-    fn parameter_hints(&mut self, item: &Item, want: &Ty) -> Vec<Ty> {
+    pub fn parameter_hints(&mut self, item: &Item, want: &Ty) -> Vec<Ty> {
         match item {
             Item::Function(callee) => self.parameter_types(callee),
             Item::Constructor(Ty::Compound(Shape::Cow, _), 1) => match want.arg(0) {
@@ -102,10 +102,15 @@ impl<'a> Extractor<'a> {
                 Item::Associated(item) => item.name.clone(),
                 Item::Std(path, _) => path.join("::"),
                 Item::Unknown(name) => name.clone(),
-                _ => "this constructor".to_owned(),
+                Item::Constructor(..) | Item::Function(_) | Item::Const(_) => "constructor".to_owned(),
             };
-            let origin =
-                reason.map_or_else(|| None, |reason| this.blame(reason)).or_else(|| this.unread(&name));
+            let origin = match (reason, item) {
+                (Some(reason), _) => this.blame(reason),
+                (None, Item::Constructor(..)) => {
+                    args.iter().find_map(Value::origin).or_else(|| this.unread(&name))
+                }
+                (None, _) => this.unread(&name),
+            };
             let makes_pointer = match item {
                 Item::Std(path, _) => path.iter().any(|name| matches!(name.as_str(), "ptr" | "transmute")),
                 Item::Associated(item) => item
@@ -159,8 +164,8 @@ impl<'a> Extractor<'a> {
                     .iter()
                     .find(|&&function| self.sources[function].name == item.name);
                 let mut generics = Generics::new();
-                if let (Some(&function), Some(first)) = (declared, args.first()) {
-                    self.signature(function).parameters[0].fit(&self.type_of(first), &mut generics);
+                if let Some(&function) = declared {
+                    self.infer_generics(function, &args, want, &mut generics);
                 }
                 generics.remove("Self").unwrap_or_default()
             }

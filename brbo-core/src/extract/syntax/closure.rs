@@ -93,13 +93,15 @@ impl<'e, 'a> Mentions<'e, 'a> {
     }
 
     pub fn cells(&self) -> Vec<Cell> {
-        let variables = self.extractor.frame.bindings.variables();
-        let mut seen = Vec::new();
-        let visible = variables.filter(|(name, _)| {
-            self.everything
-                || self.names.contains(&name.text) && !seen.contains(name) && (seen.push(*name), true).1
-        });
-        visible.map(|(_, cell)| cell).collect()
+        let (mut seen, mut cells) = (Vec::new(), Vec::new());
+        for (name, cell) in self.extractor.frame.bindings.variables() {
+            // A shadowed variable is out of reach, except for a macro that was defined before that.
+            if self.everything || self.names.contains(&name.text) && !seen.contains(&name) {
+                seen.push(name);
+                cells.push(cell);
+            }
+        }
+        cells
     }
 }
 

@@ -41,15 +41,15 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    pub fn statements(&mut self, statements: &'a [Stmt], want: &Ty) -> Eval {
+    pub fn statements(&mut self, statements: &'a [Stmt], of_block: &Ty) -> Eval {
         let mut value = Value::unit();
         for (index, statement) in statements.iter().enumerate() {
             let is_last = index + 1 == statements.len();
-            let want = if is_last { want } else { &Ty::Unknown };
+            let want = if is_last { of_block } else { &Ty::Unknown };
             value = match statement {
                 Stmt::Local(local) => {
                     self.at = statement_span(statement);
-                    self.local(local, &statements[index + 1..]).map(|()| Value::unit())?
+                    self.local(local, &statements[index + 1..], of_block).map(|()| Value::unit())?
                 }
                 Stmt::Expr(expr, None) if is_last => self.eval(expr, want)?,
                 Stmt::Expr(expr, _) => self.eval(expr, &Ty::Unknown).map(|_| Value::unit())?,
@@ -68,7 +68,7 @@ impl<'a> Extractor<'a> {
         Ok(value)
     }
 
-    fn local(&mut self, local: &'a syn::Local, rest: &'a [Stmt]) -> Eval<()> {
+    fn local(&mut self, local: &'a syn::Local, rest: &'a [Stmt], want: &Ty) -> Eval<()> {
         let (pattern, ty) = match &local.pat {
             Pat::Type(typed) => (&*typed.pat, self.lower(&typed.ty)),
             pattern => (pattern, Ty::Unknown),
@@ -76,7 +76,11 @@ impl<'a> Extractor<'a> {
         let Some(init) = &local.init else { return self.declare(pattern) };
         let is_name = matches!(pattern, Pat::Ident(name) if name.by_ref.is_none());
         let operand = if is_name || ty != Ty::Unknown && access_for(pattern) == super::place::Access::Read {
-            let hint = if ty == Ty::Unknown { self.hint_from_return(pattern, rest) } else { ty.clone() };
+            let hint = if ty == Ty::Unknown {
+                self.type_from_uses(pattern, &init.expr, rest, want)
+            } else {
+                ty.clone()
+            };
             let value = self.eval(&init.expr, &hint)?;
             let unknown_type = ty == Ty::Unknown
                 && matches!(&local.pat, Pat::Type(typed) if !matches!(*typed.ty, syn::Type::Infer(_)));
@@ -109,32 +113,6 @@ impl<'a> Extractor<'a> {
             }
         };
         bindings.into_iter().try_for_each(|binding| self.bind(binding))
-    }
-
-    /// The function's result type, for a variable without a type that the function goes on to return.
-    fn hint_from_return(&self, pattern: &Pat, rest: &[Stmt]) -> Ty {
-        let (Pat::Ident(binding), Some(Stmt::Expr(tail, None))) = (pattern, rest.last()) else {
-            return Ty::Unknown;
-        };
-        let name = Name::of(&binding.ident).text;
-        let body = self.frame.stack.last().and_then(|&function| self.sources[function].body.as_ref());
-        let is_returned = body.is_some_and(|body| {
-            std::ptr::eq(&body.stmts[body.stmts.len() - 1], &rest[rest.len() - 1])
-                && super::returned_name(body).as_ref() == Some(&name)
-        });
-        let rebinds = |statement: &Stmt| match statement {
-            Stmt::Local(local) => {
-                super::pattern::names_in(&local.pat).iter().any(|other| Name::of(&other.ident).text == name)
-            }
-            Stmt::Macro(call) => !self.is_std_macro(&call.mac),
-            _ => false,
-        };
-        let ty = if matches!(tail, Expr::Call(_)) {
-            self.frame.output.payload()
-        } else {
-            self.frame.output.clone()
-        };
-        if is_returned && matches!(ty, Ty::Seq(..)) && !rest.iter().any(rebinds) { ty } else { Ty::Unknown }
     }
 
     fn declare(&mut self, pattern: &'a Pat) -> Eval<()> {

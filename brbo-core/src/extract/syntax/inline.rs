@@ -38,12 +38,10 @@ impl<'a> Extractor<'a> {
                     value = self.coerce(value, &erased)?;
                 }
             }
-            parameter.fit(&self.type_of(&value), &mut generics);
+
             values.push(value);
         }
-        if let (Ty::Hole(name), Ty::Seq(..) | Ty::Int(_)) = (&signature.output, want) {
-            generics.entry(name.clone()).or_insert_with(|| want.clone());
-        }
+        self.infer_generics(function, &values, want, &mut generics);
         for ty in generics.iter().filter(|(name, _)| signature.bounds.contains_key(*name)).map(|(_, ty)| ty) {
             ty.any(&mut |ty| {
                 self.erased.extend(ty.adt());
@@ -57,6 +55,23 @@ impl<'a> Extractor<'a> {
             return Ok(Value::compound(Shape::Future, [callable].into_iter().chain(values)));
         }
         self.run_function(Callee { function, generics }, values)
+    }
+
+    /// Binds generic parameters by the arguments, and one that is only returned by the expected type.
+    pub fn infer_generics(&mut self, function: FnId, args: &[Value], want: &Ty, generics: &mut Generics) {
+        let signature = self.signature(function);
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            parameter.fit(&self.type_of(arg), generics);
+        }
+        for (output, want) in
+            [(signature.output.clone(), want.clone()), (signature.output.payload(), want.payload())]
+        {
+            if let (Ty::Hole(name), Ty::Seq(..) | Ty::Int(_) | Ty::Compound(Shape::Struct(_), _)) =
+                (output, &want)
+            {
+                generics.entry(name).or_insert(want);
+            }
+        }
     }
 
     /// Runs a callee whose generics are complete and whose arguments have their types.

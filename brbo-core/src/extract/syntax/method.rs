@@ -99,7 +99,7 @@ impl<'a> Extractor<'a> {
         self.or_else(model, |this, reason| {
             let origin = match reason {
                 Some(reason) => this.blame(reason),
-                None => this.unmodelled_method(&name, &before),
+                None => this.unmodelled_method(&name, &before, &args),
             };
             this.escape_receiver(receiver, &name, modelled, origin)?;
             let Some(declared) = this.declaration(&before, &name) else {
@@ -117,16 +117,19 @@ impl<'a> Extractor<'a> {
         })
     }
 
-    fn unmodelled_method(&mut self, name: &str, receiver: &Value) -> Origin {
+    fn unmodelled_method(&mut self, name: &str, receiver: &Value, args: &[Value]) -> Origin {
         match self.type_of(receiver).opaque().map(|opaque| opaque.kind) {
             Some(OpaqueKind::Generic | OpaqueKind::Dyn) => self.unmodelled(
                 format!("any impl of `{name}` may be called here"),
                 "make the receiver's type concrete, or wrap the call in a function with a `trusted` claim",
             ),
-            _ => receiver
-                .origin()
-                .filter(|_| matches!(name, "unwrap" | "expect" | "len" | "iter" | "as_bytes" | "as_str"))
-                .or_else(|| self.unread(name)),
+            _ if !matches!(receiver, Value::Unknown(Ty::Unknown, _)) => self.unread(name),
+            // The trouble began where the receiver came from.
+            _ if receiver.origin().is_some() && !args.iter().any(|arg| matches!(arg, Value::Mut(_))) => receiver.origin(),
+            _ => self.unmodelled(
+                format!("`{name}` is called on a value whose type is not known or not modelled"),
+                "write the type of a standard value out; wrap any other call in a function with a `trusted` claim",
+            ),
         }
     }
 
@@ -282,6 +285,18 @@ impl<'a> Extractor<'a> {
                 "fmt" => self.enclosing_trait() == Some(TraitRef::Std(name.clone())),
                 _ => true,
             },
+            // Nothing comes before the first probe but an inherent method, and a tie with another trait's does not compile.
+            Some(TraitRef::User(id))
+                if first.rank() == (0, Receiver::Value, true)
+                    && !is_generic
+                    && !self.frame.bounded
+                    && self.sources.trait_in_scope(self.frame.scope, *id) =>
+            {
+                !standard
+                    || matches!(base, Value::Seq(_))
+                        && models::receiver_of(&self.type_of(base), query.name)
+                            .is_some_and(|method| !method.inherent)
+            }
             Some(_) => !standard || query.is_bound(first),
         }
     }

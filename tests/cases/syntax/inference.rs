@@ -1,0 +1,68 @@
+//! Types that are not written where the value is made.
+#![allow(clippy::all, unused)]
+use brbo_macros::bound;
+
+pub struct Line {
+    pub text: String,
+}
+
+#[bound(kept.len() <= text.len())] // holds
+#[bound(kept.len() <= text.chars().count())] // fails: text = "é"; the field makes it a `String`
+pub fn from_a_field(text: &str) -> Option<Line> {
+    let kept = text.chars().filter(|c| *c != ' ').collect();
+    if text.is_empty() { None } else { Some(Line { text: kept }) }
+}
+
+#[bound(kept.len() <= text.chars().count())] // holds
+#[bound(kept.len() < text.chars().count())] // fails: text = ""
+pub fn from_an_early_return(text: &str) -> Result<(Vec<char>, bool), ()> {
+    let kept = text.chars().collect();
+    if text.len() < 100 {
+        return Ok((kept, true));
+    }
+    Err(())
+}
+
+#[bound(return.len() <= 2 * text.len())] // holds
+#[bound(return.len() <= text.len())] // fails: text = "\n"
+pub fn from_another_arm(text: &str) -> String {
+    text.chars().map(|c| if c == '\n' { "\\n".into() } else { c.to_string() }).collect()
+}
+
+trait Parse: Sized {
+    fn parse(text: &str) -> Option<Self>;
+}
+
+impl Parse for Vec<u8> {
+    fn parse(text: &str) -> Option<Self> {
+        Some(text.as_bytes().to_vec())
+    }
+}
+
+impl Parse for String {
+    fn parse(text: &str) -> Option<Self> {
+        Some(text.repeat(2))
+    }
+}
+
+#[bound(return.len() == 2 * text.len())] // holds
+#[bound(return.len() == text.len())] // fails: text = "a"
+pub fn impl_from_the_result(text: &str) -> Option<String> {
+    Parse::parse(text)
+}
+
+trait Lines {
+    fn lines(&self) -> usize;
+}
+
+impl Lines for [u8] {
+    fn lines(&self) -> usize {
+        self.len() / 2
+    }
+}
+
+#[bound(return.len() <= bytes.len() / 2)] // holds
+#[bound(return.len() <= bytes.len() / 3)] // fails: two bytes
+pub fn extension_with_a_standard_name(bytes: &[u8]) -> Vec<u8> {
+    vec![0; bytes.lines()]
+}
