@@ -20,7 +20,8 @@ pub fn best_bound(program: &Program, allowed: &[Var], options: &Options) -> Resu
     let sliced = simplify(&without_bounds(program));
     let mut inputs = inputs_read(&sliced);
     inputs.retain(|var| allowed.contains(var));
-    let budget = budget(&sliced, options);
+    // Most functions of a crate are asked about, so a failure has to be cheap.
+    let budget = Budget::new(budget(&sliced, options).left() / 2, options.deadline);
     // `n * n` tells more than `256 * n`, so the limits of types are a last resort.
     let relaxed = refine::without_type_limits(&sliced);
     let mut bounds =

@@ -37,8 +37,8 @@ use crate::decompose::Strategy;
 use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, SiteId, simplify};
 
 /// The work allowed for one question: a fixed part, and a part for each edge of the sliced program.
-const BASE_WORK: u64 = 30_000_000;
-const WORK_PER_EDGE: u64 = 50_000;
+const BASE_WORK: u64 = 16_000_000;
+const WORK_PER_EDGE: u64 = 20_000;
 
 /// The work that failed attempts may take before each longer search for a counterexample, which takes
 /// about as much.

@@ -7,7 +7,42 @@ use std::collections::BinaryHeap;
 pub type Sparse = Vec<(usize, f64)>;
 
 /// Anything smaller than this is rounding noise.
-pub const NOISE: f64 = 1e-11;
+const NOISE: f64 = 1e-11;
+
+/// A vector with direct access, and a list of the places that have been written.
+pub struct Vector {
+    values: Vec<f64>,
+    written: Vec<bool>,
+    places: Vec<usize>,
+}
+
+impl Vector {
+    pub fn new(length: usize) -> Self {
+        Vector { values: vec![0.0; length], written: vec![false; length], places: Vec::new() }
+    }
+
+    pub fn get(&self, place: usize) -> f64 {
+        self.values[place]
+    }
+
+    #[inline]
+    pub fn add(&mut self, place: usize, value: f64) {
+        if !std::mem::replace(&mut self.written[place], true) {
+            self.places.push(place);
+        }
+        self.values[place] += value;
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.places.iter().map(|&place| (place, self.values[place])).filter(|entry| entry.1.abs() > NOISE)
+    }
+
+    pub fn clear(&mut self) {
+        for place in self.places.drain(..) {
+            (self.values[place], self.written[place]) = (0.0, false);
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Inverse {
@@ -90,24 +125,27 @@ impl Inverse {
     }
 
     /// Multiplies a column vector by the inverse.
-    pub fn solve(&self, vector: &mut [f64]) {
+    pub fn solve(&self, vector: &mut Vector) {
         for Eta { row, pivot, rest } in &self.etas {
-            if vector[*row] != 0.0 {
-                let value = if vector[*row].abs() > NOISE { vector[*row] / pivot } else { 0.0 };
-                vector[*row] = value;
+            if vector.values[*row].abs() > NOISE {
+                let value = vector.values[*row] / pivot;
+                vector.values[*row] = value;
                 self.entries[rest.clone()]
                     .iter()
-                    .for_each(|&(other, factor)| vector[other] -= factor * value);
+                    .for_each(|&(other, factor)| vector.add(other, -factor * value));
             }
         }
     }
 
     /// Multiplies a row vector by the inverse.
-    pub fn solve_transposed(&self, vector: &mut [f64]) {
+    pub fn solve_transposed(&self, vector: &mut Vector) {
         for Eta { row, pivot, rest } in self.etas.iter().rev() {
             let entries = self.entries[rest.clone()].iter();
-            let value = entries.fold(vector[*row], |value, &(other, factor)| value - factor * vector[other]);
-            vector[*row] = if value.abs() > NOISE { value / pivot } else { 0.0 };
+            let own = std::mem::take(&mut vector.values[*row]);
+            let value = entries.fold(own, |value, &(other, factor)| value - factor * vector.values[other]);
+            if value.abs() > NOISE {
+                vector.add(*row, value / pivot);
+            }
         }
     }
 }

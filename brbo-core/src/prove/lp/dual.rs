@@ -2,7 +2,7 @@
 //!
 //! It uses nothing but the four basic operations, so every machine takes the same steps.
 
-use super::basis::{Inverse, NOISE, Sparse};
+use super::basis::{Inverse, Sparse, Vector};
 use super::{Domain, Problem};
 use crate::prove::budget::{Budget, Limited};
 
@@ -39,6 +39,8 @@ struct Dual {
     /// By row.
     basic: Vec<Basic>,
     inverse: Inverse,
+    /// Every row whose basic variable is out of bounds is among these.
+    suspects: Vec<usize>,
 }
 
 struct Variable {
@@ -58,6 +60,14 @@ struct Basic {
     upper: f64,
     /// The squared length of its row of the inverse, for steepest-edge pricing.
     weight: f64,
+    suspect: bool,
+}
+
+impl Basic {
+    /// How far it is out of bounds, if it is.
+    fn excess(&self) -> Option<f64> {
+        Some((self.lower - self.value).max(self.value - self.upper)).filter(|excess| *excess > TOLERANCE)
+    }
 }
 
 /// Minimises a sum of weighted unknowns, each with a lower bound and a positive weight.
@@ -77,12 +87,12 @@ pub fn estimate(problem: &Problem, objective: &[(usize, f64)], budget: &Budget) 
     dual.recompute_values();
     let (mut pivots, mut fresh_size) = (0, 0);
     let mut work = Scratch {
-        row: vec![0.0; dual.rows.len()],
-        column: vec![0.0; dual.rows.len()],
-        sums: vec![0.0; dual.vars.len()],
+        row: Vector::new(dual.rows.len()),
+        column: Vector::new(dual.rows.len()),
+        sums: Vector::new(dual.vars.len()),
     };
     for _ in 0..10 * dual.rows.len() + 100 {
-        budget.spend((dual.inverse.size() + dual.rows.len()) / 8 + 8)?;
+        budget.spend((dual.inverse.size() + dual.suspects.len()) / 10 + 20)?;
         let Some(leaving) = dual.worst_row() else { return Ok(Estimate::Vertex(dual.vertex())) };
         let pivoted = dual.pivot(leaving, &mut work);
         if !pivoted && pivots == 0 {
@@ -90,7 +100,7 @@ pub fn estimate(problem: &Problem, objective: &[(usize, f64)], budget: &Budget) 
         }
         pivots += 1;
         // Infeasibility is believed only with a fresh factorisation.
-        if !pivoted || dual.inverse.size() > 3 * (fresh_size + dual.rows.len()) {
+        if !pivoted || dual.inverse.size() > 3 * fresh_size + 2 * dual.rows.len() {
             if dual.refactor().is_none() {
                 break;
             }
@@ -101,11 +111,11 @@ pub fn estimate(problem: &Problem, objective: &[(usize, f64)], budget: &Budget) 
     Ok(Estimate::Unreliable)
 }
 
-/// Dense vectors that each pivot uses. `sums` is all zeros in between.
+/// The vectors that each pivot uses.
 struct Scratch {
-    row: Vec<f64>,
-    column: Vec<f64>,
-    sums: Vec<f64>,
+    row: Vector,
+    column: Vector,
+    sums: Vector,
 }
 
 impl Dual {
@@ -132,54 +142,56 @@ impl Dual {
             columns.push(Sparse::new());
             entries.iter().for_each(|&(id, factor)| columns[id].push((row, factor)));
             rows.push(entries);
-            basic.push(Basic { var: slack, value: 0.0, lower: 0.0, upper, weight: 1.0 });
+            basic.push(Basic { var: slack, value: 0.0, lower: 0.0, upper, weight: 1.0, suspect: false });
         }
         let constants =
             problem.constraints.iter().map(|constraint| constraint.constant.approximate()).collect();
-        Dual { columns, rows, constants, vars, basic, inverse: Inverse::default() }
+        Dual { columns, rows, constants, vars, basic, inverse: Inverse::default(), suspects: Vec::new() }
     }
 
-    fn worst_row(&self) -> Option<usize> {
+    fn worst_row(&mut self) -> Option<usize> {
         let mut worst = (0.0, None);
-        for (row, Basic { value, lower, upper, weight, .. }) in self.basic.iter().enumerate() {
-            if *value < lower - TOLERANCE || *value > upper + TOLERANCE {
-                let excess = (lower - value).max(value - upper);
-                if excess * excess > worst.0 * weight {
-                    worst = (excess * excess / weight, Some(row));
-                }
+        self.suspects.retain(|&row| {
+            let basic = &mut self.basic[row];
+            let excess = basic.excess();
+            if let Some(excess) = excess.filter(|excess| excess * excess > worst.0 * basic.weight) {
+                worst = (excess * excess / basic.weight, Some(row));
             }
-        }
+            basic.suspect = excess.is_some();
+            basic.suspect
+        });
         worst.1
     }
 
     /// Brings the basic variable of a row to its bound. False if no variable can do that.
     fn pivot(&mut self, row: usize, work: &mut Scratch) -> bool {
-        work.row.fill(0.0);
-        work.row[row] = 1.0;
+        work.row.clear();
+        work.row.add(row, 1.0);
         self.inverse.solve_transposed(&mut work.row);
         let rates = self.rates(work);
         let leaving = self.basic[row];
         let excess = leaving.value - self.vars[leaving.var].rest;
         let Some((entering, rate)) = self.entering(&rates, excess) else { return false };
 
-        work.column.fill(0.0);
-        self.columns[entering].iter().for_each(|&(other, factor)| work.column[other] = factor);
+        work.column.clear();
+        self.columns[entering].iter().for_each(|&(other, factor)| work.column.add(other, factor));
         self.inverse.solve(&mut work.column);
-        let (pivot, length) = (work.column[row], work.row.iter().map(|x| x * x).sum::<f64>());
+        let (pivot, length) = (work.column.get(row), work.row.entries().map(|(_, x)| x * x).sum::<f64>());
         if (pivot - rate).abs() > 1e-5 * rate.abs() {
             return false;
         }
         self.inverse.solve(&mut work.row);
         let step = excess / pivot;
-        let mut rest = Sparse::new();
-        for (other, &factor) in work.column.iter().enumerate().filter(|&(other, &x)| x != 0.0 && other != row)
-        {
+        let rest = || work.column.entries().filter(|entry| entry.0 != row);
+        for (other, factor) in rest() {
             let (basic, ratio) = (&mut self.basic[other], factor / pivot);
             basic.value -= factor * step;
-            basic.weight = (basic.weight + ratio * (ratio * length - 2.0 * work.row[other])).max(1e-4);
-            rest.push((other, factor));
+            basic.weight = (basic.weight + ratio * (ratio * length - 2.0 * work.row.get(other))).max(1e-4);
+            if basic.excess().is_some() && !std::mem::replace(&mut basic.suspect, true) {
+                self.suspects.push(other);
+            }
         }
-        self.inverse.push(row, pivot, rest);
+        self.inverse.push(row, pivot, rest());
 
         let price = self.vars[entering].reduced_cost / rate;
         for &(var, rate) in &rates {
@@ -190,25 +202,25 @@ impl Dual {
             (false, if price == 0.0 { token_cost(leaving.var) } else { price.abs() });
         let Variable { lower, upper, rest, ref mut is_basic, .. } = self.vars[entering];
         *is_basic = true;
-        self.basic[row] =
-            Basic { var: entering, value: rest + step, lower, upper, weight: length / (pivot * pivot) };
+        self.basic[row] = Basic {
+            var: entering,
+            value: rest + step,
+            lower,
+            upper,
+            weight: length / (pivot * pivot),
+            suspect: true,
+        };
         true
     }
 
     /// How fast each variable that can move lowers the basic variable whose row of the inverse is given.
     fn rates(&self, work: &mut Scratch) -> Sparse {
-        let mut touched = Vec::new();
-        for (entries, &scale) in self.rows.iter().zip(&work.row).filter(|(_, scale)| **scale != 0.0) {
-            for &(var, factor) in entries {
-                if work.sums[var] == 0.0 {
-                    touched.push(var);
-                }
-                work.sums[var] += scale * factor;
-            }
+        work.sums.clear();
+        for (row, scale) in work.row.entries() {
+            self.rows[row].iter().for_each(|&(var, factor)| work.sums.add(var, scale * factor));
         }
-        let rates = touched.into_iter().map(|var| (var, std::mem::take(&mut work.sums[var])));
         let movable = |var: &Variable| !var.is_basic && var.lower < var.upper;
-        rates.filter(|&(var, rate)| rate.abs() > NOISE && movable(&self.vars[var])).collect()
+        work.sums.entries().filter(|&(var, _)| movable(&self.vars[var])).collect()
     }
 
     /// An unbounded variable if there is one, since it costs nothing. Otherwise the cheapest, by Harris's
@@ -238,14 +250,18 @@ impl Dual {
     }
 
     fn recompute_values(&mut self) {
-        let mut values = self.constants.clone();
+        let mut values = Vector::new(self.rows.len());
+        self.constants.iter().enumerate().for_each(|(row, &constant)| values.add(row, constant));
         for (var, column) in
             self.vars.iter().zip(&self.columns).filter(|(var, _)| !var.is_basic && var.rest != 0.0)
         {
-            column.iter().for_each(|&(row, factor)| values[row] -= factor * var.rest);
+            column.iter().for_each(|&(row, factor)| values.add(row, -factor * var.rest));
         }
         self.inverse.solve(&mut values);
-        self.basic.iter_mut().zip(values).for_each(|(basic, value)| basic.value = value);
+        for (row, basic) in self.basic.iter_mut().enumerate() {
+            (basic.value, basic.suspect) = (values.get(row), true);
+        }
+        self.suspects = (0..self.rows.len()).collect();
     }
 
     fn vertex(&self) -> Vertex {

@@ -27,8 +27,13 @@ pub struct Context {
 }
 
 impl Context {
-    /// `None` if no run takes the transition.
-    pub fn of(analysis: &mut Analysis, index: usize, budget: &Budget) -> Limited<Option<Context>> {
+    /// `None` if no run takes the transition. Facts with huge constants are left out unless `wide`.
+    pub fn of(
+        analysis: &mut Analysis,
+        index: usize,
+        wide: bool,
+        budget: &Budget,
+    ) -> Limited<Option<Context>> {
         let transition = &analysis.system.transitions[index];
         let Some(known) = analysis.known[transition.from].as_ref().filter(|_| analysis.is_feasible(index))
         else {
@@ -69,6 +74,7 @@ impl Context {
             }
         }
         offsets.retain(|direction, offset| !(offset.is_zero() && direction.as_var().is_some()));
+        offsets.retain(|_, offset| wide || !is_huge(offset));
         let facts = offsets.iter().map(|(direction, offset)| shifted(direction, offset)).collect();
         Ok(Some(Context { facts, non_negative, values, lemmas }))
     }
@@ -80,6 +86,11 @@ impl Context {
     pub fn after(&self, poly: &Poly) -> Poly {
         substitute(poly, &self.values)
     }
+}
+
+/// Whether a number would take a linear program out of the range where floating point is reliable.
+pub fn is_huge(number: &Int) -> bool {
+    number.abs() > Int::from(1_000_000_000)
 }
 
 /// What integrality adds about quotients, which are the variables with coefficients other than one.

@@ -112,6 +112,9 @@ impl<'s> Synthesis<'s> {
         let system = analysis.system;
         let solved =
             analysis.known.iter().map(|known| known.as_ref().map(|k| k.solved.clone()).unwrap_or_default());
+        let wide = system
+            .checks()
+            .any(|(_, check)| check.bound.terms().iter().any(|(_, factor)| context::is_huge(factor)));
         let mut synthesis = Synthesis {
             system,
             contexts: Vec::new(),
@@ -120,7 +123,7 @@ impl<'s> Synthesis<'s> {
             emptied: vec![Vec::new(); system.transitions.len()],
         };
         for (index, transition) in system.transitions.iter().enumerate() {
-            synthesis.contexts.push(Context::of(analysis, index, budget)?);
+            synthesis.contexts.push(Context::of(analysis, index, wide, budget)?);
             let Some(premises) = analysis.premises(index) else { continue };
             if let Some(target) = transition.target() {
                 synthesis.entering[target].push(index);
@@ -199,11 +202,6 @@ impl<'s> Synthesis<'s> {
     fn independent(&self, location: usize) -> impl Iterator<Item = Var> {
         let state = self.system.locations[location].state.iter().copied();
         state.filter(move |var| !self.solved[location].contains_key(var))
-    }
-
-    /// The variables in whose terms `var` is known at a location.
-    fn stand_ins(&self, location: usize, var: Var) -> Vec<Var> {
-        self.solved[location].get(&var).map_or(vec![var], |value| value.vars().collect())
     }
 
     /// `unknown` is added to each goal.

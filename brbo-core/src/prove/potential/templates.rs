@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::context::Context;
 use super::{Reach, Space, Synthesis, Task};
 use crate::ir::{Int, Monomial, Node, Poly, Var};
-use crate::prove::algebra::{expansion, linear_coefficient, monomial_poly};
+use crate::prove::algebra::{expansion, linear_coefficient, monomial_poly, substitute, varying_terms};
 use crate::prove::budget::{Budget, Limited};
 
 /// With [`Reach::Wide`], a location gets every monomial if there are at most this many.
@@ -77,12 +77,13 @@ impl<'a> Templates<'a> {
     pub fn finish(self) -> Vec<Monomials> {
         let flow = self.synthesis.system.flow;
         let complete = |(location, (vars, mut needed)): (usize, (Option<Vec<Var>>, Monomials))| {
-            let Some(mut vars) = vars.filter(|_| location > 0) else { return Monomials::new() };
+            let Some(vars) = vars.filter(|_| location > 0) else { return Monomials::new() };
             needed.extend(vars.iter().map(|&var| Monomial::new([var])).chain([Monomial::default()]));
-            vars.retain(|&var| !flow.is_meter(var));
+            let factors =
+                vars.into_iter().filter(|&var| !flow.is_meter(var)).map(|var| Monomial::new([var])).collect();
             let mut all = Monomials::from([Monomial::default()]);
             for _ in 0..if self.space.reach == Reach::Wide { self.space.degree } else { 0 } {
-                all.extend(times_each(&all, &vars).collect::<Vec<_>>());
+                all.extend(times_each(&all, &factors).collect::<Vec<_>>());
                 if all.len() > MOST_MONOMIALS {
                     break;
                 }
@@ -145,12 +146,12 @@ impl<'a> Templates<'a> {
                 falling.contains(&var)
                     || linear_coefficient(fact, var).is_none_or(|factor| *factor < Int::ZERO)
             };
-            let drivers = guards
-                .filter(|fact| fact.vars().any(|var| varies(var) && stops(fact, var)))
-                .flat_map(Poly::vars);
-            let drivers: BTreeSet<_> =
-                drivers.flat_map(|var| self.synthesis.stand_ins(location, var)).collect();
-            let drivers: Vec<_> = drivers.into_iter().filter(|&var| self.has(location, var)).collect();
+            let stopping = guards.filter(|fact| fact.vars().any(|var| varies(var) && stops(fact, var)));
+            let stopping: Vec<_> =
+                stopping.map(|fact| substitute(fact, &self.synthesis.solved[location])).collect();
+            let mut drivers: Monomials =
+                stopping.iter().flat_map(varying_terms).map(|term| term.0.clone()).collect();
+            drivers.retain(|driver| driver.vars().iter().all(|&var| self.has(location, var)));
             let facts: Vec<_> = facts.filter(|fact| fact.degree() == 1).collect();
             let mut rounds = Monomials::new();
             for (_, cost) in costs.iter().filter(|need| need.0 == location) {
@@ -253,6 +254,6 @@ fn variants(monomial: &Monomial, options: impl Fn(Var) -> Vec<Option<Var>>) -> M
     })
 }
 
-fn times_each(monomials: &Monomials, vars: &[Var]) -> impl Iterator<Item = Monomial> {
-    monomials.iter().flat_map(move |monomial| vars.iter().map(|&var| monomial.times(&Monomial::new([var]))))
+fn times_each(monomials: &Monomials, factors: &Monomials) -> impl Iterator<Item = Monomial> {
+    monomials.iter().flat_map(move |monomial| factors.iter().map(|factor| monomial.times(factor)))
 }

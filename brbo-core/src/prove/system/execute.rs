@@ -87,7 +87,11 @@ impl Builder<'_, '_> {
             if !self.cuts.contains(&node) && paths.len() > if joins { 1 } else { self.shape.paths } {
                 paths = self.merge(node, paths)?;
                 if paths.len() > self.shape.paths {
-                    self.cuts.insert(node);
+                    self.budget.spend(STEP_COST * paths.len() * paths.len())?;
+                    match Path::hull(flow, &paths, flow.fresh_at(node)) {
+                        Some(hull) => paths = vec![hull],
+                        None => _ = self.cuts.insert(node),
+                    }
                 }
             }
             if self.cuts.contains(&node) {

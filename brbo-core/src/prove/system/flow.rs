@@ -98,9 +98,14 @@ impl<'p> Flow<'p> {
         Var((self.first_fresh() + edge.index()) as u32)
     }
 
+    /// The variable for a value that differs between the paths which meet at a node.
+    pub fn fresh_at(&self, node: Node) -> Var {
+        Var((self.first_fresh() + self.program.graph.edge_count() + node.index()) as u32)
+    }
+
     /// Every variable's index is below this.
     pub fn var_count(&self) -> usize {
-        self.first_fresh() + self.program.graph.edge_count()
+        self.first_fresh() + self.program.graph.edge_count() + self.program.graph.node_count()
     }
 
     pub fn is_fresh(&self, var: Var) -> bool {

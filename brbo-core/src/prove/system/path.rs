@@ -155,6 +155,36 @@ impl Path {
         self.with_guard(flow, &facts)
     }
 
+    /// One path that covers several which differ only in how much they have used, if there is a least and
+    /// a greatest among them. Variables that keep step with the resource go along.
+    pub fn hull(flow: &Flow, paths: &[Path], fresh: Var) -> Option<Path> {
+        let first = paths.first()?;
+        let value = |path: &Path, var: Var| path.value(&var.into());
+        let differs = |&var: &Var| paths.iter().any(|path| value(path, var) != value(first, var));
+        let meter = flow.meters.iter().copied().find(differs)?;
+        let varying: BTreeSet<_> =
+            paths.iter().flat_map(|path| path.store.keys().copied()).filter(differs).collect();
+        let in_step = |path: &Path| {
+            let lead = value(path, meter) - value(first, meter);
+            varying.iter().all(|&var| value(path, var) - value(first, var) == lead)
+        };
+        let same_guard = |path: &Path| {
+            (&path.limits, &path.relations, &path.choices)
+                == (&first.limits, &first.relations, &first.choices)
+        };
+        if !paths.iter().all(|path| same_guard(path) && in_step(path)) {
+            return None;
+        }
+        let amounts: Vec<_> = paths.iter().map(|path| value(path, meter)).collect();
+        let at_most =
+            |a: &Poly, b: &Poly| first.interval(flow, &(b - a)).lo.is_some_and(|lo| lo >= Int::ZERO);
+        let least = amounts.iter().find(|&low| amounts.iter().all(|other| at_most(low, other)))?;
+        let most = amounts.iter().find(|&high| amounts.iter().all(|other| at_most(other, high)))?;
+        let mut hull = Path { quotients: Vec::new(), ..first.clone() };
+        hull.store.extend(varying.iter().map(|&var| (var, value(first, var) - &amounts[0] + fresh)));
+        hull.assume_all(flow, &[Poly::from(fresh) - least, most - fresh])
+    }
+
     fn with_guard(mut self, flow: &Flow, facts: &[Poly]) -> Option<Path> {
         self.limits.clear();
         self.relations.clear();

@@ -99,6 +99,11 @@ claims! {
         while i < n { i += 1; if escaped == 1 { grow 2; escaped = 0 } else { if * { escaped = 1 } else { grow 1 } } }";
     same_division_twice: "16 * q + 16" not "16 * q + 15" in "q = div(n, 16); i = 0; while i < n { i += 1; use r 1 }
         again = div(n, 16); grow 16 - n + 16 * again";
+    many_branches: "12 * n" not "12 * n - 1" in "len = 0; i = 0; while i < n { i += 1
+        if * { len += 1; grow 1 }; if * { len += 2; grow 2 }; if * { len += 4; grow 4 }; if * { len += 5; grow 5 }
+        if len > k { return } }";
+    many_branches_from_below: "3" not "4" in "if * { use r 1 } else { use r n + 1 }; if * { use r 2 } else { use r 4 }
+        if * { use r m }; if * { use r k }; check r >= BOUND";
     truncation: "n" not "254" in "x = wrap(n, 0, 255); grow x";
 }
 
@@ -138,6 +143,7 @@ fn the_best_bound_is_the_tightest_polynomial() {
         format!("{} over {}", Names::plain(&program).poly(&bound.numerator), bound.denominator)
     };
     assert_eq!(best(CHUNKS), "n * m + n over 1");
+    assert_eq!(best("i = 0; while i < n * m { i += 1; grow 1 }"), "n * m over 1");
     assert_eq!(best(TRIANGLE), "n * n - n over 2");
     assert_eq!(best(REPLACE_TAGS), "m * k * longest + n * k + k * sep over 1");
     assert_eq!(best("left = n; while left >= 2 { left -= 2; grow 1 }"), "n over 2");
