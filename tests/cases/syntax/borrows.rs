@@ -158,3 +158,15 @@ pub fn a_slice_keeps_its_length(n: usize, fill: fn(&mut [u8])) -> Vec<u8> {
 pub fn array_or_unknown_slice(other: &std::cell::Cell<&'static [u8]>, short: bool) -> Vec<u8> {
     (if short { &[1, 2, 3] } else { other.get() }).to_vec()
 }
+
+#[bound(no_realloc(text))] // fails: the copy has no room for the mark
+pub fn capacity_of_a_cow(text: &mut std::borrow::Cow<str>) {
+    text.to_mut().push('!');
+}
+
+#[bound(no_realloc(line))] // fails: any line that is not empty
+pub fn capacity_after_a_read(mut input: impl std::io::BufRead) -> String {
+    let mut line = String::new();
+    let _ = input.read_line(&mut line);
+    line
+}

@@ -123,6 +123,7 @@ pub async fn futures_are_lazy() -> Vec<u8> {
     out
 }
 
+#[bound(return.len() <= 3)] // holds
 #[bound(return.len() <= 1)] // fails: wide = true
 pub fn function_chosen_by_a_branch(wide: bool) -> String {
     fn one() -> String {

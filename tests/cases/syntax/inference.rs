@@ -10,7 +10,11 @@ pub struct Line {
 #[bound(kept.len() <= text.chars().count())] // fails: text = "é"; the field makes it a `String`
 pub fn from_a_field(text: &str) -> Option<Line> {
     let kept = text.chars().filter(|c| *c != ' ').collect();
-    if text.is_empty() { None } else { Some(Line { text: kept }) }
+    if text.is_empty() {
+        None
+    } else {
+        Some(Line { text: kept })
+    }
 }
 
 #[bound(kept.len() <= text.chars().count())] // holds

@@ -57,6 +57,14 @@ impl<'a> Extractor<'a> {
         let mut owned = true;
         loop {
             owned &= !matches!(self.load(&operand)?, Value::Mut(_) | Value::Shared(_));
+            if matches!(term.gauge, Gauge::Reserved | Gauge::Guaranteed)
+                && self.load(&operand).map(|value| is_cow(&self.type_of(&value)))?
+            {
+                return self.give_up(
+                    format!("`{}` is a `Cow`, whose capacity is not tracked", term.place),
+                    "put the claim on a `Vec` or a `String`",
+                );
+            }
             operand = self.peel(operand)?;
             let value = self.load(&operand)?;
             if let (Some(unclaimed), Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) =
@@ -103,5 +111,12 @@ impl<'a> Extractor<'a> {
                 "give the variable a type, or name the field that holds the buffer",
             ),
         }
+    }
+}
+
+fn is_cow(ty: &Ty) -> bool {
+    match ty {
+        Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed, _) => is_cow(&ty.arg(0)),
+        _ => matches!(ty, Ty::Compound(Shape::Cow, _)),
     }
 }

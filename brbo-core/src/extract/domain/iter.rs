@@ -24,6 +24,8 @@ pub enum IterKind {
     Windows,
     /// A reader's lines or bytes, each in a `Result`: the most bytes left.
     Read { lines: bool },
+    /// A choice between iterators.
+    Chosen,
     /// The item.
     Repeat,
     /// The function.

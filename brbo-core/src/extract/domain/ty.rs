@@ -46,6 +46,8 @@ pub enum Shape {
     Struct(AdtId),
     /// The tag, then a tuple of fields for each variant.
     Enum(EnumKind),
+    /// One of several functions or iterators: a tag, then a part for each.
+    Choice,
     Boxed,
     /// `Rc` or `Arc`.
     Counted,

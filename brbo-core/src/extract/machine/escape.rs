@@ -86,6 +86,12 @@ impl Extractor<'_> {
     /// Puts any value of its type into `place`.
     pub fn scramble(&mut self, place: &Place, origin: Origin) -> Eval<()> {
         self.spend()?;
+        // Only a value with an origin has an unknown capacity.
+        let origin = match origin {
+            None if self.tracks_capacity => self
+                .unmodelled("this may change the buffer's capacity", "limit what is added, as with `take`"),
+            _ => origin,
+        };
         let scrambled = self.switch(&place.selector, place.targets.len(), |this, index| {
             let target = &place.targets[index];
             let old = this.peek(target);

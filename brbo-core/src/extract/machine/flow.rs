@@ -49,6 +49,7 @@ impl<'a> Extractor<'a> {
         arrivals
             .extend(reached(ended)?.map(|value| Arrival { state: std::mem::take(&mut self.state), value }));
         let mut left = Vec::with_capacity(arrivals.len());
+        super::choice::keep_apart(&mut arrivals);
         let ty = self.owned_type(&arrivals);
         for Arrival { state, value } in arrivals {
             self.state = state;
@@ -62,16 +63,6 @@ impl<'a> Extractor<'a> {
             }
         }
         self.merge(left)
-    }
-
-    /// The type that all of a region's values have, where one of them shows it and no coercion can have changed it.
-    fn owned_type(&self, arrivals: &[Arrival]) -> Ty {
-        let shown = arrivals.iter().find_map(|arrival| match &arrival.value {
-            Value::Seq(seq) if seq.kind.can_grow() => Some(self.forgotten_type(&arrival.value)),
-            Value::Int(num) => Some(Ty::Int(num.ty)),
-            _ => None,
-        });
-        shown.unwrap_or_default()
     }
 
     pub fn scoped(&mut self, body: impl FnOnce(&mut Self) -> Eval) -> Eval {

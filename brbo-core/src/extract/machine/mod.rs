@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod cells;
+mod choice;
 mod elements;
 mod emit;
 mod escape;

@@ -113,7 +113,7 @@ impl Extractor<'_> {
             (Value::Compound(a), Value::Compound(b))
                 if a.shape == b.shape && a.parts.len() == b.parts.len() =>
             {
-                let payload = payload || matches!(a.shape, Shape::Enum(_));
+                let payload = payload || matches!(a.shape, Shape::Enum(_) | Shape::Choice);
                 let parts: Vec<_> =
                     a.parts.iter().zip(&b.parts).map(|(a, b)| self.widen(a, b, horizon, payload)).collect();
                 let args = a.args.iter().zip(b.args.iter()).map(|(a, b)| a.meet(b)).collect();

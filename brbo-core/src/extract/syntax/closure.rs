@@ -191,8 +191,10 @@ impl<'a> Extractor<'a> {
                 _ => Ok(value),
             },
             Value::Compound(compound)
-                if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_))
-                    && value.borrows() =>
+                if matches!(
+                    compound.shape,
+                    Shape::Tuple | Shape::Struct(_) | Shape::Enum(_) | Shape::Choice
+                ) && value.borrows() =>
             {
                 let parts = compound.parts.iter().map(|part| self.duplicated(part.clone()));
                 Ok(value.with_parts(parts.collect::<Eval<_>>()?))
@@ -213,6 +215,9 @@ impl<'a> Extractor<'a> {
                 Callable::Item(item) => self.call_item(&item, args, want),
                 Callable::Started(callee) => self.run_function(callee, args),
             },
+            choice if choice.shape() == Some(Shape::Choice) => self.choose(&choice, |this, index| {
+                this.call_operand(&Operand::Value(choice.parts()[index].clone()), args.clone(), want)
+            }),
             other => {
                 let ty = self.type_of(&other);
                 let origin = other.origin().or_else(|| {

@@ -19,6 +19,7 @@ impl Extractor<'_> {
         let test =
             |this: &mut Self, item: &Value, fail| this.require_call(&parts[1], item.clone().shared(), fail);
         match kind {
+            IterKind::Chosen => self.choose(&parts[0], |this, index| this.step(&source.part(index), exits)),
             IterKind::Any => {
                 self.maybe(parts[0].origin().into(), end)?;
                 self.force(parts[0].clone())
