@@ -1,0 +1,83 @@
+//! The probes and the main loop of a compiled batch. brbo never sees this file.
+
+use std::cell::RefCell;
+use std::io::{BufWriter, Write, stdout};
+use std::panic;
+
+/// A run ends with a panic once a length or its number of probes passes this, so that every run is short.
+const LIMIT: usize = 3000;
+
+/// Records a size under the text that a claim has for it.
+macro_rules! see {
+    (int $($p:ident).+) => { $crate::runtime::record(concat!("size\t", stringify!($($p).+)), $($p).+ as i128) };
+    (return $p:expr) => { $crate::runtime::length("size\treturn.len()", $p.len()) };
+    (exit $p:expr) => { $crate::runtime::length(concat!("exit\t", stringify!($p), ".len()"), $p.len()) };
+    (reserved $p:expr) => { $crate::runtime::length(concat!("reserved\t", stringify!($p)), $p.capacity()) };
+    (capacity $p:expr) => { $crate::runtime::length(concat!("capacity\t", stringify!($p)), $p.capacity()) };
+    (sum $p:expr) => {{
+        let mut sum = 0;
+        for element in $p.iter() {
+            sum += element.len();
+        }
+        $crate::runtime::length(concat!("size\tsum(", stringify!($p), ", |e| e.len())"), sum)
+    }};
+    (entries $p:expr) => {
+        $crate::runtime::length(
+            concat!("size\tsum(", stringify!($p), ", |(k, e)| e.len())"),
+            $p.values().map(|e| e.len()).sum(),
+        )
+    };
+    ($p:ident + $q:ident) => {
+        $crate::runtime::length(
+            concat!("size\t", stringify!($p), ".len() + 2 * ", stringify!($q), ".len()"),
+            $p.len() + 2 * $q.len(),
+        )
+    };
+    () => { $crate::runtime::step() };
+    ($p:expr) => { $crate::runtime::length(concat!("size\t", stringify!($p), ".len()"), $p.len()) };
+}
+
+struct Reading {
+    gauge: &'static str,
+    least: i128,
+    most: i128,
+}
+
+thread_local! {
+    static READINGS: RefCell<Vec<Reading>> = RefCell::default();
+    static STEPS: RefCell<usize> = RefCell::default();
+}
+
+pub fn step() {
+    assert!(STEPS.with(|steps| steps.replace_with(|steps| *steps + 1)) < LIMIT);
+}
+
+pub fn length(gauge: &'static str, len: usize) {
+    record(gauge, len as i128);
+    assert!(len < LIMIT);
+}
+
+pub fn record(gauge: &'static str, value: i128) {
+    READINGS.with_borrow_mut(|readings| match readings.iter_mut().find(|reading| reading.gauge == gauge) {
+        Some(reading) => (reading.least, reading.most) = (reading.least.min(value), reading.most.max(value)),
+        None => readings.push(Reading { gauge, least: value, most: value }),
+    });
+    step();
+}
+
+/// Prints the least and the most that each gauge showed in each run. What was seen before a panic counts.
+pub fn run(runs: usize, cases: &[(usize, fn(usize))]) {
+    panic::set_hook(Box::new(|_| {}));
+    let mut out = BufWriter::new(stdout().lock());
+    for &(index, case) in cases {
+        for run in 0..runs {
+            STEPS.set(0);
+            let returned = panic::catch_unwind(|| case(run)).is_ok();
+            for Reading { gauge, least, most } in READINGS.take() {
+                if returned || !(gauge.starts_with("exit") || gauge.contains("return")) {
+                    writeln!(out, "{index}\t{run}\t{least}\t{most}\t{gauge}").unwrap();
+                }
+            }
+        }
+    }
+}
