@@ -162,7 +162,9 @@ fn premises(program: &Program) -> Vec<(Sum, Relation)> {
         }
         _ => None,
     };
-    prologue.take(program.graph.edge_count()).filter_map(premise).collect()
+    // A run that fails an early check need not meet what is assumed after it.
+    let unchecked = prologue.take_while(|&edge| !matches!(program.command(edge), Command::Check(_)));
+    unchecked.take(program.graph.edge_count()).filter_map(premise).collect()
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
