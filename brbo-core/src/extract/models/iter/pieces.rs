@@ -52,7 +52,10 @@ impl Extractor<'_> {
         }
         match cut {
             Cut::Between => self.require(ge(&open, 1), end)?,
-            Cut::Words => self.maybe(Why::Contents, end)?,
+            Cut::Words => {
+                self.require(ge(&whole.len, 1), end)?;
+                self.maybe(Why::Contents, end)?;
+            }
             Cut::After | Cut::Cover => self.require_element(&whole, end)?,
         }
         let mut left = whole;
