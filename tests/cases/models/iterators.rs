@@ -271,3 +271,19 @@ pub fn zip_may_leave_an_item(s: &[u8]) -> Vec<&u8> {
     rest.by_ref().zip(0..0).count();
     rest.collect()
 }
+
+pub struct Single(bool);
+
+impl Iterator for Single {
+    type Item = u8;
+
+    fn next(&mut self) -> Option<u8> {
+        std::mem::take(&mut self.0).then_some(0)
+    }
+}
+
+#[bound(return.len() <= 1)] // holds
+#[bound(return.len() == 0)] // fails: items = Single(true)
+pub fn own_iterator(items: Single) -> Vec<u8> {
+    items.peekable().collect()
+}

@@ -240,6 +240,6 @@ pub fn char_in_place(mut c: char) -> String {
 
 #[bound(at_exit(out.len() <= a.len().max(b.len())))] // holds
 #[bound(at_exit(out.len() <= a.len().min(b.len())))] // fails: a = "aa", b = "b"
-pub fn least(a: &str, b: &str, out: &mut String) {
-    std::cmp::max_by_key(a.min(b), b, |s| s.len()).clone_into(out);
+pub fn least(a: &str, b: &str, mut out: &mut String) {
+    std::cmp::max_by_key(a.min(b), b, |s| s.len()).clone_into(&mut out);
 }

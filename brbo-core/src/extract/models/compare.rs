@@ -27,6 +27,21 @@ fn ordering(variant: usize) -> Value {
 }
 
 impl Extractor<'_> {
+    /// The methods of `PartialEq`, `PartialOrd` and `Ord`.
+    pub fn comparison_method(&mut self, call: &Call, other: &Value) -> Eval {
+        let value = &call.value;
+        match call.name {
+            "eq" | "ne" => self.equal(value, other, call.name == "eq"),
+            "lt" => self.ordered(Order::Lt, value, other),
+            "le" => self.ordered(Order::Le, value, other),
+            "gt" => self.ordered(Order::Gt, value, other),
+            "ge" => self.ordered(Order::Ge, value, other),
+            "cmp" => self.three_way(value, other),
+            _ if rank(value).is_some() => self.three_way(value, other).map(Value::some),
+            _ => self.decline(),
+        }
+    }
+
     /// `a == b`, or `a != b` if not `positive`.
     pub fn equal(&mut self, a: &Value, b: &Value, positive: bool) -> Eval {
         let same = match (self.referent(a)?, self.referent(b)?) {
@@ -132,7 +147,7 @@ impl Extractor<'_> {
         self.relate_width(&value)
     }
 
-    pub fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
+    fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else {
             return if matches!(a, Value::Seq(_)) { self.any_ordering(&[]) } else { self.decline() };

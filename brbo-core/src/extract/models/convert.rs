@@ -1,6 +1,6 @@
 //! The methods that nearly every type has, and `From` and `TryFrom`.
 
-use super::{Call, Order, Receiver, borrowed};
+use super::{Call, Receiver, borrowed};
 use crate::extract::prelude::*;
 use crate::source::Edition;
 
@@ -42,16 +42,10 @@ impl Extractor<'_> {
                 self.borrow(&inner, call.name.ends_with("mut"))?
             }
             ("into_iter", []) if is_known && !is_iterator => self.receiver_items(call)?,
-            ("eq" | "ne", [other]) if !is_iterator && is_known => {
-                self.equal(&call.value, other, call.name == "eq")?
-            }
-            ("lt", [other]) if !is_iterator && is_known => self.ordered(Order::Lt, &call.value, other)?,
-            ("le", [other]) if !is_iterator && is_known => self.ordered(Order::Le, &call.value, other)?,
-            ("gt", [other]) if !is_iterator && is_known => self.ordered(Order::Gt, &call.value, other)?,
-            ("ge", [other]) if !is_iterator && is_known => self.ordered(Order::Ge, &call.value, other)?,
-            ("cmp", [other]) if !is_iterator => self.three_way(&call.value, other)?,
-            ("partial_cmp", [other]) if matches!(call.value, Value::Int(_) | Value::Char(_)) => {
-                self.three_way(&call.value, other)?.some()
+            ("eq" | "ne" | "lt" | "le" | "gt" | "ge" | "cmp" | "partial_cmp", [other])
+                if is_known && !is_iterator =>
+            {
+                self.comparison_method(call, other)?
             }
             ("min" | "max", [other]) if matches!(call.value, Value::Seq(_) | Value::Char(_)) => {
                 let value = self.take(&call.written)?;
@@ -61,7 +55,8 @@ impl Extractor<'_> {
                 if matches!(&call.value, Value::Seq(seq) if !seq.kind.can_grow())
                     && self.pointer_depth(&call.written)? == 1 =>
             {
-                let place = self.pointee(target)?;
+                let kind = self.seq_of_value(&call.value)?.kind.owned();
+                let place = self.mutable_argument(target.clone(), Ty::seq(kind, Ty::Unknown))?;
                 self.clone_over(&place, &call.value)?
             }
             ("fmt", [_]) if is_known && self.is_in_display_impl() => {

@@ -227,9 +227,12 @@ fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
         ("slice", "Iter") => items(Yield::Shared, arg(0).shared()),
         ("vec", "IntoIter") => items(Yield::Owned, arg(0)),
         ("iter", "Peekable") => {
-            let item = arg(0)
-                .opaque()
-                .map_or_else(|| arg(0).arg(0), |generic| generic.item.clone().unwrap_or_default());
+            let item = match arg(0) {
+                Ty::Opaque(inner) => inner.item.clone().unwrap_or_default(),
+                inner @ Ty::Compound(Shape::Iter(_), _) => inner.arg(0),
+                // What was peeked is no longer in the fields of one of the crate's iterators.
+                _ => return Ty::iterator(Ty::Unknown),
+            };
             Ty::Compound(Shape::Iter(IterKind::Peekable), [item, arg(0)].into())
         }
         (
