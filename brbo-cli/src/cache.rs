@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::files;
 
-/// The cache files of one unit and one subcommand.
+/// The cache files of one question, such as one subcommand on one unit.
 pub struct Cache {
     stem: PathBuf,
     tool: String,
@@ -42,12 +42,12 @@ impl Cache {
         let stored: Stored<T> = self.load("result")?;
         let unchanged =
             |(path, seen): (&PathBuf, &Option<String>)| fingerprint(&std::fs::read_to_string(path)) == *seen;
-        (stored.key == key && stored.reads.iter().all(unchanged)).then_some(stored.result)
+        (stored.key == digest(key) && stored.reads.iter().all(unchanged)).then_some(stored.result)
     }
 
     pub fn store_result<T: Serialize>(&self, key: &str, disk: Disk, result: &T) {
         let reads = disk.reads.into_inner().unwrap_or_else(PoisonError::into_inner);
-        self.store("result", &Stored { key: key.to_owned(), reads, result });
+        self.store("result", &Stored { key: digest(key), reads, result });
     }
 
     pub fn memo(&self) -> Memo {
@@ -71,7 +71,7 @@ impl Cache {
         }
     }
 
-    /// Ties a file's contents to this tool and this unit.
+    /// Ties a file's contents to this tool and this question.
     fn seal(&self, body: &str) -> String {
         digest(&format!("{} {:?} {}", self.tool, self.stem.file_name(), digest(body)))
     }

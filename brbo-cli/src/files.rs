@@ -1,7 +1,8 @@
-//! Writing files so that no reader ever sees half of one.
+//! Writing files so that no reader ever sees half of one, and noticing when they change.
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 /// Replaces a file's contents in one step, keeping its permissions and any symbolic link to it.
 pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
@@ -27,4 +28,10 @@ pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
 pub fn stamp(path: &Path) -> Option<String> {
     let file = std::fs::metadata(path).ok()?;
     Some(format!("{} {:?}", file.len(), file.modified().ok()?))
+}
+
+/// Whether a file was written between `then` and now. A time in the future comes from a wrong clock, not an edit.
+pub fn changed_since(path: &Path, then: SystemTime) -> bool {
+    let modified = std::fs::metadata(path).and_then(|file| file.modified());
+    modified.is_ok_and(|time| (then..SystemTime::now()).contains(&time))
 }

@@ -6,7 +6,6 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result};
 use cargo_metadata::{Artifact, BuildScript, Message};
 
-use super::CargoFailed;
 use crate::args::{Common, Format};
 use crate::output::Output;
 
@@ -35,7 +34,7 @@ pub fn run(args: &Common, output: &Output) -> Result<Compiled> {
         }
         output.cargo_line(&line);
     }
-    anyhow::ensure!(child.wait()?.success(), CargoFailed);
+    anyhow::ensure!(child.wait()?.success(), "no claim was decided, because `cargo check` failed");
     Ok(compiled)
 }
 

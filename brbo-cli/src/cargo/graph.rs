@@ -65,7 +65,8 @@ impl<'a> Graph<'a> {
     fn package(&mut self, artifact: &Artifact) -> Result<Package> {
         let manifest = &artifact.manifest_path;
         if !self.packages.contains_key(manifest) {
-            self.packages.extend(by_manifest(super::metadata(Some(manifest.as_std_path()))?.packages));
+            self.packages
+                .extend(by_manifest(super::metadata::afresh(Some(manifest.as_std_path()))?.packages));
         }
         self.packages.get(manifest).cloned().with_context(|| format!("cargo does not describe {manifest}"))
     }

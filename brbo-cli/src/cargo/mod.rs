@@ -5,6 +5,7 @@
 mod cfg;
 mod check;
 mod graph;
+mod metadata;
 mod selection;
 
 use std::path::{Path, PathBuf};
@@ -32,30 +33,10 @@ pub struct Unit<'a> {
     pub settings: Settings,
 }
 
-/// Cargo failed, and has said why.
-#[derive(Debug)]
-pub struct CargoFailed;
-
-impl std::fmt::Display for CargoFailed {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("no claim was decided, because `cargo check` failed")
-    }
-}
-
-impl std::error::Error for CargoFailed {}
-
 impl Workspace {
     pub fn compile(args: &Common, output: &Output) -> Result<Self> {
-        // Side by side, since each costs about as much as a run with nothing to do.
-        let (compiled, metadata) = std::thread::scope(|scope| {
-            let metadata = scope.spawn(|| metadata(args.manifest.manifest_path.as_deref()));
-            (check::run(args, output), metadata.join())
-        });
-        let compiled = compiled?;
-        Ok(Workspace {
-            metadata: metadata.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
-            compiled,
-        })
+        let compiled = check::run(args, output)?;
+        Ok(Workspace { metadata: metadata::of_workspace(args, &compiled.artifacts)?, compiled })
     }
 
     pub fn root(&self) -> &Path {
@@ -114,16 +95,6 @@ fn cargo() -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.stdin(Stdio::null());
     command
-}
-
-/// Describes a workspace's own packages, without resolving or downloading anything.
-fn metadata(manifest: Option<&Path>) -> Result<Metadata> {
-    let mut command = cargo();
-    command.args(["metadata", "--format-version=1", "--no-deps", "--offline"]);
-    if let Some(manifest) = manifest {
-        command.arg("--manifest-path").arg(manifest);
-    }
-    serde_json::from_str(&stdout_of(&mut command)?).context("could not read the output of `cargo metadata`")
 }
 
 fn stdout_of(command: &mut Command) -> Result<String> {

@@ -119,3 +119,13 @@ fn runs_may_overlap_or_be_killed() {
     }
     project.brbo("").exits(1).says("23 claims: 2 proved, 21 counterexamples");
 }
+
+#[test]
+fn a_member_that_appears_under_a_glob_is_checked() {
+    let project = project!();
+    project.write("Cargo.toml", "[workspace]\nresolver = \"2\"\nmembers = [\"crates/*\"]\n");
+    project.package("crates/old", "old", "").write("crates/old/src/lib.rs", pushing("old", 1));
+    project.brbo("").decides("old proved");
+    project.package("crates/new", "new", "").write("crates/new/src/lib.rs", pushing("new", 2));
+    project.brbo("").decides("new counterexample, old proved");
+}

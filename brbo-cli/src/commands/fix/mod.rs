@@ -25,9 +25,8 @@ pub fn run(growths: &[(&Unit<'_>, Growth)], analyser: &Analyser<'_>, output: &Ou
         let original = Text::new(
             std::fs::read_to_string(path).with_context(|| format!("could not read {}", path.display()))?,
         );
-        let modified = std::fs::metadata(path)?.modified()?;
         anyhow::ensure!(
-            !(analyser.started..std::time::SystemTime::now()).contains(&modified),
+            !files::changed_since(path, analyser.started),
             "{} changed while it was being analysed, so nothing was written",
             path.display()
         );
