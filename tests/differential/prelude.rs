@@ -101,7 +101,7 @@ fn feed<S: Sink + ?Sized>(sink: &mut S, byte: u8) {
     sink.two(byte);
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 struct Page {
     head: Vec<u8>,
     body: Vec<u8>,
@@ -115,7 +115,7 @@ impl Page {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {
     Skip,
     Emit(u8),

@@ -10,7 +10,7 @@ use super::inputs::{Inputs, PARAMETERS};
 use super::{Case, data};
 
 /// The other crates whose collections are modelled. They are in the repository's lock file.
-pub(super) const CRATES: [&str; 4] = ["arrayvec", "bytes", "heapless", "smallvec"];
+pub(super) const CRATES: [&str; 5] = ["arrayvec", "byteorder", "bytes", "heapless", "smallvec"];
 
 /// What the probes of one function saw: for each thing measured, the runs that came to one.
 pub(super) type Gauges = BTreeMap<Gauge, Vec<Reading>>;
