@@ -201,3 +201,20 @@ pub fn not_the_largest_value(byte: u8, out: &mut Vec<u8>) {
         out.extend([0, 0]);
     }
 }
+
+#[derive(Clone, Copy)]
+pub enum Step {
+    Skip,
+    Emit(u8),
+    Fill { len: usize },
+}
+
+#[bound(return.len() <= 3)] // holds
+#[bound(return.len() <= 2)] // fails: n = 0
+pub fn variant_left_after_both_others(n: usize) -> Vec<u8> {
+    match [Step::Skip, Step::Fill { len: 2 }][n] {
+        Step::Emit(_) => vec![0],
+        Step::Fill { .. } => vec![0; 2],
+        Step::Skip => vec![0; 3],
+    }
+}
