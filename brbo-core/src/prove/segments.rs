@@ -93,6 +93,19 @@ fn try_plan(original: &Program, plan: &Plan, strategy: Strategy, budget: &Budget
     let inputs = super::best::inputs_read(&program);
     let flow = Flow::new(&program, &inputs);
     let mut attempt = try_shape(&flow, &Shape::default(), plan, strategy, &inputs, budget)?;
+    // Of two sizes that look equally good, such as a sum and a maximum, only the claim's own may be tight enough.
+    let claimed: Vec<Var> = inputs
+        .iter()
+        .copied()
+        .filter(|&input| checks(&program).any(|check| check.bound.vars().any(|var| var == input)))
+        .collect();
+    if matches!(attempt, Attempt::TooLoose)
+        && claimed != inputs
+        && let proved @ Attempt::Proved(_) =
+            try_shape(&flow, &Shape::default(), plan, strategy, &claimed, budget)?
+    {
+        return Ok(proved);
+    }
     if !matches!(attempt, Attempt::Proved(_)) {
         attempt = try_shape(&flow, &refine::shapes(&flow, budget)?[0], plan, strategy, &inputs, budget)?;
     }

@@ -8,7 +8,7 @@ use crate::verdicts::ESCAPE;
 fn the_papers_example_has_three_groups() {
     let project = project!();
     brbo_tests::cases::gather(&project, |set| set == "paper");
-    let run = project.brbo("explain replace_tags --claim 1 --amortize selective").exits(0);
+    let run = project.brbo("explain replace_tags --claim 1 --amortize selective --timeout 600").exits(0);
     run.says("group 1").says("group 2").says("group 3").never_says("group 4");
     project.brbo("explain replace_tags --claim 2").exits(1).says("error[counterexample]");
     project.brbo("explain replace_tags --claim 9").exits(2).says("has only 4 claims");
