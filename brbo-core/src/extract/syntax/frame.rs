@@ -90,6 +90,15 @@ impl Bindings {
         *self = Bindings(Some(Rc::new((entry, self.clone()))));
     }
 
+    /// Drops an expansion that declared nothing, so that look-ups do not slow down with each call.
+    pub fn end_expansion(&mut self, mark: Mark) {
+        if let Some((Entry::Expansion(latest, _), earlier)) = self.0.as_deref()
+            && *latest == mark
+        {
+            *self = earlier.clone();
+        }
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
         std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref()).map(|(entry, _)| entry)
     }

@@ -136,7 +136,7 @@ impl<'a> Extractor<'a> {
     pub fn macro_call(&mut self, call: &'a syn::Macro, want: &Ty, is_statement: bool) -> Eval {
         let invocation = self.invocation(call);
         match (&invocation.call, &invocation.body) {
-            (MacroCall::Expanded { .. }, Some(body)) => {
+            (MacroCall::Expanded { mark, .. }, Some(body)) => {
                 self.enter_expansion(invocation);
                 let calls = self.frame.calls.clone();
                 self.frame.calls = calls.iter().copied().chain([macro_span(call)]).collect();
@@ -146,6 +146,7 @@ impl<'a> Extractor<'a> {
                     statements => self.statements(statements, want),
                 };
                 self.frame.calls = calls;
+                self.frame.bindings.end_expansion(*mark);
                 value
             }
             (MacroCall::Std(name), _) => self.std_macro(name, call, invocation, want),
