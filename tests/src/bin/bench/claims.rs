@@ -13,6 +13,10 @@ const TIMED_SETS: [&str; 2] = ["everyday", "nests"];
 const TIME_TARGETS: [(&str, usize, Duration); 2] =
     [("median", 50, Duration::from_millis(10)), ("95th percentile", 95, Duration::from_millis(100))];
 
+const COMPARED_SETS: [&str; 4] = ["everyday", "nests", "paper", "reports"];
+/// Most of the claims that a configuration misses would otherwise go on to a long search for a counterexample.
+const COMPARISON_FLAGS: &str = "--timeout 0.3 --message-format short";
+
 pub fn by_set(workloads: &Workloads) -> String {
     let (cases, measured) = workloads.all_cases();
     let all = cases.decided(measured);
@@ -46,15 +50,17 @@ pub fn by_set(workloads: &Workloads) -> String {
 }
 
 pub fn by_mode(workloads: &Workloads) -> String {
-    let (cases, sets) = (workloads.every_set("true", Claims::True), cases::sets());
-    let headings = ["configuration"].into_iter().chain(sets.iter().map(String::as_str));
+    let cases = workloads.of_sets("modes", &COMPARED_SETS, Claims::True);
+    let headings = ["configuration"].into_iter().chain(COMPARED_SETS);
     let mut table = Table::new(headings.chain(["all", "time on the proved", "time on all"]));
     for mode in [Some("worst-case"), Some("full"), Some("selective"), None] {
         let flag = mode.map(|mode| format!("--amortize {mode}")).unwrap_or_default();
-        let measured = measure::afresh(&cases.project, &flag);
+        let measured = measure::afresh(&cases.project, &format!("{flag} {COMPARISON_FLAGS}"));
         let all = cases.decided(&measured);
         let mut row = vec![mode.unwrap_or("default").to_owned()];
-        row.extend(sets.iter().map(|set| share(all.iter().filter(|c| c.is_in(set)).map(Decided::is_proved))));
+        row.extend(
+            COMPARED_SETS.map(|set| share(all.iter().filter(|c| c.is_in(set)).map(Decided::is_proved))),
+        );
         row.push(share(all.iter().map(Decided::is_proved)));
         row.push(time(all.iter().filter(|claim| claim.is_proved()).map(Decided::time).sum()));
         row.push(time(all.iter().map(Decided::time).sum()));

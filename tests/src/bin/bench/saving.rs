@@ -37,13 +37,15 @@ pub fn compare(workloads: &Workloads) -> Result<String> {
             brbo.div_duration_f64(check),
         );
 
-        let mut edits = 0;
+        let (original, mut edits) = (project.read("src/lib.rs"), 0);
         let [check, brbo] = medians(EDITED_RUNS, |subcommand| {
             edits += 1;
             project.append("src/lib.rs", &pushing(&format!("added_{edits}"), 1));
             cargo(subcommand)
         });
         table.row([claims.to_string(), "a new function".to_owned(), time(check), time(brbo)]);
+        // Other sections use the same package.
+        project.write("src/lib.rs", original).cargo("check").exits(0);
     }
     Ok(format!("{table}\n{targets}"))
 }

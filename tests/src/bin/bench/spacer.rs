@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -48,13 +49,14 @@ pub fn compare(workloads: &Workloads, z3: Option<PathBuf>) -> Result<String> {
     claims.retain(|claim| claim.holds);
     // Ranked by hash rather than shuffled, so that new cases leave most of the sample as it is.
     claims.sort_by_cached_key(|claim| xxh3_64_with_seed(title(claim.bound).as_bytes(), SEED));
-    let problems = claims
+    let (claims, problems): (Vec<_>, Vec<_>) = claims
         .into_iter()
-        .filter_map(|claim| Some((claim, clauses(&cases.project, &measured.run.bounds, claim.bound)?)));
-    let matches: Vec<Match> = problems
+        .filter_map(|claim| Some((claim, clauses(&cases.project, &measured.run.bounds, claim.bound)?)))
         .take(SAMPLE)
-        .map(|(brbo, problem)| Ok(Match { brbo, spacer: spacer.solve(&problem)? }))
-        .collect::<Result<_>>()?;
+        .unzip();
+    let attempts = spacer.solve_all(&problems)?;
+    let matches: Vec<_> =
+        claims.into_iter().zip(attempts).map(|(brbo, spacer)| Match { brbo, spacer }).collect();
     Ok(format!("{}\n{}\nSpacer is that of {}.\n", table(&matches), targets(&matches), spacer.version))
 }
 
@@ -138,6 +140,17 @@ impl Spacer {
         let version = String::from_utf8(output.stdout)?.trim_end().to_owned();
         fs::create_dir_all(&cache)?;
         Ok(Spacer { program, version, cache })
+    }
+
+    /// One at a time on each core.
+    fn solve_all(&self, problems: &[String]) -> Result<Vec<Attempt>> {
+        let each = problems.len().div_ceil(thread::available_parallelism()?.get());
+        let solve = |part: &[String]| part.iter().map(|problem| self.solve(problem)).collect::<Vec<_>>();
+        thread::scope(|scope| {
+            let workers: Vec<_> =
+                problems.chunks(each).map(|part| scope.spawn(move || solve(part))).collect();
+            workers.into_iter().flat_map(|worker| worker.join().expect("Z3 can be started")).collect()
+        })
     }
 
     fn solve(&self, problem: &str) -> Result<Attempt> {

@@ -37,14 +37,16 @@ impl Workloads {
     /// Every case, and a run with the default options.
     pub fn all_cases(&self) -> &(Cases, Measured) {
         self.all_cases.get_or_init(|| {
-            let cases = self.every_set("all", Claims::All);
+            let cases = self.of_sets("all", &cases::sets(), Claims::All);
             let measured = measure::afresh(&cases.project, "");
             (cases, measured)
         })
     }
 
-    pub fn every_set(&self, name: &str, claims: Claims) -> Cases {
-        self.cases(name, claims, |package| cases::sets().iter().for_each(|set| package.add(set, set)))
+    pub fn of_sets(&self, name: &str, sets: &[impl AsRef<str>], claims: Claims) -> Cases {
+        self.cases(name, claims, |package| {
+            sets.iter().for_each(|set| package.add(set.as_ref(), set.as_ref()))
+        })
     }
 
     /// The true claims of the set `everyday`.
