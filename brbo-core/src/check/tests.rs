@@ -6,7 +6,7 @@ use crate::report::Verdict;
 
 const RECURSIVE: &str = "
     #[bound(return.len() <= n)] // holds
-    #[bound(return.len() <= 3)] // fails
+    #[bound(return.len() <= 1)] // fails
     fn count(n: usize) -> Vec<u8> {
         if n == 0 { return Vec::new() }
         let mut out = count(n - 1);
@@ -45,7 +45,7 @@ fn a_draft_leans_only_on_claims_that_pass() {
     let proves = |session: &session::Session| {
         let function =
             session.with(|sources| sources.functions().find(|&id| sources[id].name == "caller")).unwrap();
-        ["return.len() <= 100", "return.len() <= 3", "not a claim"].map(|claim| {
+        ["return.len() <= 100", "return.len() <= 1", "not a claim"].map(|claim| {
             let draft = Subject::Draft { function, claim: claim.into(), beside: None };
             matches!(session.decide(&draft), Decision::Proved(_))
         })
