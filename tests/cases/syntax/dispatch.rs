@@ -256,3 +256,20 @@ impl Walker {
         self.trail.extend(vec![0; self.step]);
     }
 }
+
+pub struct Tagged<T>(T);
+
+impl Tagged<u8> {
+    fn size(&self) -> usize {
+        1
+    }
+}
+
+impl<T> Fallback for Tagged<T> {}
+
+#[bound(return.len() <= 1)] // fails: the literal is an `i32`, so the trait's method is meant
+pub fn impl_for_another_argument() -> Vec<u8> {
+    let value = Tagged(0);
+    let _: i32 = value.0;
+    vec![0; value.size()]
+}

@@ -24,6 +24,8 @@ struct Match {
     step: usize,
     adjustment: Receiver,
     sure: bool,
+    /// Whether the type arguments are known well enough to be those of the impl.
+    exact: bool,
 }
 
 impl Match {
@@ -262,7 +264,7 @@ impl<'a> Extractor<'a> {
     fn is_the_one(&mut self, matches: &[Match], query: &Query, base: &Value, standard: bool) -> bool {
         let (first, header) = (&matches[0], &matches[0].candidate.header);
         let is_generic = query.bounds.is_some() || adt_of(base).is_some_and(|id| self.erased.contains(&id));
-        let may_not_apply = header.conditional || !is_definite(&header.self_ty);
+        let may_not_apply = header.conditional || !first.exact || !is_definite(&header.self_ty);
         let has_rival =
             matches.get(1).is_some_and(|second| second.rank() == first.rank() || is_generic || may_not_apply);
         if !first.sure || has_rival || may_not_apply && self.derefs(base) && header.of_trait.is_some() {
@@ -346,9 +348,8 @@ impl<'a> Extractor<'a> {
                 let mut generics = Generics::new();
                 let is_blanket = matches!(candidate.header.self_ty.peeled(), Ty::Hole(_));
                 // An impl for a type of another crate is not for a type that is known here, unless that is an alias.
-                if pattern.fit(&probe, &mut generics) == Fit::No
-                    || pattern.peeled() == &Ty::Unknown && probe.peeled().adt().is_some()
-                {
+                let fit = pattern.fit(&probe, &mut generics);
+                if fit == Fit::No || pattern.peeled() == &Ty::Unknown && probe.peeled().adt().is_some() {
                     continue;
                 }
                 let self_ty = candidate.header.self_ty.filled(&generics);
@@ -365,6 +366,7 @@ impl<'a> Extractor<'a> {
                     step,
                     adjustment,
                     sure: known && candidate.certain,
+                    exact: fit == Fit::Yes,
                 }));
                 break;
             }
