@@ -3,6 +3,7 @@
 //! [`system`] and [`certificate`] are trusted. All the rest only searches.
 
 mod algebra;
+mod attempts;
 mod best;
 mod budget;
 mod certificate;
@@ -22,14 +23,14 @@ mod system;
 mod tests;
 
 use std::cell::LazyCell;
-use std::ops::ControlFlow;
+
 use std::time::Instant;
 
 pub use best::best_bound;
 pub use lp::z3_version;
 pub use outcome::*;
 
-use self::budget::{Budget, Limited};
+use self::budget::Budget;
 use self::direct::Power;
 use self::refute::Effort;
 use self::system::{Flow, Shape};
@@ -63,7 +64,7 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     let (medium, thorough) =
         (LazyCell::new(|| refute(Effort::Medium)), LazyCell::new(|| refute(Effort::Thorough)));
     let is_false = |spent| (spent > DOUBT && medium.is_some()) || (spent > GRAVE_DOUBT && thorough.is_some());
-    let reason = match prove(&sliced, options, &is_false) {
+    let reason = match attempts::prove(program, &sliced, options, &is_false) {
         Ok(Some(proof)) => return Outcome::Proved(proof),
         Ok(None) => Reason::NoProof,
         Err(reason) => reason,
@@ -91,67 +92,6 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
     }
     let (flow, shape) = (Flow::new(&sliced, &[]), Shape { wide_limits: true, ..refine::roomy() });
     matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
-}
-
-/// `is_false` is asked before each method, with the work spent so far.
-fn prove(program: &Program, options: &Options, is_false: &dyn Fn(u64) -> bool) -> Limited<Option<Proof>> {
-    let budget = budget(program, options);
-    budget.check_clock()?;
-    if let Some(strategy) = options.amortize {
-        return segments::prove(program, strategy, &budget);
-    }
-    let mut attempts = Attempts { budget: &budget, is_false, cut_short: false };
-    match attempts.run_all(program) {
-        ControlFlow::Break(result) => result.map(Some),
-        ControlFlow::Continue(()) if attempts.cut_short => Err(Reason::Budget),
-        ControlFlow::Continue(()) => Ok(None),
-    }
-}
-
-/// The methods in turn, until one has a proof or the budget is gone.
-struct Attempts<'b> {
-    budget: &'b Budget,
-    is_false: &'b dyn Fn(u64) -> bool,
-    cut_short: bool,
-}
-
-impl Attempts<'_> {
-    fn run_all(&mut self, program: &Program) -> ControlFlow<Limited<Proof>> {
-        let polynomial = checks(program).any(|check| check.bound.degree() > 1);
-        let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
-        let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
-        self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
-        let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
-        let mut shapes = Vec::new();
-        self.run(|budget| {
-            shapes = refine::shapes(&flow, budget)?;
-            direct::prove(&flow, &shapes[0], Power::Wide, budget)
-        })?;
-        let counted = rounds::counted(program);
-        if let Some((program, counters)) = &counted {
-            let flow = Flow::new(program, counters);
-            self.run(|budget| {
-                direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
-            })?;
-        }
-        if counted.is_some() || polynomial {
-            self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
-        }
-        shapes
-            .iter()
-            .skip(1)
-            .try_for_each(|shape| self.run(|budget| direct::prove(&flow, shape, Power::Wide, budget)))
-    }
-
-    /// Gives a method half of what is left, so that it cannot starve those after it.
-    fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
-        if (self.is_false)(self.budget.spent()) {
-            return ControlFlow::Break(Err(Reason::NoProof));
-        }
-        let result = self.budget.within(self.budget.left() / 2, method);
-        self.cut_short |= matches!(result, Ok(None));
-        result.map(Option::flatten).transpose().map_or(ControlFlow::Continue(()), ControlFlow::Break)
-    }
 }
 
 fn budget(program: &Program, options: &Options) -> Budget {

@@ -11,7 +11,7 @@ use super::algebra::{
 use super::budget::{Budget, Limited};
 use super::checks;
 use super::system::{Flow, Shape, System, Transition};
-use crate::ir::{Command, Expr, Int, Node, Poly, Program, Role};
+use crate::ir::{Command, Edge, Expr, Int, Node, Poly, Program, Role, Var};
 
 /// The most conditions that one loop's head is split on.
 const MOST_GUARDS: usize = 2;
@@ -28,12 +28,29 @@ pub fn roomy() -> Shape {
     Shape { paths: 24, choices: true, ..Shape::default() }
 }
 
+/// A shape in which the first round of each loop is a case of its own.
+pub fn peeled(flow: &Flow) -> Shape {
+    Shape { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..roomy() }
+}
+
+/// The quotients that loops compute. Kept from one round to the next, they let an invariant speak of a
+/// remainder, as in `while len % 4 != 0`.
+pub fn quotients_in_loops(flow: &Flow) -> Vec<Var> {
+    let program = flow.program;
+    let in_loop = |&edge: &Edge| flow.loops.around(program.source(edge)).next().is_some();
+    let quotients =
+        program.graph.edge_indices().filter(in_loop).filter_map(|edge| match program.command(edge) {
+            Command::Assign(var, Expr::Div(..)) => Some(*var),
+            _ => None,
+        });
+    quotients.take(MOST_COMBINED).collect()
+}
+
 /// The most promising first. There is at least one.
 pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
     let system = System::build(flow, &Shape { choices: false, ..roomy() }, budget)?;
     let guarded = Shape { splits: loop_guards(&system), ..roomy() };
-    let peeled =
-        Shape { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..guarded.clone() };
+    let peeled = Shape { splits: guarded.splits.clone(), ..peeled(flow) };
     let conditions = conditions(&system, &guarded);
     let short = short_loops(flow);
 

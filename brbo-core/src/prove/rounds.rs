@@ -45,7 +45,7 @@ pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
 }
 
 /// Whether a bound is computed from a quotient.
-pub fn bound_has_quotient(program: &Program) -> bool {
+fn bound_has_quotient(program: &Program) -> bool {
     let mut sources: BTreeSet<_> = checks(program).flat_map(|check| check.bound.vars()).collect();
     let order = reverse_postorder(program);
     for edge in order.iter().rev().flat_map(|&node| program.edges_from(node)) {

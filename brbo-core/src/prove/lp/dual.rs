@@ -16,6 +16,9 @@ const LEAST_PIVOT: f64 = 1e-7;
 /// keep the method from stalling on ties.
 const TOKEN_COST: f64 = 1e-5;
 
+/// Factoring takes about this many times as long, for each entry, as a pivot does.
+const FACTORING_COST: usize = 30;
+
 pub enum Estimate {
     Vertex(Vertex),
     Infeasible,
@@ -85,7 +88,8 @@ pub fn estimate(problem: &Problem, objective: &[(usize, f64)], budget: &Budget) 
         return Ok(Estimate::Unreliable);
     }
     dual.recompute_values();
-    let (mut pivots, mut fresh_size) = (0, 0);
+    // Since the last factorisation: the pivots, its size, and the work that its growth has cost.
+    let (mut pivots, mut fresh_size, mut waste) = (0, 0, 0);
     let mut work = Scratch {
         row: Vector::new(dual.rows.len()),
         column: Vector::new(dual.rows.len()),
@@ -99,12 +103,13 @@ pub fn estimate(problem: &Problem, objective: &[(usize, f64)], budget: &Budget) 
             return Ok(Estimate::Infeasible);
         }
         pivots += 1;
+        waste += dual.inverse.size() - fresh_size;
         // Infeasibility is believed only with a fresh factorisation.
-        if !pivoted || dual.inverse.size() > 3 * fresh_size + 2 * dual.rows.len() {
+        if !pivoted || waste > FACTORING_COST * (fresh_size + dual.rows.len()) {
             if dual.refactor().is_none() {
                 break;
             }
-            (pivots, fresh_size) = (0, dual.inverse.size());
+            (pivots, fresh_size, waste) = (0, dual.inverse.size(), 0);
             budget.spend(2 * fresh_size + 4 * dual.rows.len())?;
         }
     }

@@ -16,6 +16,9 @@ pub use tableau::{Conflict, Tableau};
 use self::dual::{Estimate, Vertex};
 use super::budget::{Budget, Limited};
 
+/// A positive value below this is a mere trace.
+const TRACE: f64 = 1e-4;
+
 /// An unknown, numbered from 0 in order of creation.
 pub type Id = usize;
 
@@ -76,12 +79,20 @@ impl Problem {
         }
     }
 
-    /// A solution with the least weighted sum. It is the same with every version of Z3.
+    /// A solution with the least weighted sum, except that 0 is preferred to a mere trace of an unknown.
+    /// It is the same with every version of Z3.
     pub fn minimize(&self, objective: &[(Id, f64)], budget: &Budget) -> Limited<Option<Vec<Rat>>> {
-        match dual::estimate(self, objective, budget)? {
-            Estimate::Vertex(vertex) => self.exactly(&vertex, budget),
-            Estimate::Infeasible | Estimate::Unreliable => Ok(None),
+        let Estimate::Vertex(vertex) = dual::estimate(self, objective, budget)? else { return Ok(None) };
+        let is_trace = |id: &Id| vertex.values[*id] > 0.0 && vertex.values[*id] < TRACE;
+        let traces: Vec<_> = objective.iter().map(|(id, _)| *id).filter(is_trace).collect();
+        if !traces.is_empty() {
+            let mut without = self.clone();
+            traces.into_iter().for_each(|id| without.domains[id] = Domain::Fixed(Rat::ZERO));
+            if let Some(solution) = without.minimize(objective, budget)? {
+                return Ok(Some(solution));
+            }
         }
+        self.exactly(&vertex, budget)
     }
 
     /// The exact coordinates of a vertex, if it is a solution. They are usually simple fractions.

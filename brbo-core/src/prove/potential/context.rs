@@ -15,6 +15,9 @@ use crate::prove::polyhedron::Polyhedron;
 /// Rounding is tried on at most this many variables of one transition.
 const MOST_QUOTIENTS: usize = 4;
 
+/// A lower limit above this is of little use to a potential, and tempts it into tiny coefficients.
+const FAR: i32 = 1 << 17;
+
 pub struct Context {
     /// Without those that only say that a variable is not negative.
     pub facts: Vec<Poly>,
@@ -74,7 +77,7 @@ impl Context {
             }
         }
         offsets.retain(|direction, offset| !(offset.is_zero() && direction.as_var().is_some()));
-        offsets.retain(|_, offset| wide || !is_huge(offset));
+        offsets.retain(|_, offset| wide || !(is_huge(offset) || *offset < Int::from(-FAR)));
         let facts = offsets.iter().map(|(direction, offset)| shifted(direction, offset)).collect();
         Ok(Some(Context { facts, non_negative, values, lemmas }))
     }

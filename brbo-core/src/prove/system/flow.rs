@@ -167,7 +167,8 @@ fn with_extra_reads(program: &Program, pinned: &[Var]) -> Program {
     let sink = extended.graph.add_node(());
     for edge in program.graph.edge_indices() {
         let command = program.command(edge);
-        if let Command::Check(_) | Command::Reset(_) = command {
+        let overwrites_pinned = command.written().is_some_and(|var| pinned.contains(&var));
+        if overwrites_pinned || matches!(command, Command::Check(_) | Command::Reset(_)) {
             let kept = command.reads().flat_map(|var| &operands[var.index()]).chain(pinned);
             let poly = kept.fold(Poly::ZERO, |sum, &var| sum + var);
             let read = Command::Assume(Atom { poly, relation: Relation::Ge });

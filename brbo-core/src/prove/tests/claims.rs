@@ -45,6 +45,9 @@ const TRIANGLE: &str = "half = div(n * n - n, 2); i = 0
 const CHUNKS: &str = "left = n; while left > 0 { havoc p in 1..=left; left -= p; j = 0
     while j < m { j += 1; grow p }; grow 1 }";
 
+const VARINT: &str = "input start: 0..=18446744073709551615; local v: 0..=18446744073709551615
+    grow m; v = start; while v >= 128 { grow 1; v = div(v, 128) }; grow 1";
+
 claims! {
     escaping: "6 * n + 2" not "6 * n + 1" in "grow 1; left = n
         while left > 0 { havoc w in 1..=4; assume w <= left; left -= w; if * { grow 6 } else { grow w } }; grow 1";
@@ -84,8 +87,7 @@ claims! {
         while i < n { i += 1; j = 0; while j < m { j += 1; use r 1 }; use r 1 }; check r >= BOUND; check r <= BOUND";
     exact_maximum: "most" not "m" in "most = max(n, m); len = n; use r n
         while len < m { len += 1; use r 1 }; check r >= BOUND; check r <= BOUND";
-    varint: "10" not "9" in "input start: 0..=18446744073709551615; local v: 0..=18446744073709551615
-        v = start; while v >= 128 { grow 1; v = div(v, 128) }; grow 1";
+    varint: "m + 10" not "m + 9" in VARINT;
     computed_capacity: "cap" not "text" in "text = 0; left = n; i = 0
         while i < m { i += 1; havoc e in 0..=left; left -= e; text += e }; assume left == 0
         gaps = max(m - 1, 0); cap = text + gaps * k; left = n
@@ -104,6 +106,12 @@ claims! {
         if len > k { return } }";
     many_branches_from_below: "3" not "4" in "if * { use r 1 } else { use r n + 1 }; if * { use r 2 } else { use r 4 }
         if * { use r m }; if * { use r k }; check r >= BOUND";
+    padding: "n + 3" not "n + 2" in "len = n; grow n
+        loop { q = div(len, 4); if len == 4 * q { break }; len += 1; grow 1 }";
+    guard_in_a_havoc: "n" not "n - 1" in "left = n; count = 0
+        while * { havoc p in 1..=left; left -= p; count += 1 }; grow count";
+    wide_guard: "4294967296" not "4294967295" in "i = 0
+        while i < n { i += 1; if i > 2147483648 { break }; if * { grow 2 } }";
     truncation: "n" not "254" in "x = wrap(n, 0, 255); grow x";
 }
 
@@ -144,6 +152,7 @@ fn the_best_bound_is_the_tightest_polynomial() {
     };
     assert_eq!(best(CHUNKS), "n * m + n over 1");
     assert_eq!(best("i = 0; while i < n * m { i += 1; grow 1 }"), "n * m over 1");
+    assert_eq!(best(VARINT), "m + 10 over 1");
     assert_eq!(best(TRIANGLE), "n * n - n over 2");
     assert_eq!(best(REPLACE_TAGS), "m * k * longest + n * k + k * sep over 1");
     assert_eq!(best("left = n; while left >= 2 { left -= 2; grow 1 }"), "n over 2");

@@ -4,7 +4,8 @@ mod certificates;
 mod claims;
 mod random;
 
-use super::{Options, Outcome, Proof, prove};
+use super::attempts::prove;
+use super::{Options, Outcome, Proof};
 use crate::decompose::Strategy;
 use crate::ir::{Program, simplify};
 
@@ -14,7 +15,7 @@ fn parse(text: &str) -> Program {
 
 /// The search for a proof alone, so that a false claim tests the prover and not the interpreter.
 fn proof(program: &Program, amortize: Option<Strategy>) -> Option<Proof> {
-    prove(&simplify(program), &Options { amortize, deadline: None }, &|_| false).ok().flatten()
+    prove(program, &simplify(program), &Options { amortize, deadline: None }, &|_| false).ok().flatten()
 }
 
 fn decide(text: &str) -> Outcome {

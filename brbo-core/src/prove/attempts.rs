@@ -1,0 +1,90 @@
+//! The order in which methods are tried, cheapest first.
+
+use std::ops::ControlFlow;
+
+use super::budget::{Budget, Limited};
+use super::direct::{self, Power};
+use super::system::{Flow, Shape};
+use super::{Options, Proof, Reason, budget, checks, refine, rounds, segments, unmodelled};
+use crate::decompose::Strategy;
+use crate::ir::Program;
+
+/// The largest program that is also tried as it was given.
+const MOST_UNSLICED_EDGES: usize = 300;
+
+/// `program` is the slice of `whole`. `is_false` is asked before each method, with the work spent so far.
+pub fn prove(
+    whole: &Program,
+    program: &Program,
+    options: &Options,
+    is_false: &dyn Fn(u64) -> bool,
+) -> Limited<Option<Proof>> {
+    let budget = budget(program, options);
+    budget.check_clock()?;
+    if let Some(strategy) = options.amortize {
+        return segments::prove(program, strategy, &budget);
+    }
+    let mut attempts = Attempts { budget: &budget, is_false, cut_short: false };
+    match attempts.run_all(whole, program) {
+        ControlFlow::Break(result) => result.map(Some),
+        ControlFlow::Continue(()) if attempts.cut_short => Err(Reason::Budget),
+        ControlFlow::Continue(()) => Ok(None),
+    }
+}
+
+/// The methods in turn, until one has a proof or the budget is gone.
+struct Attempts<'b> {
+    budget: &'b Budget,
+    is_false: &'b dyn Fn(u64) -> bool,
+    cut_short: bool,
+}
+
+impl Attempts<'_> {
+    fn run_all(&mut self, whole: &Program, program: &Program) -> ControlFlow<Limited<Proof>> {
+        let polynomial = checks(program).any(|check| check.bound.degree() > 1);
+        let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
+        let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
+        self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
+        let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
+        let mut shapes = Vec::new();
+        self.run(|budget| {
+            shapes = refine::shapes(&flow, budget)?;
+            direct::prove(&flow, &shapes[0], Power::Wide, budget)
+        })?;
+        let counted = rounds::counted(program);
+        if let Some((program, counters)) = &counted {
+            let flow = Flow::new(program, counters);
+            self.run(|budget| {
+                direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
+            })?;
+        }
+        if counted.is_some() || polynomial {
+            self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
+        }
+        for shape in shapes.iter().skip(1) {
+            self.run(|budget| direct::prove(&flow, shape, Power::Wide, budget))?;
+        }
+        let quotients = refine::quotients_in_loops(&flow);
+        if !quotients.is_empty() {
+            let flow = Flow::new(program, &quotients);
+            self.run(|budget| direct::prove(&flow, &refine::peeled(&flow), Power::Narrow, budget))?;
+        }
+        // Slicing may have dropped a test that the bound depends on.
+        if whole.graph.edge_count() <= MOST_UNSLICED_EDGES && unmodelled(program).is_none() {
+            self.run(|budget| {
+                direct::prove(&Flow::new(whole, &[]), &refine::roomy(), Power::Narrow, budget)
+            })?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Gives a method half of what is left, so that it cannot starve those after it.
+    fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
+        if (self.is_false)(self.budget.spent()) {
+            return ControlFlow::Break(Err(Reason::NoProof));
+        }
+        let result = self.budget.within(self.budget.left() / 2, method);
+        self.cut_short |= matches!(result, Ok(None));
+        result.map(Option::flatten).transpose().map_or(ControlFlow::Continue(()), ControlFlow::Break)
+    }
+}
