@@ -79,6 +79,12 @@ fn bound_in(
     let system = System::build(flow, shape, budget)?;
     let synthesis = Synthesis::new(&mut Analysis::of(&system, budget)?, budget)?;
     let goals = goals(&system, |_| true);
+    // Unrolled rounds need no potential, and their huge limits would spoil the search for one.
+    if shape.wide_limits
+        && let Some((bound, _)) = synthesis.least_in(&goals, inputs, Space::new(0, Reach::Narrow), budget)?
+    {
+        return Ok(Some(bound));
+    }
     let mut best = synthesis.least_bound(&goals, inputs, degree, budget)?.map(|(bound, _)| bound);
     let is_square = |(monomial, _): &(Monomial, Int)| matches!(monomial.vars(), [x, y] if x == y);
     let triangular =

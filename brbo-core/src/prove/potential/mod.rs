@@ -143,10 +143,7 @@ impl<'s> Synthesis<'s> {
 
     pub fn prove(&self, goals: &[Goal], space: Space, budget: &Budget) -> Limited<Option<Potential>> {
         let task = self.task(goals);
-        let monomials = match space.degree {
-            0 => vec![Monomials::new(); self.system.locations.len()],
-            _ => Templates::new(self, &task, space, budget)?.finish(),
-        };
+        let monomials = Templates::new(self, &task, space, budget)?.finish();
         for restarts in self.restart_choices(&task.meters) {
             let mut encoding = Encoding::new(&monomials, restarts, space);
             let shortfall = encoding.problem.unknown(Domain::NON_NEGATIVE);

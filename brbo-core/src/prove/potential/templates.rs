@@ -77,7 +77,9 @@ impl<'a> Templates<'a> {
     pub fn finish(self) -> Vec<Monomials> {
         let flow = self.synthesis.system.flow;
         let complete = |(location, (vars, mut needed)): (usize, (Option<Vec<Var>>, Monomials))| {
-            let Some(vars) = vars.filter(|_| location > 0) else { return Monomials::new() };
+            let Some(vars) = vars.filter(|_| location > 0 && self.space.degree > 0) else {
+                return Monomials::new();
+            };
             needed.extend(vars.iter().map(|&var| Monomial::new([var])).chain([Monomial::default()]));
             let factors =
                 vars.into_iter().filter(|&var| !flow.is_meter(var)).map(|var| Monomial::new([var])).collect();

@@ -179,7 +179,11 @@ impl Builder<'_, '_> {
                 smallvec![path]
             }
             Command::Check(check) => {
-                let matters = |var| flow.is_meter(var) || check.bound.vars().any(|other| other == var);
+                let matters = |var| {
+                    flow.is_meter(var)
+                        || flow.pinned.contains(&var)
+                        || check.bound.vars().any(|other| other == var)
+                };
                 self.emit(from, path.clone(), End::Check(check.clone()), matters)?;
                 smallvec![path]
             }
