@@ -77,7 +77,7 @@ impl<'a> Extractor<'a> {
         self.frame = Frame {
             returns: Returns::Finish,
             own: true,
-            bounded: self.signature(self.root).bounded,
+
             stack: [self.root].into(),
             ..Frame::new(function.scope, generics)
         };

@@ -17,7 +17,7 @@ pub struct Frame {
     pub labels: Vec<Label>,
     /// Whether this is the text of the function that the claim is on.
     pub own: bool,
-    /// Whether a bound can bring one of the crate's traits into play without an import.
+    /// Whether a value of a known type may be used through a bound, which brings the crate's traits in without an import.
     pub bounded: bool,
     /// The functions being run, outermost first.
     pub stack: Rc<[FnId]>,

@@ -71,8 +71,7 @@ impl<'a> Extractor<'a> {
         self.call_deadline = deadline;
         let has_traits =
             |ty: &Ty| ty.any(&mut |ty| ty.opaque().is_some_and(|opaque| !opaque.traits.is_empty()));
-        let in_trait = matches!(function.owner, Owner::Impl(id) if self.sources[id].trait_path.is_some());
-        let bounded = in_trait || bounds.values().chain(&parameters).any(has_traits);
+        let bounded = bounds.values().chain(&parameters).any(has_traits);
         let signature = Rc::new(Signature { parameters, output, bounds, holes: all, bounded });
         self.caches.signatures.insert(id, signature.clone());
         signature

@@ -6,7 +6,7 @@ use super::place::Access;
 use super::plain_name;
 use crate::extract::models::{self, Receiver};
 use crate::extract::prelude::*;
-use crate::source::{Owner, TraitId};
+use crate::source::{Def, Namespace, Owner, TraitId};
 
 enum Lookup {
     User(Callee, Operand, Receiver),
@@ -198,9 +198,16 @@ impl<'a> Extractor<'a> {
     pub fn may_be_in_scope(&self, candidate: &Candidate) -> bool {
         match candidate.header.of_trait {
             Some(TraitRef::User(id)) => {
-                let in_trait = |&function: &FnId| self.sources[function].owner == Owner::Trait(id);
+                let is_enclosing = |&function: &FnId| match self.sources[function].owner {
+                    Owner::Trait(owner) => owner == id,
+                    Owner::Impl(block) => self.sources[block].trait_path.as_ref().is_some_and(|path| {
+                        self.sources.resolve(self.sources[block].scope, path, Namespace::Type).def
+                            == Def::Trait(id)
+                    }),
+                    Owner::Free => false,
+                };
                 self.frame.bounded
-                    || self.frame.stack.last().is_some_and(in_trait)
+                    || self.frame.stack.last().is_some_and(is_enclosing)
                     || self.sources.trait_in_scope(self.frame.scope, id)
             }
             _ => true,
@@ -323,12 +330,15 @@ impl<'a> Extractor<'a> {
         }
         let (candidates, erased) =
             (query.candidates, adt_of(base).is_some_and(|id| self.erased.contains(&id)));
+        let is_untold = matches!(base, Value::Unknown(ty, _) if *ty == Ty::Unknown || *ty == Ty::mixed())
+            || base.shape() == Some(Shape::Converted);
+        let may_be_own = is_untold || adt_of(base).is_some();
+        let applies = |candidate: &&Candidate| {
+            (may_be_own || candidate.header.self_ty.peeled().adt().is_none())
+                && (erased || self.may_be_in_scope(candidate))
+        };
         let mut found = Vec::new();
-        for candidate in candidates
-            .iter()
-            .filter(|candidate| erased || self.may_be_in_scope(candidate))
-            .collect::<Vec<_>>()
-        {
+        for candidate in candidates.iter().filter(applies).collect::<Vec<_>>() {
             let signature = self.signature(candidate.function);
             let is_default = matches!(self.sources[candidate.function].owner, Owner::Trait(_));
             let this = Generics::from([("Self".into(), candidate.header.self_ty.clone())]);
@@ -347,8 +357,8 @@ impl<'a> Extractor<'a> {
             for (step, adjustment, probe) in probes {
                 let mut generics = Generics::new();
                 let is_blanket = matches!(candidate.header.self_ty.peeled(), Ty::Hole(_));
-                // An impl for a type of another crate is not for a type that is known here, unless that is an alias.
                 let fit = pattern.fit(&probe, &mut generics);
+                // An impl for a type of another crate is not for one of this crate's.
                 if fit == Fit::No || pattern.peeled() == &Ty::Unknown && probe.peeled().adt().is_some() {
                     continue;
                 }

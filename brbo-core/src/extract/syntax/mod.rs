@@ -36,7 +36,7 @@ use rustc_hash::FxHashMap;
 pub use spans::{expr_span, statement_span};
 
 use super::prelude::*;
-use crate::source::ImplId;
+use crate::source::{ConstId, ImplId};
 
 /// What has been worked out from the source once and holds for the whole extraction.
 #[derive(Default)]
@@ -44,6 +44,8 @@ pub struct Caches<'a> {
     fields: FxHashMap<(AdtId, usize), Rc<[adts::Field]>>,
     impls: FxHashMap<ImplId, Rc<impls::Header>>,
     candidates: FxHashMap<String, Vec<impls::Candidate>>,
+    /// The free constants that are plain numbers.
+    numbers: FxHashMap<ConstId, Value>,
     signatures: FxHashMap<FnId, Rc<generics::Signature>>,
     macros: FxHashMap<*const syn::Macro, &'a Parsed>,
     /// Callees that took more than their share of steps.

@@ -318,7 +318,20 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn constant(&mut self, id: ConstId, mut generics: Generics) -> Eval {
+    fn constant(&mut self, id: ConstId, generics: Generics) -> Eval {
+        if let Some(number) = self.caches.numbers.get(&id) {
+            return Ok(number.clone());
+        }
+        let value = self.evaluate_constant(id, generics)?;
+        if self.sources[id].owner == Owner::Free
+            && matches!(&value, Value::Int(num) if num.poly.as_constant().is_some())
+        {
+            self.caches.numbers.insert(id, value.clone());
+        }
+        Ok(value)
+    }
+
+    fn evaluate_constant(&mut self, id: ConstId, mut generics: Generics) -> Eval {
         let constant = &self.sources[id];
         let declared = match constant.owner {
             Owner::Free => None,
