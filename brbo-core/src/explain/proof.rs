@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::check::{Proved, Session};
 use crate::decompose::Strategy;
 use crate::extract::Extraction;
-use crate::ir::{self, Command, Expr, Program, SiteId};
+use crate::ir::{self, Command, Expr, Poly, Program, Role, SiteId};
 use crate::prove::{self, Method, Outcome, Proof};
 use crate::report::wording::Heading;
 use crate::report::{Diagnostic, Level};
@@ -27,10 +27,12 @@ pub fn describe(
     }
 
     for (group, number) in proof.groups.iter().zip(1..) {
-        let (segments, size) = (&group.segments, &group.size);
+        let is_sum = |text: &str| text.contains(" + ") || text.contains(" - ");
+        let [segments, size] = [&group.segments, &group.size]
+            .map(|text| if is_sum(text) { format!("({text})") } else { text.clone() });
         note = note.fact(match group.reset_in {
-            Some(_) => format!("group {number}: ({segments}) segments × ({size}) per segment"),
-            None => format!("group {number}: 1 segment × ({size}), never reset"),
+            Some(_) => format!("group {number}: {segments} segments × {size} per segment"),
+            None => format!("group {number}: 1 segment × {size}, never reset"),
         });
     }
     note = note.fact(match proof.method {
@@ -67,17 +69,21 @@ fn prove_readably(session: &Session, program: &Program) -> Option<Proof> {
     })
 }
 
-/// An iterator's counter has no name in the source, so it is called after its first value: `left(parts.len())`.
+/// An iterator's state has no name in the source. What counts down is called after its first value, as in
+/// `left(parts.len())`, and what counts up is `turns`.
 fn with_iterators_named(program: &Program) -> Program {
     let mut named = program.clone();
     for step in program.graph.edge_weights() {
-        if let Command::Assign(var, Expr::Poly(first)) = &step.command
-            && named.var(*var).name.starts_with("value.")
-            && let Some(whole) = first.as_var().map(|whole| named.var(whole).name.clone())
-        {
-            named.vars[var.index()].name =
-                if whole.starts_with("left(") { whole } else { format!("left({whole})") };
-        }
+        let Command::Assign(var, Expr::Poly(value)) = &step.command else { continue };
+        let info = named.var(*var);
+        let name = match value.as_var().map(|whole| &named.var(whole).name) {
+            _ if info.name == "value" && info.role == Role::Flag => "stage".to_owned(),
+            _ if info.name == "value" && *value == Poly::from(*var) + 1 => "turns".to_owned(),
+            Some(whole) if info.name.starts_with("value.") && whole.starts_with("left(") => whole.clone(),
+            Some(whole) if info.name.starts_with("value.") => format!("left({whole})"),
+            _ => continue,
+        };
+        named.vars[var.index()].name = name;
     }
     named
 }

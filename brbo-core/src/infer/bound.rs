@@ -1,10 +1,13 @@
 //! Finds the best upper bound on one size, puts it into words, and proves those words.
 
+use std::collections::BTreeSet;
+
 use super::Attention;
-use super::phrase::phrasings;
+use super::phrase::{least_of, phrasings};
 use crate::check::{Decision, Proved, Session, Subject};
 use crate::extract::{self, Extraction, Input, InputKind};
-use crate::ir::{self, Cause, Command, Int, Program, Var};
+use crate::ir::{self, Cause, Command, Int, Poly, Program, Range, SiteId, Var};
+use crate::prove::refute::{self, Effort};
 use crate::prove::{Bound, Reason, Stop};
 use crate::report::wording::Failure;
 use crate::source::{ClaimId, FnId};
@@ -46,29 +49,62 @@ impl Quest {
         }
     }
 
-    pub fn pursue(&self, session: &Session) -> Result<Inferred, Failure> {
+    /// The program for this size, with checks whose bounds mean nothing.
+    pub fn extract(&self, session: &Session) -> Result<Extraction, Failure> {
         let options = extract::Options { all_inputs: true, ..Default::default() };
         let extraction = session.extract(&self.draft(self.claim("0")), options);
-        let extraction = extraction.map_err(|cause| Failure::Unsupported { cause, calls: Vec::new() })?;
-        let nameable = extraction.inputs.iter().filter(|input| input.kind != InputKind::Internal);
-        let allowed: Vec<_> = nameable.map(|input| input.var).collect();
-        let best =
-            session.best_bound(&extraction.program, &allowed).map_err(|stop| blame(&stop, &extraction))?;
-        // `count` says more than the largest value of its type.
-        let best = has_factor(&best, TYPE_LIMIT)
-            .then(|| session.best_bound(&without_type_limits(&extraction.program), &allowed).ok())
-            .flatten()
-            .unwrap_or(best);
-        if !has_factor(&best, NO_LIMIT) {
-            let name = |var| self.name(&extraction, var);
-            for bound in phrasings(&best.numerator, &best.denominator, name) {
-                let claim = self.claim(&bound);
-                if let Decision::Proved(proved) = session.decide(&self.draft(claim.clone())) {
-                    return Ok(Inferred { claim, bound, attention: attention(&best, &extraction), proved });
-                }
-            }
+        extraction.map_err(|cause| Failure::Unsupported { cause, calls: Vec::new() })
+    }
+
+    pub fn pursue(&self, session: &Session, extraction: &Extraction) -> Result<Inferred, Failure> {
+        let sliced = ir::simplify(&extraction.program);
+        let blame = |stop| match first_unmodelled(&sliced) {
+            Some(site) => Failure::unmodelled(site, extraction),
+            None => Failure::stopped(&stop, extraction),
+        };
+        let no_proof = || Stop { reason: Reason::NoProof, unbounded_loop: None };
+        let read: BTreeSet<_> = sliced.graph.edge_weights().flat_map(|step| step.command.reads()).collect();
+        let nameable = |input: &&Input| input.kind != InputKind::Internal && read.contains(&input.var);
+        let allowed: Vec<_> = extraction.inputs.iter().filter(nameable).map(|input| input.var).collect();
+        if explodes(&sliced, &allowed) {
+            return Err(blame(no_proof()));
         }
-        Err(blame(&Stop { reason: Reason::NoProof, unbounded_loop: None }, &extraction))
+        let best = least_bound(session, &sliced, &allowed).map_err(blame)?;
+        let (mut bound, mut proved) =
+            self.put_in_words(session, extraction, &best).ok_or_else(|| blame(no_proof()))?;
+
+        // A window holds no more than the input has, but its own limit is what a reader wants to know.
+        let others: Vec<_> = allowed.into_iter().filter(|&var| !best.numerator.mentions(var)).collect();
+        if best.numerator.degree() == 1
+            && others.iter().any(|&var| is_integer(extraction, var))
+            && let Ok(limit) = session.best_bound(&sliced, &others)
+            && limit.numerator.degree() == 1
+            && !has_factor(&limit, TYPE_LIMIT)
+            && let Some(limit) = phrasings(&limit, |var| self.name(extraction, var)).pop()
+            && let both = least_of(&bound, &limit)
+            && let Some(proof) = self.prove(session, &both)
+        {
+            (bound, proved) = (both, proof);
+        }
+        Ok(Inferred { claim: self.claim(&bound), bound, attention: attention(&best, extraction), proved })
+    }
+
+    /// The first wording that is proved.
+    fn put_in_words(
+        &self,
+        session: &Session,
+        extraction: &Extraction,
+        bound: &Bound,
+    ) -> Option<(String, Box<Proved>)> {
+        let mut wordings = phrasings(bound, |var| self.name(extraction, var)).into_iter();
+        wordings.find_map(|text| self.prove(session, &text).map(|proved| (text, proved)))
+    }
+
+    fn prove(&self, session: &Session, bound: &str) -> Option<Box<Proved>> {
+        match session.decide(&self.draft(self.claim(bound))) {
+            Decision::Proved(proved) => Some(proved),
+            Decision::Trusted | Decision::Failed(_) => None,
+        }
     }
 
     fn claim(&self, bound: &str) -> String {
@@ -93,23 +129,50 @@ fn input(extraction: &Extraction, var: Var) -> Option<&Input> {
     extraction.inputs.iter().find(|input| input.var == var)
 }
 
-/// Code that is not modelled takes the blame if the size depends on any.
-fn blame(stop: &Stop, extraction: &Extraction) -> Failure {
-    let unmodelled =
-        ir::simplify(&extraction.program).graph.edge_weights().find_map(|step| match &step.command {
-            Command::Havoc(havoc) if havoc.cause == Cause::Unmodelled => step.site,
-            _ => None,
-        });
-    unmodelled
-        .map_or_else(|| Failure::stopped(stop, extraction), |site| Failure::unmodelled(site, extraction))
+fn is_integer(extraction: &Extraction, var: Var) -> bool {
+    input(extraction, var).is_some_and(|input| input.kind == InputKind::Integer)
 }
 
-fn without_type_limits(program: &Program) -> Program {
-    let mut copy = program.clone();
-    for info in &mut copy.vars {
-        info.range.hi.take_if(|hi| *hi >= Int::from(TYPE_LIMIT));
+/// `count` says more than the largest value of its type, so those come second.
+fn least_bound(session: &Session, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {
+    let mut best = session.best_bound(program, allowed)?;
+    if has_factor(&best, TYPE_LIMIT) {
+        let mut unlimited = program.clone();
+        for info in &mut unlimited.vars {
+            info.range.hi.take_if(|hi| *hi >= Int::from(TYPE_LIMIT));
+        }
+        best = session.best_bound(&unlimited, allowed).unwrap_or(best);
     }
-    copy
+    if has_factor(&best, NO_LIMIT) {
+        Err(Stop { reason: Reason::NoProof, unbounded_loop: None })
+    } else {
+        Ok(best)
+    }
+}
+
+/// Whether a short run makes the size huge while the `allowed` inputs are tiny. That is far cheaper to find
+/// out than that every search for a bound fails.
+fn explodes(sliced: &Program, allowed: &[Var]) -> bool {
+    let mut program = sliced.clone();
+    for var in allowed {
+        let range = &mut program.vars[var.index()].range;
+        *range = Range { lo: Some(range.nearest(Int::ZERO)), hi: Some(range.nearest(Int::from(2))) };
+    }
+    for step in program.graph.edge_weights_mut() {
+        match &mut step.command {
+            Command::Check(check) => check.bound = Poly::constant(NO_LIMIT),
+            Command::Havoc(havoc) => havoc.cause = Cause::Choice,
+            _ => {}
+        }
+    }
+    refute::search(&program, &program, Effort::Quick, None).is_some()
+}
+
+fn first_unmodelled(program: &Program) -> Option<SiteId> {
+    program.graph.edge_weights().find_map(|step| match &step.command {
+        Command::Havoc(havoc) if havoc.cause == Cause::Unmodelled => step.site,
+        _ => None,
+    })
 }
 
 fn has_factor(bound: &Bound, at_least: u64) -> bool {
@@ -117,8 +180,7 @@ fn has_factor(bound: &Bound, at_least: u64) -> bool {
 }
 
 fn attention(bound: &Bound, extraction: &Extraction) -> Attention {
-    let is_integer = |var| input(extraction, var).is_some_and(|input| input.kind == InputKind::Integer);
-    if bound.numerator.vars().any(is_integer) || has_factor(bound, TYPE_LIMIT) {
+    if bound.numerator.vars().any(|var| is_integer(extraction, var)) || has_factor(bound, TYPE_LIMIT) {
         Attention::IntegerDriven
     } else if bound.numerator.degree() > 1 {
         Attention::Polynomial

@@ -4,16 +4,17 @@ mod bound;
 mod capacity;
 mod phrase;
 mod suggest;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::bound::Inferred;
-use self::bound::Quest;
+use self::bound::Inferred;
 pub(crate) use self::suggest::suggest;
+use self::survey::Surveyed;
+pub(crate) use self::survey::survey;
 use crate::check::{self, Cost, Decision, Options, Project, Session};
-use crate::extract::{self, Buffer, BufferKind};
 use crate::report::wording::{Failure, Heading};
 use crate::report::{Diagnostic, Finding, Level};
 use crate::source::{FnId, LoadError, Location, Sources};
@@ -163,7 +164,7 @@ impl Candidate {
                 (attention, Some(finding), None)
             }
             Err(failure) => {
-                let (attention, reason) = self.reason(&size, &failure);
+                let (attention, reason) = self.reason(&failure);
                 (attention, None, Some(reason))
             }
         };
@@ -180,7 +181,7 @@ impl Candidate {
         }
     }
 
-    fn reason(&self, size: &str, failure: &Failure) -> (Attention, Diagnostic) {
+    fn reason(&self, failure: &Failure) -> (Attention, Diagnostic) {
         let (attention, message, at) = match failure {
             Failure::Unsupported { cause, .. } => {
                 (Attention::Unmodelled, cause.what.clone(), &cause.location)
@@ -194,41 +195,10 @@ impl Candidate {
             Failure::TimedOut(limit) => {
                 (Attention::Unbounded, format!("gave up after {limit:?}"), &self.location)
             }
-            _ => (
-                Attention::Unbounded,
-                format!("found no bound on `{size}` in terms of the parameters"),
-                &self.location,
-            ),
+            _ => {
+                (Attention::Unbounded, "found no bound in terms of the parameters".to_owned(), &self.location)
+            }
         };
         (attention, Diagnostic::new(Level::Note, "no_bound", message, at))
     }
-}
-
-/// What was found out about one buffer.
-pub(crate) struct Surveyed {
-    buffer: Buffer,
-    pub bound: Result<Inferred, Failure>,
-    short_hint: Option<Diagnostic>,
-}
-
-pub(crate) fn survey(session: &Session, function: &Candidate) -> Vec<Surveyed> {
-    let id = function.id;
-    let mut buffers = session.with(move |sources| extract::survey(sources, id));
-    buffers.sort_by_key(|buffer| buffer.kind == BufferKind::Returned);
-    let mut found = Vec::<Surveyed>::new();
-    for buffer in buffers {
-        let quest = Quest::length_of(id, &buffer.place, None);
-        let bound = quest.pursue(session);
-        // Most returned buffers are a local under another name.
-        let repeats = |other: &Surveyed| match (&other.bound, &bound) {
-            (Ok(theirs), Ok(ours)) => theirs.bound == ours.bound,
-            (theirs, ours) => theirs.is_err() && ours.is_err(),
-        };
-        let local = |other: &&Surveyed| other.buffer.kind == BufferKind::Local;
-        if buffer.kind != BufferKind::Returned || !found.iter().filter(local).any(repeats) {
-            let short_hint = capacity::short_hint(session, function, &buffer, bound.as_ref().ok());
-            found.push(Surveyed { buffer, bound, short_hint });
-        }
-    }
-    found
 }

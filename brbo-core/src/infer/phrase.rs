@@ -6,12 +6,39 @@ use std::collections::BTreeMap;
 use dashu_int::ops::{Abs, DivRemEuclid};
 
 use crate::ir::{Int, Monomial, Poly, Var};
+use crate::prove::Bound;
 
-/// Ways to write `numerator / denominator`, rounded down, over inputs with the given names. The last is exactly
-/// that bound. Any before it are tighter guesses, which may be false.
-pub fn phrasings(numerator: &Poly, denominator: &Int, name_of: impl Fn(Var) -> String) -> Vec<String> {
+/// Ways to write a bound over inputs with the given names. The last is exactly that bound. Any before it are
+/// tighter guesses, which may be false.
+pub fn phrasings(bound: &Bound, name_of: impl Fn(Var) -> String) -> Vec<String> {
     let mut atoms = Atoms::default();
-    let numerator = numerator.substitute(|var| atoms.intern(name_of(var)).into());
+    let exact = bound.numerator.substitute(|var| atoms.intern(name_of(var)).into());
+    // A total that is multiplied is often too much, and the largest element will do.
+    let with_maxima = Poly::from_terms(exact.terms().iter().map(|(monomial, factor)| {
+        let largest = |&var: &Var| match atoms.0[var.index()].text.strip_prefix("sum(") {
+            Some(rest) if monomial.degree() > 1 => atoms.intern(format!("max({rest}")),
+            _ => var,
+        };
+        (Monomial::new(monomial.vars().iter().map(largest)), factor.clone())
+    }));
+    let guess = (with_maxima != exact).then_some(with_maxima);
+    guess
+        .into_iter()
+        .chain([exact])
+        .flat_map(|numerator| quotients(&mut atoms, numerator, &bound.denominator))
+        .collect()
+}
+
+/// `a.min(b)`.
+pub fn least_of(a: &str, b: &str) -> String {
+    match [a, b].map(|text| outside_parentheses(text).any(|c| c == ' ')) {
+        [false, _] => format!("{a}.min({b})"),
+        [true, false] => format!("{b}.min({a})"),
+        [true, true] => format!("({a}).min({b})"),
+    }
+}
+
+fn quotients(atoms: &mut Atoms, numerator: Poly, denominator: &Int) -> Vec<String> {
     if denominator.is_one() {
         return vec![atoms.write(&numerator)];
     }
@@ -19,21 +46,20 @@ pub fn phrasings(numerator: &Poly, denominator: &Int, name_of: impl Fn(Var) -> S
     let mut guesses = Vec::new();
     // A factor that the fraction's terms share often counts whole blocks: 4 bytes for each 3, or part of 3.
     let leading = fraction.terms().iter().find(|(monomial, _)| monomial.degree() > 0).map(|term| &term.1);
-    if let Some(block) = leading.filter(|&factor| *factor > Int::ONE) {
+    let slightly_more =
+        leading.is_some_and(|factor| *factor == denominator + Int::ONE && *factor > Int::from(5));
+    if let Some(block) = leading.filter(|&factor| *factor > Int::ONE && !slightly_more) {
         let (blocks, rest) = split(&fraction, block, |_| true);
         if rest.degree() == 0 && blocks.degree() == 1 {
             let count = atoms.quotient(&blocks, denominator);
             guesses.push(&whole + count * block.clone() + split(&rest, denominator, |_| true).0);
         }
     }
-    let mut guesses: Vec<_> = guesses.iter().map(|guess| atoms.write(guess)).collect();
-    let splits = [split(&numerator, denominator, |_| true), (whole, fraction), (Poly::ZERO, numerator)];
-    let exact = splits.map(|(whole, fraction)| {
-        let total = whole + atoms.quotient(&fraction, denominator);
-        atoms.write(&total)
-    });
-    guesses.extend(exact.into_iter().min_by_key(String::len));
-    guesses
+    // `n + n / 254` shows the overhead that `255 * n / 254` hides.
+    let (whole, fraction) =
+        if slightly_more { split(&numerator, denominator, |_| true) } else { (whole, fraction) };
+    let exact = whole + atoms.quotient(&fraction, denominator);
+    guesses.iter().chain([&exact]).map(|poly| atoms.write(poly)).collect()
 }
 
 /// `poly` as `divisor * quotient + remainder`, dividing only the terms whose factors are `chosen`.
@@ -258,7 +284,9 @@ mod tests {
             "input a, b, n, `old(out.len())`, `ps.len()`, `sum(ps, |p| p.0.len())`, `sum(ps, |p| p.1.len())`";
         let program: Program = format!("{inputs}; use r {numerator}").parse().unwrap();
         let numerator = program.graph.raw_edges()[0].weight.command.polys()[0];
-        phrasings(numerator, &denominator.into(), |var| program.var(var).name.clone())
+        phrasings(&Bound { numerator: numerator.clone(), denominator: denominator.into() }, |var| {
+            program.var(var).name.clone()
+        })
     }
 
     #[test]
@@ -272,6 +300,7 @@ mod tests {
             ("n * n - n", 2, "n * (n - 1) / 2"),
             ("3 * n * n + n", 2, "n * (3 * n + 1) / 2"),
             ("n + 7", 8, "n.div_ceil(8)"),
+            ("255 * n + 508", 254, "n + n / 254 + 2"),
             ("n + 4 * a", 4, "a + n / 4"),
             ("`sum(ps, |p| p.0.len())` + `ps.len()`", 1, "sum(ps, |p| p.0.len() + 1)"),
             (
@@ -288,6 +317,12 @@ mod tests {
     fn whole_blocks_are_guessed_before_the_exact_quotient() {
         assert_eq!(phrased("4 * n + 8", 3), ["4 * n.div_ceil(3)", "(4 * n + 8) / 3"]);
         assert_eq!(phrased("255 * n", 2), ["255 * (n / 2)", "255 * n / 2"]);
+    }
+
+    #[test]
+    fn a_maximum_is_guessed_before_a_multiplied_total() {
+        let expected = ["n * max(ps, |p| p.0.len())", "n * sum(ps, |p| p.0.len())"];
+        assert_eq!(phrased("n * `sum(ps, |p| p.0.len())`", 1), expected);
     }
 
     #[test]

@@ -42,6 +42,12 @@ fn bounds_are_in_the_users_names() {
             "all.len() <= n * (n - 1) / 2",
         ),
         (
+            "fn recent(all: &[u8], size: usize) { let mut last = Vec::new();
+                for &x in all { last.push(x); if last.len() > size { last.remove(0); } } }",
+            "last.len() <= all.len().min(size + 1)",
+        ),
+        ("fn zeros(count: u32) -> Vec<u8> { vec![0; count as usize] }", "return.len() <= count"),
+        (
             "fn encode(data: &[u8]) { let mut out = Vec::new(); for _ in data.chunks(3) { out.extend([0u8; 4]) } }",
             "out.len() <= 4 * data.len().div_ceil(3)",
         ),

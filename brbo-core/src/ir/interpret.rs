@@ -7,7 +7,7 @@ use super::{Atom, Check, Command, Edge, Expr, Int, Node, Poly, Program, Range, S
 /// A run in progress.
 #[derive(Clone)]
 pub struct Machine<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     pub node: Node,
     /// By variable.
     pub values: Vec<Int>,
@@ -78,16 +78,6 @@ impl<'p> Machine<'p> {
         effect
     }
 
-    /// Takes a random edge that does not block, if it finds one. Havocs favour their limits and small values.
-    pub fn take_any(&mut self, rng: &mut fastrand::Rng) -> Option<(Edge, Effect)> {
-        let mut edges: smallvec::SmallVec<[Edge; 4]> = self.program.edges_from(self.node).collect();
-        rng.shuffle(&mut edges);
-        edges.into_iter().find_map(|edge| {
-            let effect = self.take(edge, |range| small_member(range, rng));
-            (effect != Effect::Blocked).then_some((edge, effect))
-        })
-    }
-
     pub fn evaluate(&self, poly: &Poly) -> Int {
         poly.evaluate(|var| self.values[var.index()].clone())
     }
@@ -99,18 +89,6 @@ impl<'p> Machine<'p> {
     /// What a check compares with its bound.
     pub fn total(&self, check: &Check) -> Int {
         check.resources.iter().map(|resource| self.meters[resource.0 as usize].estimate(check.side)).sum()
-    }
-}
-
-/// A member of a range that is not empty: one of its limits if they are close, or else a value near zero.
-fn small_member(range: &Range, rng: &mut fastrand::Rng) -> Int {
-    const SPREAD: i32 = 8;
-    let base = range.nearest(Int::ZERO);
-    let (below, above) = (range.nearest(&base - SPREAD), range.nearest(&base + SPREAD));
-    match rng.u8(..4) {
-        0 => base,
-        1 => above,
-        _ => Int::from(rng.u16(..)) % (above - &below + 1) + below,
     }
 }
 

@@ -1,8 +1,8 @@
-//! Seeded random programs for property tests.
+//! Seeded random programs and runs for property tests.
 
 use fastrand::Rng;
 
-use super::Program;
+use super::{Edge, Effect, Int, Machine, Program, Range};
 
 const LOCALS: [&str; 7] = ["x", "y", "z", "u", "small", "f", "g"];
 
@@ -90,4 +90,28 @@ fn operand(rng: &mut Rng) -> String {
 
 fn pick(rng: &mut Rng, options: &[&'static str]) -> &'static str {
     options[rng.usize(..options.len())]
+}
+
+impl Machine<'_> {
+    /// Takes a random edge that does not block, if it finds one. Havocs favour their limits and small values.
+    pub fn take_any(&mut self, rng: &mut Rng) -> Option<(Edge, Effect)> {
+        let mut edges: smallvec::SmallVec<[Edge; 4]> = self.program.edges_from(self.node).collect();
+        rng.shuffle(&mut edges);
+        edges.into_iter().find_map(|edge| {
+            let effect = self.take(edge, |range| small_member(range, rng));
+            (effect != Effect::Blocked).then_some((edge, effect))
+        })
+    }
+}
+
+/// A member of a range that is not empty: one of its limits if they are close, or else a value near zero.
+fn small_member(range: &Range, rng: &mut Rng) -> Int {
+    const SPREAD: i32 = 8;
+    let base = range.nearest(Int::ZERO);
+    let (below, above) = (range.nearest(&base - SPREAD), range.nearest(&base + SPREAD));
+    match rng.u8(..4) {
+        0 => base,
+        1 => above,
+        _ => Int::from(rng.u16(..)) % (above - &below + 1) + below,
+    }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::control::Control;
 use super::implicit::is_wide;
-use super::{Link, only, relink, unlink};
+use super::{Link, relink, unlink};
 use crate::ir::{Atom, Command, Dominators, Edge, Expr, Int, Loops, Node, Poly, Program, Relation, Var};
 
 pub fn slice(program: &mut Program) {
@@ -129,8 +129,8 @@ impl<'a> Slice<'a> {
             return false;
         }
         let deciders = self.control.deciders(node);
-        let on_kept_path = only(self.program.edges_from(node)).is_some()
-            && (deciders.is_empty() || deciders.iter().any(|decider| self.deciding[decider.index()]));
+        let on_kept_path =
+            deciders.is_empty() || deciders.iter().any(|decider| self.deciding[decider.index()]);
         let incidental = is_wide(&atom.poly.constant_term()) && is_overflow_check(atom, &Int::ZERO)
             || atom.poly.degree() > 1 && atom.poly.vars().all(|var| self.program.is_input(var))
             || atom.relation == Relation::Eq && atom.poly.vars().any(|var| self.shared_out[var.index()]);

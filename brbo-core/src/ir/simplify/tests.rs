@@ -53,6 +53,13 @@ fn an_early_return_that_ends_a_loop_stays() {
 }
 
 #[test]
+fn branches_that_together_end_a_loop_stay() {
+    let text = "input n: 0..; left = n
+        loop { if * { assume left >= 2; left -= 2 } else { assume left >= 1; left = 0 }; use r 1; check r <= n }";
+    assert_keeps(text, "left = left - 2");
+}
+
+#[test]
 fn the_range_of_a_dropped_variable_stays() {
     assert_keeps("input a, b: 0..; local d: 0..; d = a - b; use r b; check r <= a", "assume b <= a");
 }

@@ -88,10 +88,10 @@ impl<'c> Hunt<'c> {
         for (index, stage) in stages.iter().enumerate().skip_while(too_short) {
             (self.depth, self.steps_left) = (stage.depth * scale, stage.steps * scale);
             if let Break(End::Found(attempt)) = self.stage(index == 0, hint) {
-                let as_hinted =
-                    |hint: &Run| hint.inputs.iter().all(|&(var, value)| attempt.start[var.index()] == value);
+                // A long run was shrunk in the slice, where that costs less.
+                let is_long = |hint: &Run| hint.path.len() > STAGES[0].depth;
                 let attempt =
-                    if hint.is_some_and(as_hinted) { attempt } else { self.shrink(attempt, stage.steps) };
+                    if hint.is_some_and(is_long) { attempt } else { self.shrink(attempt, stage.steps) };
                 self.runner.run(&attempt.start, &attempt.policy, self.limits(&attempt));
                 let inputs =
                     self.code.inputs.iter().map(|&input| (input, attempt.start[input.index()])).collect();
