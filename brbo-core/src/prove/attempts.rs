@@ -9,6 +9,9 @@ use super::{Options, Proof, Reason, budget, checks, refine, rounds, segments, un
 use crate::decompose::Strategy;
 use crate::ir::Program;
 
+/// A program of this size is first tried with loose joins, which keep long chains of `if`s cheap.
+const MANY_EDGES: usize = 200;
+
 /// The largest program that is also tried as it was given.
 const MOST_UNSLICED_EDGES: usize = 300;
 
@@ -44,6 +47,10 @@ impl Attempts<'_> {
         let polynomial = checks(program).any(|check| check.bound.degree() > 1);
         let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
         let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
+        if program.graph.edge_count() >= MANY_EDGES {
+            let loose = Shape { loose_joins: true, ..Shape::default() };
+            self.run(|budget| direct::prove(&first, &loose, Power::Narrow, budget))?;
+        }
         self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
         let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
         let mut shapes = Vec::new();

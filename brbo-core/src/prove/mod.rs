@@ -41,8 +41,8 @@ use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, Site
 const BASE_WORK: u64 = 16_000_000;
 const WORK_PER_EDGE: u64 = 20_000;
 
-/// The work that failed attempts may take before each longer search for a counterexample, which takes
-/// about as much.
+/// The work that failed attempts may take before each longer search for a counterexample, for each
+/// hundred edges.
 const DOUBT: u64 = 50_000;
 const GRAVE_DOUBT: u64 = 1_000_000;
 
@@ -63,7 +63,10 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     }
     let (medium, thorough) =
         (LazyCell::new(|| refute(Effort::Medium)), LazyCell::new(|| refute(Effort::Thorough)));
-    let is_false = |spent| (spent > DOUBT && medium.is_some()) || (spent > GRAVE_DOUBT && thorough.is_some());
+    let size = 1 + sliced.graph.edge_count() as u64 / 100;
+    let is_false = |spent| {
+        (spent > DOUBT * size && medium.is_some()) || (spent > GRAVE_DOUBT * size && thorough.is_some())
+    };
     let reason = match attempts::prove(program, &sliced, options, &is_false) {
         Ok(Some(proof)) => return Outcome::Proved(proof),
         Ok(None) => Reason::NoProof,

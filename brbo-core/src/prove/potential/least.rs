@@ -1,5 +1,7 @@
 //! The primitive with an unknown bound: the least polynomial over some inputs that covers each goal.
 
+use std::collections::BTreeSet;
+
 use super::templates::Templates;
 use super::{Encoding, Goal, Potential, Reach, Space, Synthesis, fraction};
 use crate::ir::{Monomial, Poly, Var};
@@ -28,7 +30,8 @@ impl Synthesis<'_> {
         Ok(None)
     }
 
-    /// Least means least for large inputs of about equal size. Ties go to the earlier inputs.
+    /// Least means least for large inputs of about equal size. Ties go to the input that is known to be
+    /// smaller, as a maximum is beside a sum, and then to the earlier one.
     pub fn least_in(
         &self,
         goals: &[Goal],
@@ -58,7 +61,9 @@ impl Synthesis<'_> {
             let unknown: Vec<_> =
                 coefficients.iter().map(|(monomial, id)| (monomial_poly(monomial), *id)).collect();
             self.encode(&mut encoding, &task, &unknown, budget)?;
-            if let Some(solution) = minimize(&mut encoding.problem, &coefficients, budget)? {
+            if let Some(solution) =
+                minimize(&mut encoding.problem, &coefficients, &self.larger_inputs(), budget)?
+            {
                 let bound = fraction(&unknown, &solution);
                 let potential = self.decode(&encoding, &solution, &bound);
                 return Ok(Some((bound, potential)));
@@ -66,17 +71,32 @@ impl Synthesis<'_> {
         }
         Ok(None)
     }
+
+    /// The inputs that are at least some other input from the start.
+    fn larger_inputs(&self) -> BTreeSet<Var> {
+        let contexts = self.system.leaving(0).filter_map(|index| self.contexts[index].as_ref());
+        let larger = contexts.flat_map(|context| &context.facts).filter_map(|fact| match fact.terms() {
+            [(x, a), (y, b)] if *a == -b && x.degree() == 1 && y.degree() == 1 => {
+                fact.vars().all(|var| self.system.is_input(var)).then(|| if a > b { x } else { y }.vars()[0])
+            }
+            _ => None,
+        });
+        larger.collect()
+    }
 }
 
 fn minimize(
     problem: &mut Problem,
     coefficients: &[(&Monomial, Id)],
+    larger: &BTreeSet<Var>,
     budget: &Budget,
 ) -> Limited<Option<Vec<Rat>>> {
     let degree = coefficients.iter().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0);
     let ratio = DEGREE_RATIOS[degree.min(DEGREE_RATIOS.len() - 1)];
     let weight = |(position, (monomial, id)): (usize, &(&Monomial, Id))| {
-        (*id, monomial.vars().iter().fold(1.0 + position as f64 / 4096.0, |weight, _| weight * ratio))
+        let factors =
+            monomial.vars().iter().map(|var| if larger.contains(var) { ratio * 1.03 } else { ratio });
+        (*id, factors.product::<f64>() * (1.0 + position as f64 / 4096.0))
     };
     let objective: Vec<_> = coefficients.iter().enumerate().map(weight).collect();
     let Some(solution) = problem.minimize(&objective, budget)? else { return Ok(None) };

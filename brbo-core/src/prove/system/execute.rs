@@ -88,7 +88,7 @@ impl Builder<'_, '_> {
                 paths = self.merge(node, paths)?;
                 if paths.len() > self.shape.paths {
                     self.budget.spend(STEP_COST * paths.len() * paths.len())?;
-                    match Path::hull(flow, &paths, flow.fresh_at(node)) {
+                    match Path::hull(flow, &paths, flow.fresh_at(node), self.shape.loose_joins) {
                         Some(hull) => paths = vec![hull],
                         None => _ = self.cuts.insert(node),
                     }

@@ -76,6 +76,8 @@ pub enum Meter {
 pub struct Shape {
     /// A node that more paths reach becomes a location.
     pub paths: usize,
+    /// Whether to forget the tests that tell so many paths apart, where that avoids a location.
+    pub loose_joins: bool,
     /// Facts to split on at single nodes.
     pub splits: BTreeMap<Node, BTreeSet<Poly>>,
     /// Facts to split on wherever their variables matter.
@@ -92,6 +94,7 @@ impl Default for Shape {
     fn default() -> Self {
         Shape {
             paths: 6,
+            loose_joins: false,
             splits: BTreeMap::new(),
             global_splits: Vec::new(),
             unrolled: BTreeMap::new(),

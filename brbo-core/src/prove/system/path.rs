@@ -156,8 +156,9 @@ impl Path {
     }
 
     /// One path that covers several which differ only in how much they have used, if there is a least and
-    /// a greatest among them. Variables that keep step with the resource go along.
-    pub fn hull(flow: &Flow, paths: &[Path], fresh: Var) -> Option<Path> {
+    /// a greatest among them. Variables that keep step with the resource go along. With `loosely`, their
+    /// guards may differ too, and only what is common to them is kept.
+    pub fn hull(flow: &Flow, paths: &[Path], fresh: Var, loosely: bool) -> Option<Path> {
         let first = paths.first()?;
         let value = |path: &Path, var: Var| path.value(&var.into());
         let differs = |&var: &Var| paths.iter().any(|path| value(path, var) != value(first, var));
@@ -168,19 +169,24 @@ impl Path {
             let lead = value(path, meter) - value(first, meter);
             varying.iter().all(|&var| value(path, var) - value(first, var) == lead)
         };
-        let same_guard = |path: &Path| {
-            (&path.limits, &path.relations, &path.choices)
-                == (&first.limits, &first.relations, &first.choices)
-        };
-        if !paths.iter().all(|path| same_guard(path) && in_step(path)) {
-            return None;
+        let mut hull = Path { quotients: Vec::new(), ..first.clone() };
+        for path in paths {
+            let same_guard = path.limits == first.limits && path.relations == first.relations;
+            if !(same_guard || loosely) || path.choices != first.choices || !in_step(path) {
+                return None;
+            }
+            hull.relations.retain(|direction, offset| path.relations.get(direction) == Some(offset));
+            hull.limits.retain(|var, range| {
+                let other = path.limits.get(var).cloned().unwrap_or_default();
+                range.lo = range.lo.take().zip(other.lo).map(|(a, b)| a.min(b));
+                range.hi = range.hi.take().zip(other.hi).map(|(a, b)| a.max(b));
+                *range != Range::default()
+            });
         }
         let amounts: Vec<_> = paths.iter().map(|path| value(path, meter)).collect();
-        let at_most =
-            |a: &Poly, b: &Poly| first.interval(flow, &(b - a)).lo.is_some_and(|lo| lo >= Int::ZERO);
+        let at_most = |a: &Poly, b: &Poly| hull.interval(flow, &(b - a)).lo.is_some_and(|lo| lo >= Int::ZERO);
         let least = amounts.iter().find(|&low| amounts.iter().all(|other| at_most(low, other)))?;
         let most = amounts.iter().find(|&high| amounts.iter().all(|other| at_most(other, high)))?;
-        let mut hull = Path { quotients: Vec::new(), ..first.clone() };
         hull.store.extend(varying.iter().map(|&var| (var, value(first, var) - &amounts[0] + fresh)));
         hull.assume_all(flow, &[Poly::from(fresh) - least, most - fresh])
     }

@@ -130,6 +130,17 @@ fn selective_amortization_finds_the_papers_three_groups() {
 }
 
 #[test]
+fn a_long_chain_of_tests_in_a_loop_is_proved() {
+    let tests: String = (0..60).map(|value| format!("if b == {value} {{ grow 1 }}\n")).collect();
+    let text = format!("i = 0; while i < n {{ i += 1; havoc b in 0..=255\n{tests} }}");
+    assert!(proof(&program(&text, "60 * n"), None).is_some());
+    assert!(matches!(
+        crate::prove::decide(&program(&text, "n - 1"), &Options::default()),
+        Outcome::Refuted(_)
+    ));
+}
+
+#[test]
 fn each_strategy_runs_alone() {
     let proves = |text, bound| {
         let strategies = [Strategy::WorstCase, Strategy::Full, Strategy::Selective];
@@ -153,6 +164,8 @@ fn the_best_bound_is_the_tightest_polynomial() {
     assert_eq!(best(CHUNKS), "n * m + n over 1");
     assert_eq!(best("i = 0; while i < n * m { i += 1; grow 1 }"), "n * m over 1");
     assert_eq!(best(VARINT), "m + 10 over 1");
+    let parts = "assume k <= m; i = 0; while i < n { i += 1; havoc e in 0..=k; grow e }";
+    assert_eq!(best(parts), "n * k over 1");
     assert_eq!(best(TRIANGLE), "n * n - n over 2");
     assert_eq!(best(REPLACE_TAGS), "m * k * longest + n * k + k * sep over 1");
     assert_eq!(best("left = n; while left >= 2 { left -= 2; grow 1 }"), "n over 2");

@@ -24,7 +24,13 @@ fn proves(program: &Program, rng: &mut Rng) -> bool {
     let flow = Flow::new(program, &[]);
     let proof = match rng.u8(..6) {
         0 => segments::prove(program, [Strategy::WorstCase, Strategy::Selective][rng.usize(..2)], &budget),
-        1 | 2 => direct::prove(&flow, &Shape::default(), Power::Narrow, &budget),
+        1 => direct::prove(&flow, &Shape::default(), Power::Narrow, &budget),
+        2 => direct::prove(
+            &flow,
+            &Shape { paths: 1, loose_joins: rng.bool(), ..Shape::default() },
+            Power::Narrow,
+            &budget,
+        ),
         _ => refine::shapes(&flow, &budget).and_then(|shapes| {
             direct::prove(&flow, &shapes[rng.usize(..shapes.len())], Power::Wide, &budget)
         }),
