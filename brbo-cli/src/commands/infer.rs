@@ -99,6 +99,7 @@ fn title(attention: Attention) -> &'static str {
         Attention::IntegerDriven => "Grows with an integer's value",
         Attention::Polynomial => "Grows faster than its input",
         Attention::Routine => "Linear or constant",
+        Attention::GaveUp => "Gave up (`cargo brbo explain FUNCTION` tries harder)",
         _ => "Depends on code that is not modelled",
     }
 }
@@ -121,6 +122,9 @@ fn tally(growths: &[(&Unit<'_>, Growth)], verbose: bool) -> String {
     let mut text = counted(growths.iter().filter(|(_, growth)| growth.finding.is_some()).count(), "bound");
     if let unbounded @ 1.. = count(Attention::Unbounded) {
         text += &format!("; none found for {}", counted(unbounded, "buffer"));
+    }
+    if let undecided @ 1.. = count(Attention::GaveUp) {
+        text += &format!("; gave up on {}", counted(undecided, "buffer"));
     }
     if let unmodelled @ 1.. = count(Attention::Unmodelled) {
         text += &format!(

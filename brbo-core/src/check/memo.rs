@@ -81,7 +81,11 @@ impl Session<'_> {
     }
 
     pub(crate) fn prove_options(&self) -> prove::Options {
-        prove::Options { amortize: self.options().amortize, deadline: self.deadline() }
+        prove::Options {
+            amortize: self.options().amortize,
+            deadline: self.deadline(),
+            frugal: self.options().frugal,
+        }
     }
 
     pub(crate) fn is_out_of_time(&self) -> bool {
@@ -94,7 +98,8 @@ impl Session<'_> {
 
     fn recall(&self, program: &Program, detail: impl Debug, search: impl FnOnce() -> Answer) -> Answer {
         let slot = self.options().memo.map(|memo| {
-            let question = format!("{detail:?} {:?}\n{program}", self.options().amortize);
+            let question =
+                format!("{detail:?} {:?}\n{program}", (self.options().amortize, self.options().frugal));
             (memo, format!("{:032x}", xxhash_rust::xxh3::xxh3_128(question.as_bytes())))
         });
         if let Some((memo, key)) = &slot

@@ -103,6 +103,8 @@ pub struct Options<'a> {
     pub memo: Option<&'a Memo>,
     /// Called with the number of tasks done and the number in all, once for each task.
     pub progress: Option<&'a Progress<'a>>,
+    /// See [`prove::Options::frugal`](crate::prove::Options::frugal).
+    pub(crate) frugal: bool,
 }
 
 impl Default for Options<'_> {
@@ -115,6 +117,7 @@ impl Default for Options<'_> {
             select: None,
             memo: None,
             progress: None,
+            frugal: false,
         }
     }
 }

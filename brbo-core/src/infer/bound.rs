@@ -62,16 +62,16 @@ impl Quest {
             Some(site) => Failure::unmodelled(site, extraction),
             None => Failure::stopped(&stop, extraction),
         };
-        let no_proof = || Stop { reason: Reason::NoProof, unbounded_loop: None };
+        let stopped = |reason| blame(Stop { reason, unbounded_loop: None });
         let read: BTreeSet<_> = sliced.graph.edge_weights().flat_map(|step| step.command.reads()).collect();
         let nameable = |input: &&Input| input.kind != InputKind::Internal && read.contains(&input.var);
         let allowed: Vec<_> = extraction.inputs.iter().filter(nameable).map(|input| input.var).collect();
         if explodes(&sliced, &allowed) {
-            return Err(blame(no_proof()));
+            return Err(stopped(Reason::NoProof));
         }
         let best = least_bound(session, &sliced, &allowed).map_err(blame)?;
         let (mut bound, mut proved) =
-            self.put_in_words(session, extraction, &best).ok_or_else(|| blame(no_proof()))?;
+            self.put_in_words(session, extraction, &best).ok_or_else(|| stopped(Reason::Budget))?;
 
         // A window holds no more than the input has, but its own limit is what a reader wants to know.
         let others: Vec<_> = allowed.into_iter().filter(|&var| !best.numerator.mentions(var)).collect();

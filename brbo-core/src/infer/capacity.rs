@@ -2,8 +2,10 @@
 
 use super::phrase::in_rust;
 use super::{Candidate, Inferred};
-use crate::check::{Decision, Session, Subject};
+use crate::check::{Session, Subject};
 use crate::extract::Buffer;
+use crate::ir::simplify;
+use crate::prove::refute::{self, Effort};
 use crate::report::wording::Failure;
 use crate::report::{Diagnostic, Level, Suggestion};
 use crate::source::Location;
@@ -18,7 +20,18 @@ pub fn short_hint(
     let (hint, place) = (buffer.capacity_hint.as_ref()?, &buffer.place);
     let claim = format!("no_realloc({place})");
     let draft = Subject::Draft { function: function.id, claim: claim.clone(), beside: None };
-    let Decision::Failed(failure @ Failure::Refuted(_)) = session.decide(&draft) else { return None };
+    // Only a counterexample is of interest, and one that passes through a callee's claim may not be a real run.
+    let extraction =
+        session.extract(&draft, Default::default()).ok().filter(|found| found.leans_on.is_empty())?;
+    let run = refute::search(&extraction.program, &simplify(&extraction.program), Effort::Medium, None)?;
+    // A few first elements in a buffer that is sized for later use outgrow only a hint of about 0.
+    if bound.is_some_and(|found| found.bound.parse::<u8>().is_ok())
+        && !run.inputs.is_empty()
+        && run.bound.is_zero()
+    {
+        return None;
+    }
+    let failure = Failure::refuted(&run, &extraction);
     let mut heading = function.heading(claim);
     heading.location = hint.clone();
     let warning = Diagnostic {

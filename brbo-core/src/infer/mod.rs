@@ -15,6 +15,7 @@ pub(crate) use self::suggest::suggest;
 use self::survey::Surveyed;
 pub(crate) use self::survey::survey;
 use crate::check::{self, Cost, Decision, Options, Project, Session};
+use crate::prove::Reason;
 use crate::report::wording::{Failure, Heading};
 use crate::report::{Diagnostic, Finding, Level};
 use crate::source::{FnId, LoadError, Location, Sources};
@@ -26,7 +27,9 @@ use crate::spec::{ClaimKind, Op, Quantity, When};
 ///
 /// If the root file cannot be read.
 pub fn infer(project: &Project, options: &Options) -> Result<Inference, LoadError> {
-    check::session::run(project, options, |session| {
+    // A whole crate has to be quick. Explaining a function gives it the full search.
+    let options = Options { frugal: true, ..*options };
+    check::session::run(project, &options, |session| {
         let (functions, passed_over) = select(session);
         let mut inference = Inference { passed_over, ..Inference::default() };
         for (function, done) in functions.iter().zip(session.map(&functions, survey)) {
@@ -101,6 +104,8 @@ pub enum Attention {
     Polynomial,
     /// The bound is constant, or linear in the inputs' sizes.
     Routine,
+    /// The search reached its limit before it could tell.
+    GaveUp,
     /// No bound was found, because the size depends on code that is not modelled.
     Unmodelled,
 }
@@ -192,8 +197,11 @@ impl Candidate {
             Failure::Stopped { unbounded_loop: Some(site), .. } => {
                 (Attention::Unbounded, "found no bound on what this loop adds".to_owned(), &site.location)
             }
+            Failure::Stopped { reason: Reason::Budget | Reason::Deadline, .. } => {
+                (Attention::GaveUp, "the search reached its limit".to_owned(), &self.location)
+            }
             Failure::TimedOut(limit) => {
-                (Attention::Unbounded, format!("gave up after {limit:?}"), &self.location)
+                (Attention::GaveUp, format!("gave up after {limit:?}"), &self.location)
             }
             _ => {
                 (Attention::Unbounded, "found no bound in terms of the parameters".to_owned(), &self.location)

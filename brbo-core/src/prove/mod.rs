@@ -35,7 +35,9 @@ use self::direct::Power;
 use self::refute::Effort;
 use self::system::{Flow, Shape};
 use crate::decompose::Strategy;
-use crate::ir::{Cause, Check, Command, Node, Poly, Program, Resource, Side, SiteId, simplify};
+use crate::ir::{
+    Cause, Check, Command, Dominators, Loops, Node, Poly, Program, Resource, Side, SiteId, simplify,
+};
 
 /// The work allowed for one question: a fixed part, and a part for each edge of the sliced program.
 const BASE_WORK: u64 = 16_000_000;
@@ -52,6 +54,8 @@ pub struct Options {
     pub amortize: Option<Strategy>,
     /// A backstop. The search normally ends when its counted work is used up.
     pub deadline: Option<Instant>,
+    /// Allows a fraction of the usual work, for questions that nobody asked by name.
+    pub frugal: bool,
 }
 
 /// Proves that no run fails a check, or finds one that does.
@@ -61,8 +65,10 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     if let Some(refuted) = refute(Effort::Quick) {
         return refuted;
     }
-    let (medium, thorough) =
-        (LazyCell::new(|| refute(Effort::Medium)), LazyCell::new(|| refute(Effort::Thorough)));
+    let (medium, thorough) = (
+        LazyCell::new(|| refute(Effort::Medium)),
+        LazyCell::new(|| if options.frugal { None } else { refute(Effort::Thorough) }),
+    );
     let size = 1 + sliced.graph.edge_count() as u64 / 100;
     let is_false = |spent| {
         (spent > DOUBT * size && medium.is_some()) || (spent > GRAVE_DOUBT * size && thorough.is_some())
@@ -98,7 +104,20 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
 }
 
 fn budget(program: &Program, options: &Options) -> Budget {
-    Budget::new(BASE_WORK + WORK_PER_EDGE * program.graph.edge_count() as u64, options.deadline)
+    let work = BASE_WORK + WORK_PER_EDGE * program.graph.edge_count() as u64;
+    // Deep nests have bounds of high degree, which take more work even when all goes well.
+    let is_deep = || {
+        let loops = Loops::of(program, &Dominators::of(program));
+        loops.heads().iter().any(|&head| loops.around(head).count() > 2)
+    };
+    let share = if !options.frugal {
+        1
+    } else if is_deep() {
+        3
+    } else {
+        12
+    };
+    Budget::new(work / share, options.deadline)
 }
 
 /// The first value from code that is not modelled.

@@ -16,7 +16,7 @@ fn most_functions_get_a_bound_as_tight_as_their_label() {
         save(&project, &files);
         project.brbo("infer no_such_function");
         let started = Instant::now();
-        let inferred = project.brbo("infer --no-cache").exits(0).bounds;
+        let inferred = project.brbo("infer --no-cache --timeout 600").exits(0).bounds;
         let seconds = started.elapsed().as_secs_f64();
 
         let functions: BTreeSet<_> = labels.iter().map(|label| (&label.file, label.function_line)).collect();

@@ -191,7 +191,7 @@ fn each_outcome_has_its_cause() {
 
 #[test]
 fn a_deadline_that_has_passed_is_the_reason() {
-    let options = Options { amortize: None, deadline: Some(std::time::Instant::now()) };
+    let options = Options { deadline: Some(std::time::Instant::now()), ..Options::default() };
     let outcome = crate::prove::decide(&program(CHUNKS, "n * m + n"), &options);
     assert!(matches!(outcome, Outcome::Unknown(Stop { reason: Reason::Deadline, .. })), "{outcome:?}");
 }
