@@ -43,7 +43,7 @@ pub(crate) enum Failure {
     Refuted(Box<Witness>),
     Stopped {
         reason: Reason,
-        unbounded_loop: Option<Site>,
+        unbounded_loop: Option<Box<Site>>,
     },
     /// The claim fails when recursive calls are replaced by their claims, but no real run breaks it.
     NotInductive,
@@ -100,7 +100,7 @@ impl Failure {
     pub fn stopped(stop: &Stop, extraction: &Extraction) -> Self {
         Failure::Stopped {
             reason: stop.reason,
-            unbounded_loop: stop.unbounded_loop.map(|id| site(id, extraction)),
+            unbounded_loop: stop.unbounded_loop.map(|id| site(id, extraction).into()),
         }
     }
 
@@ -121,7 +121,7 @@ impl Failure {
         let unproved = || error(format!("could not prove `{claim}` for `{function}`"));
         match self {
             Failure::Refuted(witness) => witness.describe(error(format!("`{function}` can break `{claim}`")), claim),
-            Failure::Stopped { reason, unbounded_loop } => stopped(unproved(), *reason, unbounded_loop.as_ref()),
+            Failure::Stopped { reason, unbounded_loop } => stopped(unproved(), *reason, unbounded_loop.as_deref()),
             Failure::NotInductive => unproved()
                 .remark("does not follow from the claims on the recursive calls")
                 .help("strengthen the claim, so that it leaves room for what each call adds to its callees' share"),
