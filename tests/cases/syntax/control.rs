@@ -218,3 +218,20 @@ pub fn variant_left_after_both_others(n: usize) -> Vec<u8> {
         Step::Skip => vec![0; 3],
     }
 }
+
+#[bound(runs.len() <= text.len())] // holds
+#[bound(runs.len() <= text.len() / 2)] // fails: text = "*"
+pub fn run_that_is_known_to_start(text: &[u8]) -> Vec<usize> {
+    let (mut runs, mut i) = (Vec::new(), 0);
+    while i < text.len() {
+        if text[i] == b'*' {
+            while i < text.len() && text[i] == b'*' {
+                i += 1;
+            }
+            runs.push(i);
+        } else {
+            i += 1;
+        }
+    }
+    runs
+}
