@@ -102,3 +102,10 @@ pub fn lending_the_buffer(mut packet: &[u8]) -> io::Result<Vec<u8>> {
     packet.consume(1);
     Ok(packet.fill_buf()?.to_vec())
 }
+
+#[bound(return.len() <= data.len())] // holds
+#[bound(return.len() == 0)] // fails: a line end, then more than the buffer holds
+pub fn short_write(data: &[u8]) -> io::Result<&[u8]> {
+    let written = io::LineWriter::new(Vec::new()).write(data)?;
+    Ok(&data[written..])
+}

@@ -287,3 +287,15 @@ impl Iterator for Single {
 pub fn own_iterator(items: Single) -> Vec<u8> {
     items.peekable().collect()
 }
+
+#[bound(return.len() <= 1)] // holds
+#[bound(return.len() == 1)] // fails: `0..=0`, used up
+pub fn exhausted_range(range: std::ops::RangeInclusive<u8>) -> Option<Vec<u8>> {
+    (range.start() == range.end()).then(|| range.collect::<Vec<_>>())
+}
+
+#[bound(requires(n < usize::MAX), return.len() == 0)] // holds
+#[bound(return.len() == 0)] // fails: n = usize::MAX
+pub fn overflowing_hint(n: usize) -> Vec<u8> {
+    if (0..=n).size_hint().1.is_some() { vec![] } else { vec![0] }
+}

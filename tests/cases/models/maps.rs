@@ -126,3 +126,11 @@ pub fn replacing(set: &mut HashSet<String>, word: String) {
 pub fn few_keys(bytes: &[u8]) -> HashSet<u8> {
     bytes.iter().copied().collect()
 }
+
+#[bound(seen.len() <= other.len() + 1)] // holds
+#[bound(no_realloc(seen))] // fails: other = {}, whose table it takes on
+pub fn clone_from_forgets_the_capacity(other: &HashSet<u32>) {
+    let mut seen = HashSet::with_capacity(other.len() + 1);
+    seen.clone_from(other);
+    seen.insert(0);
+}

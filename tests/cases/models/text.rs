@@ -243,3 +243,9 @@ pub fn char_in_place(mut c: char) -> String {
 pub fn least(a: &str, b: &str, mut out: &mut String) {
     std::cmp::max_by_key(a.min(b), b, |s| s.len()).clone_into(&mut out);
 }
+
+#[bound(return.len() == 1)] // holds
+#[bound(return.len() == 0)] // fails: always
+pub fn no_test_matches_an_empty_text(test: fn(char) -> bool) -> &'static str {
+    if "".contains(test) { "" } else { "x" }
+}

@@ -127,3 +127,10 @@ impl Clone for Growing {
 pub fn cloning(a: &[Faithful], b: &[Growing]) -> (Vec<Faithful>, Vec<Growing>) {
     (a.to_vec(), b.to_vec())
 }
+
+#[bound(return.len() == 4 + 8 + 4)] // holds
+#[bound(return.len() == 4 + 4 + 4)] // fails: always
+pub fn float_sizes(single: f32, count: u8) -> Vec<u8> {
+    let double = (count as f64).sqrt() * 2.0;
+    [&single.to_le_bytes()[..], &double.to_be_bytes(), &single.to_bits().to_le_bytes()].concat()
+}

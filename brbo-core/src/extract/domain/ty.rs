@@ -15,7 +15,8 @@ pub enum Ty {
     Char,
     /// `None` is some integer type. It is never taken for `i32`: a constraint may have been missed.
     Int(Option<IntTy>),
-    Float,
+    /// With its number of bits, if that is known.
+    Float(Option<u32>),
     /// The kind, the element, and the length of an array or the capacity of an inline vector.
     Seq(SeqKind, Rc<Ty>, Rc<Ty>),
     Shared(Rc<Ty>),
@@ -54,7 +55,7 @@ pub enum Shape {
     /// Whether it is owned, then the contents.
     Cow,
     Reverse,
-    /// The start and the end; either may be absent.
+    /// The start and the end; either may be absent. One from outside that is inclusive also says whether it is exhausted.
     Range {
         inclusive: bool,
     },
@@ -302,6 +303,7 @@ impl Ty {
             }
             (Ty::Unknown, known) | (known, Ty::Unknown) => alone(known),
             (Ty::Int(a), Ty::Int(b)) => Ty::Int(a.or(*b)),
+            (Ty::Float(a), Ty::Float(b)) => Ty::Float(a.or(*b)),
             (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) => match k.common(*l) {
                 Some(SeqKind::Array) if n.fit(m, &mut Generics::new()) == Fit::No => {
                     Ty::seq(SeqKind::Slice, a.combine(b, alone))
@@ -334,7 +336,8 @@ impl Ty {
                 bindings.insert(name.clone(), bound);
                 Fit::Yes
             }
-            (Ty::Unknown, _) | (_, Ty::Unknown) | (Ty::Float, Ty::Float) => Fit::Maybe,
+            (Ty::Unknown, _) | (_, Ty::Unknown) => Fit::Maybe,
+            (Ty::Float(None), Ty::Float(_)) | (Ty::Float(_), Ty::Float(None)) => Fit::Maybe,
             (Ty::Compound(Shape::Iter(_), _), Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
             (Ty::Int(None), Ty::Int(_)) | (Ty::Int(_), Ty::Int(None)) => Fit::Maybe,
             (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) if k == l => {

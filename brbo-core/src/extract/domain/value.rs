@@ -142,7 +142,7 @@ impl From<char> for Value {
 impl Value {
     /// A value that is not tracked and that no size can come from.
     pub const UNTRACKED: Value = Value::Unknown(Ty::Unknown, None);
-    pub const FLOAT: Value = Value::Unknown(Ty::Float, None);
+    pub const FLOAT: Value = Value::Unknown(Ty::Float(None), None);
 
     pub fn unit() -> Value {
         Value::tuple([])

@@ -133,7 +133,8 @@ impl Extractor<'_> {
 
     /// The lengths that a sequence can have. Only one of zero-sized elements passes `isize::MAX`.
     pub fn lengths(&self, elem: &Ty) -> Range {
-        let sized = matches!(elem, Ty::Bool | Ty::Char | Ty::Int(_) | Ty::Float | Ty::Shared(_) | Ty::Mut(_));
+        let sized =
+            matches!(elem, Ty::Bool | Ty::Char | Ty::Int(_) | Ty::Float(_) | Ty::Shared(_) | Ty::Mut(_));
         between(0, IntTy { signed: sized, ..self.usize }.max())
     }
 }

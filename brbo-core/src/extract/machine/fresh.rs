@@ -206,10 +206,16 @@ impl Extractor<'_> {
                 };
                 vec![Value::Bool(owned), contents]
             }
-            Shape::Range { .. } => vec![
-                self.make(&ty.arg(0), &source.then(".start", true), budget)?,
-                self.make(&ty.arg(0), &source.then(".end", true), budget)?,
-            ],
+            Shape::Range { inclusive } => {
+                let mut parts = vec![
+                    self.make(&ty.arg(0), &source.then(".start", true), budget)?,
+                    self.make(&ty.arg(0), &source.then(".end", true), budget)?,
+                ];
+                if inclusive {
+                    parts.push(self.make(&Ty::Bool, &source.then(" is exhausted", false), budget)?);
+                }
+                parts
+            }
             Shape::Enum(kind) => {
                 let count = self.variant_count(kind);
                 if count == 0 {

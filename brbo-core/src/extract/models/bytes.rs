@@ -12,7 +12,10 @@ fn number_in(method: &str) -> Option<(Poly, Ty)> {
 
 fn number_named(name: &str) -> Option<(Poly, Ty)> {
     let int = IntTy::named(&name.replace('f', "u"), 0).filter(|int| int.bits > 0)?;
-    Some((Poly::constant(int.bits / 8), if name.starts_with('f') { Ty::Float } else { Ty::Int(Some(int)) }))
+    Some((
+        Poly::constant(int.bits / 8),
+        if name.starts_with('f') { Ty::Float(Some(int.bits)) } else { Ty::Int(Some(int)) },
+    ))
 }
 
 fn is_put(method: &str) -> bool {

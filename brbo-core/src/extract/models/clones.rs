@@ -106,7 +106,7 @@ impl Extractor<'_> {
     }
 
     /// Whether a clone is sure to have the sizes of its original.
-    fn clones_faithfully(&mut self, ty: &Ty) -> bool {
+    pub fn clones_faithfully(&mut self, ty: &Ty) -> bool {
         let (mut pending, mut seen) = (vec![ty.clone()], Vec::new());
         while let Some(ty) = pending.pop() {
             match (&ty, ty.adt()) {

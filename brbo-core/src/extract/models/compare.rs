@@ -183,12 +183,27 @@ impl Extractor<'_> {
         Ok(self.truth(test))
     }
 
+    /// The first value in a range, and its end as it is written. An exhausted `a..=a` holds nothing.
+    pub fn range_ends(&mut self, range: &Value) -> Eval<(Value, Value)> {
+        match range.parts() {
+            [start, end] => Ok((start.clone(), end.clone())),
+            [Value::Int(start), end @ Value::Int(last), Value::Bool(exhausted)] => {
+                let passed = self.select(ge(&start.poly, &last.poly), exhausted, 0);
+                Ok((Value::int(&start.poly + passed, start.ty), end.clone()))
+            }
+            _ => self.decline(),
+        }
+    }
+
     pub fn range_method(&mut self, inclusive: bool, call: &Call) -> Eval {
-        let [start, end] = call.value.parts() else { return self.decline() };
+        let [start, end, ..] = call.value.parts() else { return self.decline() };
         match call.name {
             "start" => Ok(start.clone().shared()),
             "end" => Ok(end.clone().shared()),
-            _ => self.passes(|this, fail| this.require_between(&call.arg(0)?, start, end, inclusive, fail)),
+            _ => {
+                let (first, end) = self.range_ends(&call.value)?;
+                self.passes(|this, fail| this.require_between(&call.arg(0)?, &first, &end, inclusive, fail))
+            }
         }
     }
 }

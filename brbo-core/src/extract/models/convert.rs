@@ -1,5 +1,6 @@
 //! The methods that nearly every type has, and `From` and `TryFrom`.
 
+use super::capacity::with_tight_room;
 use super::{Call, Receiver, borrowed};
 use crate::extract::prelude::*;
 use crate::source::Edition;
@@ -105,7 +106,9 @@ impl Extractor<'_> {
     fn clone_over(&mut self, place: &Place, source: &Value) -> Eval {
         let (old, source) = (self.seq_at(place)?, self.seq_of_value(source)?);
         let copy = self.cloned_seq(&source.to_kind(old.kind))?;
-        self.update(place, Seq { room: old.room, extent: old.extent, ..copy })
+        let copy = Seq { room: old.room, extent: old.extent, ..copy };
+        // A hash table takes on the size of the other.
+        self.update(place, if old.kind.is_keyed() { with_tight_room(copy) } else { copy })
     }
 
     fn pointer_depth(&mut self, operand: &Operand) -> Eval<usize> {
@@ -174,7 +177,7 @@ impl Extractor<'_> {
         let source = self.referent(value)?;
         let is_borrowed = matches!(value, Value::Shared(_) | Value::Mut(_));
         match (&source, ty) {
-            (Value::Int(_) | Value::Bool(_) | Value::Char(_), Ty::Int(_) | Ty::Char | Ty::Float)
+            (Value::Int(_) | Value::Bool(_) | Value::Char(_), Ty::Int(_) | Ty::Char | Ty::Float(_))
                 if !is_borrowed =>
             {
                 match (&source, ty) {
@@ -196,7 +199,8 @@ impl Extractor<'_> {
                 let keeps_room = |kind| matches!(kind, SeqKind::Vec | SeqKind::String | SeqKind::Deque);
                 let moved = value.is_same(&source) && keeps_room(seq.kind) && keeps_room(*kind);
                 let converted = Seq { room: seq.room.clone().filter(|_| moved), ..seq.to_kind(*kind) };
-                let converted = if is_borrowed { self.cloned_seq(&converted)? } else { converted };
+                let may_clone = is_borrowed || value.shape() == Some(Shape::Cow);
+                let converted = if may_clone { self.cloned_seq(&converted)? } else { converted };
                 self.coerce(converted.into(), ty)
             }
             (Value::Seq(_), Ty::Compound(Shape::Cow, _)) if value.shape() == Some(Shape::Cow) => {
@@ -207,7 +211,11 @@ impl Extractor<'_> {
                 if matches!(args[0], Ty::Seq(..)) =>
             {
                 let inner = self.standard_conversion(
-                    &if is_borrowed { value.clone() } else { Value::Seq(seq.clone()) },
+                    &if is_borrowed || value.shape() == Some(Shape::Cow) {
+                        value.clone()
+                    } else {
+                        Value::Seq(seq.clone())
+                    },
                     &args[0],
                 )?;
                 Ok(Value::compound(*shape, [inner]))

@@ -23,7 +23,7 @@ impl Extractor<'_> {
     fn inner_len(&mut self, value: &Value, spec: &Spec<Poly>, depth: usize) -> Eval<Poly> {
         let value = self.referent(value)?;
         match (&value, value.shape()) {
-            (Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float, _), _) => {
+            (Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _), _) => {
                 Ok(self.rendered(&value, spec)?.ok_or(Stop::Declined(None))?.len)
             }
             (Value::Char(c), _) => Ok(self.escaped_len(c) + PAIR),

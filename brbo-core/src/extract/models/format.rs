@@ -81,6 +81,10 @@ impl<'a> Extractor<'a> {
     /// `Display::fmt(value, formatter)`.
     pub fn display_into(&mut self, value: &Operand, args: &[Value]) -> Eval {
         let (value, [formatter]) = (self.load(value)?, args) else { return self.decline() };
+        // Most iterators have no `Display`, so `Debug` may be meant after all.
+        if matches!(value.shape(), Some(Shape::Iter(_))) {
+            return self.decline();
+        }
         let place = self.sink(&Operand::Value(formatter.clone()))?;
         let pieces = [Ready::Hole(value, Spec::default())];
         self.attempt(

@@ -74,6 +74,7 @@ impl Extractor<'_> {
     fn size_of_type(&self, ty: &Ty) -> Eval<Poly> {
         match ty {
             Ty::Int(Some(int)) => Ok(Poly::constant(int.bits / 8)),
+            Ty::Float(Some(bits)) => Ok(Poly::constant(bits / 8)),
             Ty::Bool => Ok(1.into()),
             Ty::Char => Ok(4.into()),
             Ty::Seq(SeqKind::Array, elem, extent) => match &**extent {

@@ -2,10 +2,46 @@
 
 use super::arithmetic::bit_len;
 use super::iter::listed;
+use super::receiver_of;
 use super::{Arith, Call};
 use crate::extract::prelude::*;
 
 const MAX_EXPONENT: usize = 128;
+
+/// The methods that give a float of their receiver's type.
+const FLOAT_FUNCTIONS: [&str; 31] = [
+    "abs",
+    "atan2",
+    "cbrt",
+    "ceil",
+    "clamp",
+    "copysign",
+    "cos",
+    "exp",
+    "exp2",
+    "floor",
+    "fract",
+    "hypot",
+    "ln",
+    "log",
+    "log10",
+    "log2",
+    "max",
+    "min",
+    "mul_add",
+    "powf",
+    "powi",
+    "recip",
+    "rem_euclid",
+    "round",
+    "signum",
+    "sin",
+    "sqrt",
+    "tan",
+    "to_degrees",
+    "to_radians",
+    "trunc",
+];
 
 impl Extractor<'_> {
     pub fn integer_method(&mut self, num: &Num, call: &Call) -> Eval {
@@ -230,27 +266,28 @@ impl Extractor<'_> {
         })
     }
 
-    pub fn float_method(&mut self, call: &Call) -> Eval {
-        match call.name {
-            "abs" | "ceil" | "floor" | "round" | "trunc" | "fract" | "sqrt" | "powi" | "powf" | "ln"
-            | "log10" | "log2" | "exp" | "sin" | "cos" | "min" | "max" | "clamp" | "mul_add" => {
-                Ok(Value::FLOAT)
+    pub fn float_method(&mut self, bits: Option<u32>, call: &Call) -> Eval {
+        match (call.name, bits) {
+            (name, _) if FLOAT_FUNCTIONS.contains(&name) => Ok(call.value.clone()),
+            (name, _)
+                if name.starts_with("is_")
+                    && receiver_of(&Ty::Float(bits), name).is_some_and(|method| method.inherent) =>
+            {
+                Ok(self.unknown_bool())
             }
-            "tan" | "atan2" | "hypot" | "cbrt" | "log" | "exp2" | "recip" | "signum" | "copysign"
-            | "to_degrees" | "to_radians" | "rem_euclid" => Ok(Value::FLOAT),
-            name if name.starts_with("is_") => Ok(self.unknown_bool()),
-            "to_be_bytes" | "to_le_bytes" | "to_ne_bytes" => {
+            ("to_bits", Some(bits)) => self.fresh(&Ty::Int(Some(IntTy::unsigned(bits))), None),
+            ("to_be_bytes" | "to_le_bytes" | "to_ne_bytes", Some(bits)) => {
+                Ok(Seq::bytes(SeqKind::Array, Poly::constant(bits / 8)).into())
+            }
+            ("to_be_bytes" | "to_le_bytes" | "to_ne_bytes", None) => {
                 let origin = self.unmodelled(
-                    "floats are not told apart by their size",
-                    "convert it with `to_bits()` into an integer of a written type",
+                    "the type of this float is not known, so neither is its size in bytes",
+                    "give its variable a type",
                 );
                 let is_double = self.coin(origin.into());
                 Ok(Seq::bytes(SeqKind::Array, is_double * 4 + 4).into())
             }
-            _ => self.refuse_model(
-                "floats are not told apart by their size",
-                "convert it with `to_bits()` into an integer of a written type",
-            ),
+            _ => self.decline(),
         }
     }
 

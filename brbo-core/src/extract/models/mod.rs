@@ -115,7 +115,7 @@ impl Extractor<'_> {
             (Value::Char(c), _) => self.char_method(c, call),
             (Value::Bool(_), _) => self.bool_method(call),
             (Value::Seq(seq), _) => self.seq_method(seq, call),
-            (Value::Unknown(Ty::Float, _), _) => self.float_method(call),
+            (Value::Unknown(Ty::Float(bits), _), _) => self.float_method(*bits, call),
             (_, Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) => {
                 self.option_method(kind, call)
             }

@@ -147,7 +147,7 @@ impl Extractor<'_> {
     /// Goes on where there is a match, and gives its length.
     fn require_match(&mut self, text: &Seq, needle: &Needle, anchor: Anchor, fail: Exit) -> Eval<Poly> {
         match self.known_match(text, needle, anchor) {
-            _ if needle.most.is_zero() => {}
+            _ if needle.literal.as_deref().is_some_and(<[u8]>::is_empty) => {}
             Some(matches) => self.require(ge(matches, 1), fail)?,
             None => self.maybe(Why::Contents, fail)?,
         }
@@ -203,6 +203,7 @@ impl Extractor<'_> {
             Value::Seq(seq) if seq.kind.is_text() => Needle::of(&seq),
             Value::Seq(set) if all_ascii(&set) => Needle::exactly(1.into()),
             Value::Seq(_) | Value::Callable(_) => Needle::within(1, 4),
+            Value::Unknown(Ty::Opaque(test), _) if test.output.is_some() => Needle::within(1, 4),
             _ => Needle::within(0, &text.len),
         })
     }

@@ -50,7 +50,7 @@ fn listed(owner: &str, name: &str) -> Option<Receiver> {
 fn owner(ty: &Ty) -> Option<&'static str> {
     Some(match ty {
         Ty::Int(_) => "int",
-        Ty::Float => "float",
+        Ty::Float(_) => "float",
         Ty::Bool => "bool",
         Ty::Char => "char",
         Ty::Compound(Shape::Enum(EnumKind::Option), _) => "Option",

@@ -14,9 +14,8 @@ pub struct Span {
 impl Extractor<'_> {
     /// Goes on where `range` is in bounds.
     pub fn span_in(&mut self, seq: &Seq, range: &Value, fail: Exit) -> Eval<Span> {
-        let (Some(Shape::Range { inclusive }), [start, end]) = (range.shape(), range.parts()) else {
-            return self.decline();
-        };
+        let Some(Shape::Range { inclusive }) = range.shape() else { return self.decline() };
+        let (start, end) = &self.range_ends(range)?;
         let start = if *start == Value::Absent { Poly::ZERO } else { self.size(start.clone())? };
         let end = if *end == Value::Absent {
             seq.len.clone()
@@ -137,7 +136,7 @@ impl Extractor<'_> {
             ("as_ptr" | "as_ptr_range", []) => {
                 // Elements can now change at any later time. Only plain numbers have no stats to spoil.
                 let place = self.place_of(base);
-                if matches!(seq.elem, Ty::Int(_) | Ty::Float | Ty::Bool)
+                if matches!(seq.elem, Ty::Int(_) | Ty::Float(_) | Ty::Bool)
                     && self.stats_for(seq.kind, &seq.elem).is_empty()
                 {
                     let blank = self.seq_at(&place)?.shuffled();

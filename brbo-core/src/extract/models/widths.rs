@@ -2,10 +2,15 @@
 
 use crate::extract::prelude::*;
 
-/// The longest `f64` without a precision is the smallest one: a sign, `0.` and 324 digits.
-const FLOAT_DIGITS: i32 = 327;
-/// With a precision, a sign, 309 digits and the point come before the fraction.
-const FLOAT_WHOLE_PART: i32 = 311;
+/// The most bytes that a float of this many bits takes.
+fn float_len(bits: Option<u32>, precision: Option<&Poly>) -> Poly {
+    // The most digits after the point are those of the smallest float, and before it those of the largest.
+    let (fraction, whole) = if bits == Some(32) { (45, 39) } else { (324, 309) };
+    match precision {
+        Some(precision) => precision + whole + Poly::constant("-.".len()),
+        None => Poly::constant("-0.".len()) + fraction,
+    }
+}
 
 /// What follows the colon in a placeholder.
 pub struct Spec<N> {
@@ -67,18 +72,14 @@ impl Extractor<'_> {
     pub fn rendered(&mut self, value: &Value, spec: &Spec<Poly>) -> Eval<Option<Seq>> {
         let ascii =
             |len: Poly| Seq { stats: [(Stat::Chars, len.clone())].into(), ..Seq::bytes(SeqKind::Str, len) };
-        let is_number = matches!(value, Value::Int(_) | Value::Unknown(Ty::Float, _));
+        let is_number = matches!(value, Value::Int(_) | Value::Unknown(Ty::Float(_), _));
         let mut text = match (value, spec.style.as_str()) {
             (Value::Int(num), _) => match self.digits(num, spec) {
                 Some(len) => ascii(len),
                 None => return Ok(None),
             },
-            (Value::Unknown(Ty::Float, _), "" | "?" | "e" | "E") => {
-                let most = spec
-                    .precision
-                    .as_ref()
-                    .map_or(FLOAT_DIGITS.into(), |precision| precision + FLOAT_WHOLE_PART);
-                ascii(self.pick(1, most, Why::Contents))
+            (Value::Unknown(Ty::Float(bits), _), "" | "?" | "e" | "E") => {
+                ascii(self.pick(1, float_len(*bits, spec.precision.as_ref()), Why::Contents))
             }
             (Value::Unknown(Ty::Opaque(opaque), _), "" | "?") if opaque.kind == OpaqueKind::Std => {
                 let Some((least, most)) = address_len(&opaque.name) else { return Ok(None) };

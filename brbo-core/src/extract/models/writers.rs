@@ -12,6 +12,11 @@ impl Extractor<'_> {
         let text = match (call.name, call.args.as_slice()) {
             ("write_str" | "pad", [text]) => self.str_argument(text.clone())?,
             ("write_char", [c]) => self.char_argument(c.clone())?,
+            // A `LineWriter` stops after a line end if the rest does not fit in its buffer.
+            ("write", [bytes]) if shape == Some(Shape::Buffered) => {
+                let offered = self.slice_argument(bytes.clone(), &Ty::U8)?.len;
+                Seq::bytes(SeqKind::Slice, self.pick(0, offered, Why::Contents))
+            }
             ("write_all" | "write", [bytes]) => self.slice_argument(bytes.clone(), &Ty::U8)?,
             ("write_fmt", [arguments]) if arguments.shape() == Some(Shape::Arguments) => {
                 self.seq_of_value(&arguments.parts()[0])?

@@ -180,7 +180,7 @@ impl<'a> Extractor<'a> {
     fn settle(&mut self, value: Value, want: &Ty) -> Eval {
         let untyped =
             matches!(value, Value::Unknown(Ty::Unknown, _)) || value.shape() == Some(Shape::Converted);
-        if untyped && !matches!(want, Ty::Int(_) | Ty::Bool | Ty::Float) {
+        if untyped && !matches!(want, Ty::Int(_) | Ty::Bool | Ty::Float(_)) {
             self.coerce(value, want)
         } else {
             Ok(value)

@@ -28,7 +28,7 @@ use std::rc::Rc;
 pub use closure::Callable;
 pub use footprint::Footprint;
 pub use frame::{Binding, Frame, Returns};
-pub use impls::{TraitRef, adt_of};
+pub use impls::{TraitRef, adt_of, is_definite};
 pub use macros::Parsed;
 pub use paths::Item;
 pub use place::Access;

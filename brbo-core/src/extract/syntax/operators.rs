@@ -126,8 +126,11 @@ impl<'a> Extractor<'a> {
                 )
             }
         });
-        let is_float = args.iter().all(|arg| *self.type_of(arg).peeled() == Ty::Float);
-        self.unknown_call(args, if is_float { Ty::Float } else { Ty::Unknown }, origin)
+        let output = args.iter().try_fold(Ty::Float(None), |float, arg| match self.type_of(arg).peeled() {
+            ty @ Ty::Float(_) => Some(float.meet(ty)),
+            _ => None,
+        });
+        self.unknown_call(args, output.unwrap_or_default(), origin)
     }
 
     fn compound_assignment(&mut self, op: Arith, binary: &'a syn::ExprBinary) -> Eval<()> {
@@ -136,7 +139,7 @@ impl<'a> Extractor<'a> {
         let mut target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
         let old = self.load(&target)?;
         let hint = self.right_hint(op, &old);
-        let is_number = matches!(old, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float, _));
+        let is_number = matches!(old, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _));
         let right = if is_number {
             self.roll_back(start);
             let right = self.eval(&binary.right, &hint)?;
@@ -147,7 +150,7 @@ impl<'a> Extractor<'a> {
         };
         let (place, old) = (self.place_of(&target), self.load(&target)?);
         match &old {
-            Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float, _)
+            Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _)
                 if adt_of(&self.referent(&right)?).is_none() =>
             {
                 // A number's `op=` with an unknown right side still leaves a number of the same type.
@@ -216,7 +219,7 @@ impl<'a> Extractor<'a> {
                 self.char_of(&num.poly, &between(0, 255))
             }
             (Some(_), Ty::Char | Ty::Bool) => Ok(value),
-            (_, Ty::Float) => Ok(Value::FLOAT),
+            (_, Ty::Float(_)) => Ok(Value::Unknown(ty.clone(), None)),
             (None, Ty::Int(_) | Ty::Char) => self.fresh(ty, value.origin()),
             (Some(_), _) => self.fresh(ty, None),
             // `as _`, or a type that is not known, may be a raw pointer.

@@ -268,7 +268,7 @@ impl<'a> Extractor<'a> {
             }
             (Ty::Char, "MAX") => return Ok(char::MAX.into()),
             (Ty::Char, "REPLACEMENT_CHARACTER") => return Ok(char::REPLACEMENT_CHARACTER.into()),
-            (Ty::Float, _) => return Ok(Value::UNTRACKED),
+            (Ty::Float(_), _) => return Ok(Value::UNTRACKED),
             _ => {}
         }
         let (sources, mut inherent, mut of_traits) = (self.sources, Vec::new(), Vec::new());

@@ -180,7 +180,8 @@ pub fn primitive(name: &str, usize: IntTy) -> Option<Ty> {
         "bool" => Ty::Bool,
         "char" => Ty::Char,
         "str" => Ty::text(SeqKind::Str),
-        "f32" | "f64" => Ty::Float,
+        "f32" => Ty::Float(Some(32)),
+        "f64" => Ty::Float(Some(64)),
         _ => Ty::Int(Some(IntTy::named(name, usize.bits)?)),
     })
 }

@@ -2,6 +2,7 @@
 
 use super::super::Call;
 use crate::extract::prelude::*;
+use crate::extract::syntax::{TraitRef, is_definite};
 
 impl Extractor<'_> {
     pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
@@ -71,6 +72,7 @@ impl Extractor<'_> {
     fn pour(&mut self, place: &Place, items: Value, copies: bool) -> Eval<()> {
         let target = self.seq_at(place)?;
         if let Some(more) = self.all_at_once(&items, &target, copies)? {
+            self.require_standard_filling(&target, &more.elem)?;
             return self.append(place, &more);
         }
         let items = self.temporary(items);
@@ -139,6 +141,7 @@ impl Extractor<'_> {
 
     fn add_item(&mut self, place: &Place, item: Value, copies: bool) -> Eval<()> {
         let target = self.seq_at(place)?;
+        self.require_standard_filling(&target, &self.type_of(&item))?;
         if target.kind.is_text() {
             let more = self.as_text(&item)?;
             return self.append(place, &more);
@@ -160,10 +163,53 @@ impl Extractor<'_> {
             } else {
                 item
             };
-            return self.insert(place, item).map(drop);
+            return if copies { self.insert(place, item).map(drop) } else { self.collect_key(place, item) };
         }
         let grown = self.pushed(&target, item)?;
         self.replace_seq(place, grown)
+    }
+
+    /// Of equal keys, collecting keeps the first or the last, and the crate's own keys can be equal yet differ in size.
+    fn collect_key(&mut self, place: &Place, item: Value) -> Eval<()> {
+        let (target, ty) = (self.seq_at(place)?, self.type_of(&item));
+        let key = if target.kind == SeqKind::Map { ty.arg(0) } else { ty };
+        if key.any(&mut |ty| ty.adt().is_some() || ty.opaque().is_some())
+            && !self.stats_for(target.kind, &self.type_of(&item)).is_empty()
+        {
+            self.until(|this, first_stays| {
+                this.perhaps(ge(&target.len, 1), first_stays)?;
+                this.remove_found(place, &1.into(), first_stays).map(drop)
+            })?;
+        }
+        self.insert(place, item).map(drop)
+    }
+
+    /// Declines where an impl of `Extend` or `FromIterator` that is not the library's may take such items.
+    fn require_standard_filling(&mut self, target: &Seq, item: &Ty) -> Eval<()> {
+        let is_generic = |ty: &Ty| ty.peeled().opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic);
+        let is_by_bound = is_generic(item) && is_definite(&target.elem);
+        let target = self.type_of(&target.clone().into());
+        if is_by_bound || ["extend", "from_iter"].iter().any(|name| self.may_be_own_impl(name, &target, item))
+        {
+            return self.refuse_model(
+                "the collection may take these items through an impl that is not the standard one",
+                "add them with a `for` loop",
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether the crate implements the trait that has this function, for a standard type and this item.
+    pub(super) fn may_be_own_impl(&mut self, function: &str, ty: &Ty, item: &Ty) -> bool {
+        let fits = |pattern: &Ty, ty| pattern.fit(ty, &mut Generics::new()) != Fit::No;
+        self.candidates(function).iter().any(|candidate| {
+            let header = &candidate.header;
+            matches!(header.of_trait, Some(TraitRef::Std(_)))
+                && is_definite(&header.self_ty)
+                && header.self_ty.adt().is_none()
+                && fits(&header.self_ty, ty)
+                && header.trait_args.iter().all(|pattern| fits(pattern, item))
+        })
     }
 
     /// `partition` and `unzip`.
@@ -205,7 +251,7 @@ impl Extractor<'_> {
 /// Whether extending `target` with a `&T` adds the `T`.
 fn takes_copies(target: &Seq, referent: &Ty) -> bool {
     match &target.elem {
-        Ty::Unknown => matches!(referent, Ty::Int(_) | Ty::Char | Ty::Bool | Ty::Float),
+        Ty::Unknown => matches!(referent, Ty::Int(_) | Ty::Char | Ty::Bool | Ty::Float(_)),
         elem => {
             elem.fit(referent, &mut Generics::new()) != Fit::No
                 && !matches!((elem, referent), (Ty::Shared(_), Ty::Unknown))

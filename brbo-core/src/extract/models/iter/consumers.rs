@@ -79,13 +79,23 @@ impl<'a> Extractor<'a> {
     fn total(&mut self, place: &Place, call: &Call) -> Eval {
         let (op, unit) = if call.name == "sum" { (Arith::Add, 0) } else { (Arith::Mul, 1) };
         let ty = call.target();
+        // Another impl need not take every item.
+        let is_own = |this: &mut Self, item: &Value| {
+            let item = this.type_of(item);
+            item.peeled().opaque().is_some() || this.may_be_own_impl(call.name, &ty, &item)
+        };
         if !matches!(ty, Ty::Int(_) | Ty::Unknown) {
-            self.for_each(place, &mut |this, item| this.escape(&item))?;
-            return if ty == Ty::Float { Ok(Value::FLOAT) } else { self.decline() };
+            if !matches!(ty, Ty::Float(_)) {
+                return self.decline();
+            }
+            self.for_each(place, &mut |this, item| {
+                if is_own(this, &item) { this.decline() } else { this.escape(&item) }
+            })?;
+            return Ok(Value::Unknown(ty, None));
         }
         self.fold(place, Value::int(unit, ty.int()), &mut |this, total, item| match this.referent(&item)? {
             item @ Value::Int(_) => this.arithmetic(op, &total, &item),
-            other if ty != Ty::Unknown => {
+            other if ty != Ty::Unknown && !is_own(this, &item) => {
                 this.unknown_call(std::slice::from_ref(&other), ty.clone(), other.origin())
             }
             _ => this.decline(),

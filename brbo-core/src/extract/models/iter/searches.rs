@@ -89,7 +89,11 @@ impl<'a> Extractor<'a> {
             ("len", None, Some(_), _) => self.fresh(&size, None),
             ("is_empty", Some(len), None, _) => Ok(self.truth(le(len, 0))),
             ("size_hint", Some(len), ..) if !call.value.any(&mut |part| is_estimate(part)) => {
-                Ok(Value::tuple([self.usize(&len), self.usize(len).some()]))
+                let (most, least) = (self.usize.max(), self.min(&len, self.usize.max()));
+                let upper = self.optional(|this, overflows| {
+                    this.require(le(&len, most), overflows).map(|()| this.usize(&len))
+                })?;
+                Ok(Value::tuple([self.usize(least), upper]))
             }
             ("size_hint", ..) => self.fresh(&Ty::tuple([size.clone(), size.option()]), None),
             ("as_str", _, Some(IterKind::Chars { .. }), [Value::Seq(left), ..])

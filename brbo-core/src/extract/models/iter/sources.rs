@@ -87,7 +87,8 @@ impl Extractor<'_> {
                 })
             }
             (_, Some(Shape::Iter(_)), _) => Ok(if mutable { self.place_of(&operand).into() } else { inner }),
-            (_, Some(Shape::Range { inclusive }), [start, end]) => {
+            (_, Some(Shape::Range { inclusive }), _) => {
+                let (start, end) = &self.range_ends(&inner)?;
                 let counting = self.counting(start, end, inclusive)?;
                 if !mutable {
                     return Ok(counting);
@@ -158,7 +159,8 @@ impl Extractor<'_> {
             ),
             ("once", [item]) => Value::iter(IterKind::Once, [item.clone().some()]),
             ("repeat", [item]) => Value::iter(IterKind::Repeat, [item.clone()]),
-            ("repeat_n", [item, count]) => {
+            // Its last item is the original, not a clone.
+            ("repeat_n", [item, count]) if self.clones_faithfully(&self.type_of(item)) => {
                 let count = self.size(count.clone())?;
                 Value::iter(
                     IterKind::Take,
