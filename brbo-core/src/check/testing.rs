@@ -3,7 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Options, Project, Subject, check, session};
+use super::check;
+use crate::driver::{self, Options, Project, Session, Subject};
 use crate::report::{Finding, Verdict};
 use crate::source::{CrateConfig, Dependency, Edition, Files};
 
@@ -59,11 +60,11 @@ pub(crate) fn findings(source: &str) -> Vec<Finding> {
 
 /// The program of the first claim, as extracted.
 pub(crate) fn ir(source: &str) -> String {
-    let extract = |session: &session::Session| {
+    let extract = |session: &Session| {
         let claim = session.with(|sources| sources.claims().next()).expect("the source has a claim");
         session.extract(&Subject::Claim(claim), Default::default()).unwrap().program.to_string()
     };
-    with_project(source, |project| session::run(project, &Options::default(), extract)).unwrap()
+    with_project(source, |project| driver::run(project, &Options::default(), extract)).unwrap()
 }
 
 pub(crate) fn with_project<T>(source: &str, body: impl FnOnce(&Project) -> T) -> T {

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::attempt::{Proved, Subject};
-use super::session::Session;
+use crate::driver::{Proved, Session, Subject};
 use crate::extract;
 use crate::ir;
 use crate::prove::Outcome;

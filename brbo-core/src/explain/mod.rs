@@ -4,8 +4,8 @@ mod proof;
 #[cfg(test)]
 mod tests;
 
-use crate::check::{self, Cost, Decision, Options, Project, Session, Subject};
 use crate::decompose::{self, Strategy};
+use crate::driver::{self, Cost, Decision, Options, Project, Session, Subject};
 use crate::infer::{self, Candidate};
 use crate::ir::{self, Program};
 use crate::report::Finding;
@@ -18,7 +18,7 @@ use crate::source::LoadError;
 ///
 /// If the root file cannot be read.
 pub fn explain(project: &Project, options: &Options, emit: Option<Emit>) -> Result<Explanations, LoadError> {
-    check::session::run(project, options, |session| {
+    driver::run(project, options, |session| {
         let (functions, passed_over) = infer::select(session);
         let explain_all = |session: &Session, function: &Candidate| -> Vec<_> {
             let topics = topics(session, function).into_iter();
@@ -79,7 +79,7 @@ fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
         sources[id]
             .claims
             .iter()
-            .map(|&claim| (Subject::Claim(claim), check::heading(sources, claim)))
+            .map(|&claim| (Subject::Claim(claim), driver::heading(sources, claim)))
             .collect()
     });
     if !written.is_empty() {
@@ -93,9 +93,9 @@ fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
 }
 
 fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Option<Emit>) -> Explanation {
-    let started = std::time::Instant::now();
+    let started = session.elapsed();
     let decision = session.decide(subject);
-    let cost = Cost { time: started.elapsed(), ..Cost::default() };
+    let cost = Cost { time: session.elapsed().saturating_sub(started), ..Cost::default() };
     let options = match &decision {
         Decision::Proved(proved) => proved.options.clone(),
         _ => Default::default(),
@@ -112,7 +112,7 @@ fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Opt
         (Decision::Trusted, _) => vec![proof::trusted(&heading)],
         _ => Vec::new(),
     };
-    Explanation { finding: check::finding(heading, &decision, notes, cost), emitted }
+    Explanation { finding: driver::finding(heading, &decision, notes, cost), emitted }
 }
 
 fn failed(heading: Heading, failure: Failure, emitted: Option<String>) -> Explanation {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::check::{Proved, Session};
 use crate::decompose::Strategy;
+use crate::driver::{Proved, Session};
 use crate::extract::Extraction;
 use crate::ir::{self, Command, Expr, Poly, Program, Role, SiteId};
 use crate::prove::{self, Method, Outcome, Proof};

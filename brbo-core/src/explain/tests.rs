@@ -1,6 +1,6 @@
 use super::{Emit, Explanation, explain};
-use crate::check::Options;
 use crate::check::testing::with_project;
+use crate::driver::Options;
 use crate::ir::{Command, Program};
 use crate::report::Note;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Attention;
 use super::phrase::{least_of, phrasings};
-use crate::check::{Decision, Proved, Session, Subject};
+use crate::driver::{Decision, Proved, Session, Subject};
 use crate::extract::{self, Extraction, Input, InputKind};
 use crate::ir::{self, Cause, Command, Int, Poly, Program, Range, SiteId, Var};
 use crate::prove::refute::{self, Effort};

@@ -2,7 +2,7 @@
 
 use super::phrase::in_rust;
 use super::{Candidate, Inferred};
-use crate::check::{Session, Subject};
+use crate::driver::{Session, Subject};
 use crate::extract::Buffer;
 use crate::ir::simplify;
 use crate::prove::refute::{self, Effort};

@@ -14,7 +14,7 @@ use self::bound::Inferred;
 pub(crate) use self::suggest::suggest;
 use self::survey::Surveyed;
 pub(crate) use self::survey::survey;
-use crate::check::{self, Cost, Decision, Options, Project, Session};
+use crate::driver::{self, Cost, Decision, Options, Project, Session};
 use crate::prove::Reason;
 use crate::report::wording::{Failure, Heading};
 use crate::report::{Diagnostic, Finding, Level};
@@ -29,7 +29,7 @@ use crate::spec::{ClaimKind, Op, Quantity, When};
 pub fn infer(project: &Project, options: &Options) -> Result<Inference, LoadError> {
     // A whole crate has to be quick. Explaining a function gives it the full search.
     let options = Options { frugal: true, ..*options };
-    check::session::run(project, &options, |session| {
+    driver::run(project, &options, |session| {
         let (functions, passed_over) = select(session);
         let mut inference = Inference { passed_over, ..Inference::default() };
         for (function, done) in functions.iter().zip(session.map(&functions, survey)) {
@@ -165,7 +165,7 @@ impl Candidate {
         let (attention, finding, reason) = match bound {
             Ok(Inferred { claim, attention, proved, .. }) => {
                 let finding =
-                    check::finding(self.heading(claim), &Decision::Proved(proved), Vec::new(), cost);
+                    driver::finding(self.heading(claim), &Decision::Proved(proved), Vec::new(), cost);
                 (attention, Some(finding), None)
             }
             Err(failure) => {

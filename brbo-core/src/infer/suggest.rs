@@ -2,7 +2,7 @@
 
 use super::bound::Quest;
 use super::capacity;
-use crate::check::Session;
+use crate::driver::Session;
 use crate::extract;
 use crate::report::{Diagnostic, Suggestion};
 use crate::source::{ClaimId, Location, Sources};

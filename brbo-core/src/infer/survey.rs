@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::bound::{Inferred, Quest};
 use super::{Candidate, capacity};
-use crate::check::Session;
+use crate::driver::Session;
 use crate::extract::{self, Buffer, BufferKind, Extraction, SiteKind};
 use crate::ir::Command;
 use crate::report::Diagnostic;

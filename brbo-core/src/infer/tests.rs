@@ -1,6 +1,6 @@
 use super::{Attention, Inference, infer};
-use crate::check::Options;
 use crate::check::testing::{findings, with_project};
+use crate::driver::Options;
 use crate::report::Suggestion;
 
 fn inference(source: &str) -> Inference {

@@ -10,8 +10,15 @@ use super::Var;
 pub type Int = dashu_int::IBig;
 
 /// A product of variables, sorted, with repeats for powers. The empty product is 1.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Monomial(SmallVec<[Var; 4]>);
+
+impl Clone for Monomial {
+    /// The derived one copies element by element, which is several times slower.
+    fn clone(&self) -> Self {
+        Monomial(SmallVec::from_slice(&self.0))
+    }
+}
 
 impl Monomial {
     pub fn new(vars: impl IntoIterator<Item = Var>) -> Self {
@@ -29,7 +36,11 @@ impl Monomial {
     }
 
     pub fn times(&self, other: &Monomial) -> Monomial {
-        Monomial::new(self.0.iter().chain(&other.0).copied())
+        let mut product = self.clone();
+        for &var in &other.0 {
+            product.0.insert(product.0.partition_point(|&own| own <= var), var);
+        }
+        product
     }
 }
 
@@ -41,19 +52,22 @@ impl Poly {
     pub const ZERO: Poly = Poly(Vec::new());
 
     pub fn constant(value: impl Into<Int>) -> Self {
-        Poly::from_terms([(Monomial::default(), value.into())])
+        let value = value.into();
+        if value.is_zero() { Poly::ZERO } else { Poly(vec![(Monomial::default(), value)]) }
     }
 
     pub fn from_terms(terms: impl IntoIterator<Item = (Monomial, Int)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1 += &next.1;
-            }
-            same
-        });
+        if !terms.is_sorted_by(|a, b| a.0 < b.0) {
+            terms.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+            terms.dedup_by(|next, kept| {
+                let same = next.0 == kept.0;
+                if same {
+                    kept.1 += &next.1;
+                }
+                same
+            });
+        }
         terms.retain(|(_, coefficient)| !coefficient.is_zero());
         Poly(terms)
     }
@@ -92,9 +106,14 @@ impl Poly {
 
     /// Replaces every variable at once.
     pub fn substitute(&self, mut value_of: impl FnMut(Var) -> Poly) -> Poly {
-        Poly::from_terms(self.0.iter().flat_map(|(monomial, coefficient)| {
-            monomial.0.iter().fold(Poly::constant(coefficient.clone()), |acc, &var| acc * value_of(var)).0
-        }))
+        let mut terms = Vec::with_capacity(self.0.len());
+        for (monomial, factor) in &self.0 {
+            match monomial.0.iter().map(|&var| value_of(var)).reduce(|product, value| product * value) {
+                Some(product) => terms.extend(product.0.into_iter().map(|(own, by)| (own, by * factor))),
+                None => terms.push((monomial.clone(), factor.clone())),
+            }
+        }
+        Poly::from_terms(terms)
     }
 
     pub fn evaluate(&self, mut value_of: impl FnMut(Var) -> Int) -> Int {
@@ -104,18 +123,34 @@ impl Poly {
         self.0.iter().map(term).sum()
     }
 
-    fn plus(&self, other: &Poly) -> Poly {
-        Poly::from_terms(self.0.iter().chain(&other.0).cloned())
+    fn plus(&self, other: Poly) -> Poly {
+        if self.is_zero() {
+            return other;
+        }
+        let mut terms = Vec::with_capacity(self.0.len() + other.0.len());
+        let mut own = self.0.iter().peekable();
+        for (monomial, mut factor) in other.0 {
+            while let Some(term) = own.next_if(|term| term.0 <= monomial) {
+                if term.0 == monomial { factor += &term.1 } else { terms.push(term.clone()) }
+            }
+            if !factor.is_zero() {
+                terms.push((monomial, factor));
+            }
+        }
+        terms.extend(own.cloned());
+        Poly(terms)
     }
 
-    fn minus(&self, other: &Poly) -> Poly {
-        Poly::from_terms(self.0.iter().cloned().chain(other.0.iter().map(|(m, c)| (m.clone(), -c))))
+    fn minus(&self, other: Poly) -> Poly {
+        self.plus(-other)
     }
 
-    fn times(&self, other: &Poly) -> Poly {
-        Poly::from_terms(
-            self.0.iter().flat_map(|(m, c)| other.0.iter().map(move |(n, d)| (m.times(n), c * d))),
-        )
+    fn times(&self, other: Poly) -> Poly {
+        let mut terms = Vec::with_capacity(self.0.len() * other.0.len());
+        for (monomial, factor) in &self.0 {
+            terms.extend(other.0.iter().map(|(by, scale)| (monomial.times(by), factor * scale)));
+        }
+        Poly::from_terms(terms)
     }
 }
 
@@ -148,14 +183,14 @@ macro_rules! operator {
         impl<T: Into<Poly>> $trait<T> for &Poly {
             type Output = Poly;
             fn $method(self, other: T) -> Poly {
-                self.$by(&other.into())
+                self.$by(other.into())
             }
         }
 
         impl<T: Into<Poly>> $trait<T> for Poly {
             type Output = Poly;
             fn $method(self, other: T) -> Poly {
-                self.$by(&other.into())
+                self.$by(other.into())
             }
         }
     };
@@ -168,13 +203,14 @@ operator!(Mul, mul, times);
 impl Neg for &Poly {
     type Output = Poly;
     fn neg(self) -> Poly {
-        Poly::ZERO.minus(self)
+        -self.clone()
     }
 }
 
 impl Neg for Poly {
     type Output = Poly;
-    fn neg(self) -> Poly {
-        -&self
+    fn neg(mut self) -> Poly {
+        self.0.iter_mut().for_each(|(_, factor)| *factor = -std::mem::take(factor));
+        self
     }
 }

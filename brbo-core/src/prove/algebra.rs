@@ -39,13 +39,6 @@ pub fn monomial_poly(monomial: &Monomial) -> Poly {
     Poly::from_terms([(monomial.clone(), Int::ONE)])
 }
 
-pub fn constant_term(poly: &Poly) -> Int {
-    match poly.terms().first() {
-        Some((monomial, value)) if monomial.degree() == 0 => value.clone(),
-        _ => Int::ZERO,
-    }
-}
-
 /// Every term but the constant.
 pub fn varying_terms(poly: &Poly) -> &[(Monomial, Int)] {
     let has_constant = poly.terms().first().is_some_and(|(monomial, _)| monomial.degree() == 0);
@@ -112,7 +105,7 @@ impl HalfSpace {
         let divisor = content(terms);
         HalfSpace {
             direction: Poly::from_terms(terms.iter().map(|(m, factor)| (m.clone(), factor / &divisor))),
-            offset: constant_term(fact).div_euclid(divisor),
+            offset: fact.constant_term().div_euclid(divisor),
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::algebra::{constant_term, varying_terms};
+use super::algebra::varying_terms;
 use super::budget::{Budget, Limited};
 use super::certificate::{Factor, Step, Term};
 use super::lp::{Conflict, Form, Id, Rat, Tableau};
@@ -76,7 +76,7 @@ impl Polyhedron {
     pub fn refutation(&self) -> Option<Step> {
         let sum = self.contradiction.as_ref()?;
         let constant = |(weight, source): &(Rat, Source)| match source {
-            Source::Fact(fact, size) => &(weight / size) * &Rat::from(&constant_term(fact)),
+            Source::Fact(fact, size) => &(weight / size) * &Rat::from(&fact.constant_term()),
             Source::Product(_) => Rat::ZERO,
         };
         let deficit = sum.iter().fold(Rat::ZERO, |total, term| &total - &constant(term));
@@ -86,7 +86,7 @@ impl Polyhedron {
 
     fn descend(&mut self, poly: &Poly, budget: &Budget) -> Limited<Option<(Rat, Form)>> {
         let form = self.form(poly);
-        let constant = Rat::from(&constant_term(poly));
+        let constant = Rat::from(&poly.constant_term());
         Ok(self.tableau.minimize(&form, budget)?.map(|least| (&least.value + &constant, least.reasons)))
     }
 
@@ -96,7 +96,7 @@ impl Polyhedron {
             1 => form.remove(0),
             _ => (self.tableau.define(form), Rat::ONE),
         };
-        let bound = &-&Rat::from(&constant_term(fact)) / &factor;
+        let bound = &-&Rat::from(&fact.constant_term()) / &factor;
         if exact {
             self.tighten(id, factor.is_positive(), bound.clone(), Source::Fact(Rc::new(-fact), factor.abs()));
         }

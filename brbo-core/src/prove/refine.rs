@@ -5,9 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
-use super::algebra::{
-    HalfSpace, complement, constant_term, eliminate, linear_coefficient, shifted, varying_terms,
-};
+use super::algebra::{HalfSpace, complement, eliminate, linear_coefficient, shifted, varying_terms};
 use super::budget::{Budget, Limited};
 use super::checks;
 use super::system::{Flow, Shape, System, Transition};
@@ -123,7 +121,7 @@ fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
     let tested = tested.filter(|fact| fact.vars().all(|var| flow.role(var) != Some(Role::Flag)));
     let mut tested = Vec::from_iter(tested.map(|fact| upright(&fact)).collect::<BTreeSet<_>>());
     tested.retain(|fact| guarded.splits.values().flatten().all(|guard| upright(guard) != *fact));
-    tested.sort_by_key(|fact| (varying_terms(fact).len(), (constant_term(fact) + Int::ONE).unsigned_abs()));
+    tested.sort_by_key(|fact| (varying_terms(fact).len(), (fact.constant_term() + Int::ONE).unsigned_abs()));
     let (zero_tests, others): (Vec<_>, Vec<_>) =
         tested.into_iter().partition(|fact| (fact + 1).as_var().is_some());
 

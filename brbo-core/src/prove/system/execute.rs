@@ -8,7 +8,7 @@ use smallvec::smallvec;
 use super::path::{Path, Paths, range_facts};
 use super::{Case, End, Flow, Location, Meter, Shape, System, Transition};
 use crate::ir::{Command, Edge, Int, Node, Poly, Role, Var};
-use crate::prove::algebra::{complement, constant_term, expansion};
+use crate::prove::algebra::{complement, expansion};
 use crate::prove::budget::{Budget, Limited};
 
 /// The most combinations of flag values that are kept apart at one node.
@@ -269,6 +269,6 @@ impl Builder<'_, '_> {
     }
 
     fn keeps(&self, fact: &Poly) -> bool {
-        self.shape.wide_limits || constant_term(fact) < Int::from(WIDE)
+        self.shape.wide_limits || fact.constant_term() < Int::from(WIDE)
     }
 }

@@ -15,7 +15,7 @@ use crate::source::ClaimId;
 pub(super) struct Ledger(Mutex<BTreeMap<ClaimId, Settled>>);
 
 #[derive(Clone)]
-pub(crate) struct Settled {
+pub struct Settled {
     pub decision: Decision,
     /// Failed claims that an earlier proof of this one leaned on.
     pub let_down_by: BTreeSet<ClaimId>,
@@ -30,7 +30,7 @@ impl Ledger {
 
 impl Session<'_> {
     /// Decides `roots`, and on the way every claim that their proofs lean on, in whichever crate.
-    pub(crate) fn settle(&self, roots: &[ClaimId]) -> Vec<Settled> {
+    pub fn settle(&self, roots: &[ClaimId]) -> Vec<Settled> {
         let mut table: BTreeMap<ClaimId, Settled> = BTreeMap::new();
         let mut pending: BTreeSet<ClaimId> = roots.iter().copied().collect();
         while !pending.is_empty() {
@@ -54,7 +54,7 @@ impl Session<'_> {
     }
 
     /// Decides one claim or draft.
-    pub(crate) fn decide(&self, subject: &Subject) -> Decision {
+    pub fn decide(&self, subject: &Subject) -> Decision {
         if let Subject::Claim(claim) = subject {
             return self.settle(&[*claim]).remove(0).decision;
         }
@@ -87,7 +87,7 @@ impl Session<'_> {
         }
         let refused = failed(table);
         let attempts = self.map(&open, |session, &claim| attempt(session, &Subject::Claim(claim), &refused));
-        for (claim, Done { result, cost }) in open.into_iter().zip(attempts) {
+        for (claim, Done { result, cost, .. }) in open.into_iter().zip(attempts) {
             let decision = result.unwrap_or_else(|panic| Decision::Failed(Failure::Crashed(panic.0)));
             let (let_down_by, spent) =
                 table.remove(&claim).map(|old| (old.let_down_by, old.cost)).unwrap_or_default();

@@ -9,6 +9,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::cores::Cores;
 use super::settle::Ledger;
 use super::{Options, Project};
 use crate::source::{LoadError, STACK_SIZE, Sources};
@@ -16,31 +17,36 @@ use crate::source::{LoadError, STACK_SIZE, Sources};
 /// Untouched stack costs no memory.
 const WORKER_STACK: usize = 64 << 20;
 
+/// Tasks under way for each core. With fewer, a slow extraction leaves the other cores with nothing to prove.
+const TASKS_PER_CORE: usize = 4;
+
 type Job = Box<dyn FnOnce(&Sources) + Send>;
 
 /// Loads `project` and runs `body` with access to it.
-pub(crate) fn run<T>(
+pub fn run<T>(
     project: &Project,
     options: &Options,
     body: impl FnOnce(&Session) -> T,
 ) -> Result<T, LoadError> {
     let (jobs, inbox) = mpsc::channel::<Job>();
     let (report_load, load) = mpsc::channel();
+    let cores = &Cores::new(options.jobs.get());
     thread::scope(|scope| {
-        let keeper = spawn(scope, STACK_SIZE, move || {
-            match Sources::load(project.crates, project.root, project.files) {
-                Ok(sources) => {
-                    let _ = report_load.send(Ok(()));
-                    inbox.iter().for_each(|job| job(&sources));
+        let keeper = spawn(scope, STACK_SIZE, move || match project.load() {
+            Ok(sources) => {
+                let _ = report_load.send(Ok(()));
+                while let Ok(first) = inbox.recv() {
+                    let _core = cores.take_next();
+                    std::iter::once(first).chain(inbox.try_iter()).for_each(|job| job(&sources));
                 }
-                Err(error) => drop(report_load.send(Err(error))),
             }
+            Err(error) => drop(report_load.send(Err(error))),
         });
         match load.recv() {
             Ok(loaded) => loaded?,
             Err(_) => keeper.join().unwrap_or_else(|panic| resume_unwind(panic)),
         }
-        let shared = Shared { options, jobs, ledger: Ledger::default() };
+        let shared = Shared { options, jobs, cores, ledger: Ledger::default() };
         Ok(body(&Session::new(&shared)))
     })
 }
@@ -48,23 +54,24 @@ pub(crate) fn run<T>(
 struct Shared<'a> {
     options: &'a Options<'a>,
     jobs: mpsc::Sender<Job>,
+    cores: &'a Cores,
     ledger: Ledger,
 }
 
 /// One task's access to the sources and the prover, with its deadline and what it has cost so far.
-pub(crate) struct Session<'a> {
+pub struct Session<'a> {
     shared: &'a Shared<'a>,
     started: Instant,
-    /// Time spent queueing for the sources, which is not this task's doing.
+    /// Time spent queueing for the sources or a core, which is not this task's doing.
     waited: Cell<Duration>,
     cost: Cell<Cost>,
-    /// Whether other tasks are running beside this one.
-    nested: bool,
+    /// Whether this is a task of [`Session::map`], which holds a core while it runs.
+    is_task: bool,
 }
 
 /// What a task took.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cost {
+pub struct Cost {
     pub time: Duration,
     /// The prover ran.
     pub searched: bool,
@@ -84,14 +91,15 @@ impl std::ops::Add for Cost {
     }
 }
 
-pub(crate) struct Done<T> {
+pub struct Done<T> {
     pub result: Result<T, Panic>,
     pub cost: Cost,
+    waited: Duration,
 }
 
 /// The message of a panic that was kept from spreading.
 #[derive(Clone, Debug)]
-pub(crate) struct Panic(pub String);
+pub struct Panic(pub String);
 
 impl From<Box<dyn Any + Send>> for Panic {
     fn from(payload: Box<dyn Any + Send>) -> Self {
@@ -108,7 +116,7 @@ impl<'a> Session<'a> {
             started: Instant::now(),
             waited: Cell::default(),
             cost: Cell::default(),
-            nested: false,
+            is_task: false,
         }
     }
 
@@ -124,6 +132,11 @@ impl<'a> Session<'a> {
         (self.started + self.waited.get()).checked_add(self.options().timeout)
     }
 
+    /// The time that this task has taken so far.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed().saturating_sub(self.waited.get())
+    }
+
     pub(super) fn charge(&self, cost: Cost) {
         self.cost.set(self.cost.get() + cost);
     }
@@ -133,36 +146,44 @@ impl<'a> Session<'a> {
         let (reply, answer) = mpsc::sync_channel(1);
         let asked = Instant::now();
         let _ = self.shared.jobs.send(Box::new(move |sources| {
-            let _ = reply.send((asked.elapsed(), catch_unwind(AssertUnwindSafe(|| job(sources)))));
+            let started = Instant::now();
+            let result = catch_unwind(AssertUnwindSafe(|| job(sources)));
+            let _ = reply.send((result, started.elapsed()));
         }));
-        let (waited, result) = answer.recv().expect("the sources outlive every session");
-        self.waited.set(self.waited.get() + waited);
+        let answer = if self.is_task { self.shared.cores.lend(|| answer.recv()) } else { answer.recv() };
+        let (result, worked) = answer.expect("the sources outlive every session");
+        self.wait(asked.elapsed().saturating_sub(worked));
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    /// Runs one task for each item, in parallel, each with its own deadline. Results keep the items' order.
+    /// Runs one task for each item, each with its own deadline. Results keep the items' order. The tasks run
+    /// in parallel, unless this is a task itself.
     pub fn map<I: Sync, T: Send>(
         &self,
         items: &[I],
         task: impl Fn(&Session, &I) -> T + Sync,
     ) -> Vec<Done<T>> {
-        let (shared, nested) = (self.shared, self.nested);
+        let shared = self.shared;
+        if self.is_task {
+            let done: Vec<_> = items.iter().map(|item| shared.perform(|own| task(own, item))).collect();
+            self.wait(done.iter().map(|done| done.waited).sum());
+            return done;
+        }
         let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = || {
             let mut results = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { return results };
-                results.push((
-                    index,
-                    Session { nested: true, ..Session::new(shared) }.contain(|own| task(own, item)),
-                ));
-                if !nested && let Some(progress) = shared.options.progress {
+            let _core = shared.cores.take();
+            while let index = next.fetch_add(1, Ordering::Relaxed)
+                && let Some(item) = items.get(index)
+            {
+                results.push((index, shared.perform(|own| task(own, item))));
+                if let Some(progress) = shared.options.progress {
                     progress(finished.fetch_add(1, Ordering::Relaxed) + 1, items.len());
                 }
             }
+            results
         };
-        let workers = if nested { 1 } else { shared.options.jobs.get() }.min(items.len());
+        let workers = shared.options.jobs.get().saturating_mul(TASKS_PER_CORE).min(items.len());
         let mut results: Vec<_> = thread::scope(|scope| {
             let workers: Vec<_> = (0..workers).map(|_| spawn(scope, WORKER_STACK, work)).collect();
             workers
@@ -174,10 +195,20 @@ impl<'a> Session<'a> {
         results.into_iter().map(|(_, done)| done).collect()
     }
 
-    fn contain<T>(self, task: impl FnOnce(&Session) -> T) -> Done<T> {
-        let result = catch_unwind(AssertUnwindSafe(|| task(&self))).map_err(Panic::from);
-        let time = self.started.elapsed().saturating_sub(self.waited.get());
-        Done { cost: Cost { time, ..self.cost.get() }, result }
+    fn wait(&self, time: Duration) {
+        self.waited.set(self.waited.get() + time);
+    }
+}
+
+impl Shared<'_> {
+    fn perform<T>(&self, task: impl FnOnce(&Session) -> T) -> Done<T> {
+        let session = Session { is_task: true, ..Session::new(self) };
+        let result = catch_unwind(AssertUnwindSafe(|| task(&session))).map_err(Panic::from);
+        Done {
+            cost: Cost { time: session.elapsed(), ..session.cost.get() },
+            result,
+            waited: session.waited.get(),
+        }
     }
 }
 

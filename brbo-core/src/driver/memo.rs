@@ -63,24 +63,24 @@ macro_rules! ask {
 }
 
 impl Session<'_> {
-    pub(crate) fn prove(&self, program: &Program) -> Outcome {
+    pub fn prove(&self, program: &Program) -> Outcome {
         ask!(self, Outcome, program, (), prove::decide(program, &self.prove_options()))
     }
 
-    pub(crate) fn best_bound(&self, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {
+    pub fn best_bound(&self, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {
         ask!(self, Bound, program, allowed, prove::best_bound(program, allowed, &self.prove_options()))
     }
 
-    pub(crate) fn refute(&self, program: &Program) -> Option<Counterexample> {
+    pub fn refute(&self, program: &Program) -> Option<Counterexample> {
         let search = || refute::search(program, &ir::simplify(program), Effort::Thorough, self.deadline());
         ask!(self, Counterexample, program, (), search())
     }
 
-    pub(crate) fn unreachable(&self, program: &Program, node: Node) -> bool {
+    pub fn unreachable(&self, program: &Program, node: Node) -> bool {
         ask!(self, Unreachable, program, node, prove::unreachable(program, node))
     }
 
-    pub(crate) fn prove_options(&self) -> prove::Options {
+    pub fn prove_options(&self) -> prove::Options {
         prove::Options {
             amortize: self.options().amortize,
             deadline: self.deadline(),
@@ -88,7 +88,7 @@ impl Session<'_> {
         }
     }
 
-    pub(crate) fn is_out_of_time(&self) -> bool {
+    pub fn is_out_of_time(&self) -> bool {
         let late = self.deadline().is_some_and(|deadline| deadline <= std::time::Instant::now());
         if late && let Some(memo) = self.options().memo {
             memo.timed_out.store(true, Ordering::Relaxed);

@@ -1,7 +1,13 @@
 //! The parts of the driver that the command line cannot reach. `tests/` covers the rest.
 
-use super::testing::{assert_labels, ir, verdicts, with_project};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
+
 use super::{Decision, Options, Subject, session};
+use crate::check::testing::{assert_labels, ir, verdicts, with_project};
 use crate::report::Verdict;
 
 const RECURSIVE: &str = "
@@ -31,6 +37,30 @@ fn a_panic_on_either_thread_stays_in_its_task() {
     assert_eq!((&results[0], &results[3]), (&Ok(2), &Ok(2)));
     assert!(results[1].as_ref().unwrap_err().contains("in the worker"));
     assert!(results[2].as_ref().unwrap_err().contains("beside the sources"));
+}
+
+#[test]
+fn no_more_tasks_work_at_once_than_there_are_jobs() {
+    let (working, most) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
+    let work = {
+        let most = most.clone();
+        move || {
+            most.fetch_max(working.fetch_add(1, SeqCst) + 1, SeqCst);
+            std::thread::sleep(Duration::from_millis(1));
+            working.fetch_sub(1, SeqCst);
+        }
+    };
+    let tasks = |session: &session::Session| {
+        session.map(&[(); 30], |session, ()| {
+            let beside_the_sources = work.clone();
+            session.with(move |_| beside_the_sources());
+            work();
+        })
+    };
+    let options = Options { jobs: NonZeroUsize::new(2).unwrap(), ..Options::default() };
+    let done = with_project(RECURSIVE, |project| session::run(project, &options, tasks)).unwrap();
+    assert!(done.iter().all(|done| done.result.is_ok()));
+    assert!(most.load(SeqCst) <= 2, "{most:?}");
 }
 
 #[test]

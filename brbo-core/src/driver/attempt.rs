@@ -11,7 +11,7 @@ use crate::spec;
 
 /// What to decide. Unlike [`Goal`], it holds no syntax and so can cross threads.
 #[derive(Clone, Debug)]
-pub(crate) enum Subject {
+pub enum Subject {
     Claim(ClaimId),
     /// A claim that is not in the source, under the `requires` of the claim `beside`.
     Draft {
@@ -22,7 +22,7 @@ pub(crate) enum Subject {
 }
 
 #[derive(Clone)]
-pub(crate) enum Decision {
+pub enum Decision {
     Trusted,
     Proved(Box<Proved>),
     Failed(Failure),
@@ -30,7 +30,7 @@ pub(crate) enum Decision {
 
 /// A proof without its program, which is large. Extracting with `options` gives the program again.
 #[derive(Clone)]
-pub(crate) struct Proved {
+pub struct Proved {
     pub proof: Proof,
     pub options: extract::Options,
     pub leans_on: BTreeSet<ClaimId>,
@@ -107,11 +107,7 @@ fn contradiction<'a>(session: &Session, extraction: &'a Extraction) -> Option<&'
 }
 
 impl Session<'_> {
-    pub(crate) fn extract(
-        &self,
-        subject: &Subject,
-        options: extract::Options,
-    ) -> Result<Extraction, Unsupported> {
+    pub fn extract(&self, subject: &Subject, options: extract::Options) -> Result<Extraction, Unsupported> {
         let subject = subject.clone();
         self.with(move |sources| match subject {
             Subject::Claim(id) => extract::extract(sources, &Goal::Claim(id), &options),

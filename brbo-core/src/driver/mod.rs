@@ -1,0 +1,44 @@
+//! Takes claims through extraction and proof, in parallel. `check`, `infer` and `explain` are built on it.
+//! Does no I/O.
+
+mod attempt;
+mod cores;
+mod memo;
+mod options;
+mod session;
+mod settle;
+#[cfg(test)]
+mod tests;
+
+pub use self::attempt::{Decision, Proved, Subject};
+pub use self::memo::Memo;
+pub use self::options::{Options, Project};
+pub use self::session::{Cost, Session, run};
+pub use self::settle::Settled;
+use crate::report::wording::{self, Heading};
+use crate::report::{Diagnostic, Finding, Verdict};
+use crate::source::{ClaimId, Sources};
+
+pub fn heading(sources: &Sources, id: ClaimId) -> Heading {
+    Heading {
+        function: sources[sources[id].function].path.clone(),
+        claim: sources.claim(id).1.to_string(),
+        location: sources[id].location.clone(),
+    }
+}
+
+pub fn finding(heading: Heading, decision: &Decision, diagnostics: Vec<Diagnostic>, cost: Cost) -> Finding {
+    let (verdict, assumptions) = match decision {
+        Decision::Trusted => (Verdict::Trusted, Vec::new()),
+        Decision::Proved(proved) => {
+            (Verdict::Proved, proved.assumptions.iter().map(wording::assumption).collect())
+        }
+        Decision::Failed(failure) => (failure.verdict(), Vec::new()),
+    };
+    Finding {
+        assumptions,
+        seconds: cost.time.as_secs_f64(),
+        cached: cost.recalled && !cost.searched,
+        ..heading.finding(verdict, diagnostics)
+    }
+}
