@@ -17,8 +17,9 @@ use crate::source::{LoadError, STACK_SIZE, Sources};
 /// Untouched stack costs no memory.
 const WORKER_STACK: usize = 64 << 20;
 
-/// Tasks under way for each core. With fewer, a slow extraction leaves the other cores with nothing to prove.
-const TASKS_PER_CORE: usize = 4;
+/// Tasks under way beyond one for each core. Their programs wait, extracted, for the times when one
+/// extraction is slow. Each thread more holds memory.
+const SPARE_TASKS: usize = 2;
 
 type Job = Box<dyn FnOnce(&Sources) + Send>;
 
@@ -183,7 +184,8 @@ impl<'a> Session<'a> {
             }
             results
         };
-        let workers = shared.options.jobs.get().saturating_mul(TASKS_PER_CORE).min(items.len());
+        let jobs = shared.options.jobs.get();
+        let workers = if jobs == 1 { 1 } else { jobs.saturating_add(SPARE_TASKS) }.min(items.len());
         let mut results: Vec<_> = thread::scope(|scope| {
             let workers: Vec<_> = (0..workers).map(|_| spawn(scope, WORKER_STACK, work)).collect();
             workers

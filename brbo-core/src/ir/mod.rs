@@ -20,5 +20,5 @@ pub use flow::{Dominators, Liveness, Loops, reverse_postorder};
 pub use interpret::{Effect, Machine};
 pub use poly::{Int, Monomial, Poly};
 pub use program::*;
-pub use simplify::{simplify, simplify_noting_merges, without_unused};
+pub use simplify::{is_wide, simplify, simplify_noting_merges, without_unused};
 pub use text::Names;

@@ -15,14 +15,16 @@ const MANY_EDGES: usize = 200;
 /// The largest program that is also tried as it was given.
 const MOST_UNSLICED_EDGES: usize = 300;
 
-/// `program` is the slice of `whole`. `is_false` is asked before each method, with the work spent so far.
+const FAILURE_WEIGHT: u64 = 4;
+
+/// `program` is the slice of `whole`. `is_false` is asked now and then, with the work spent so far.
 pub fn prove(
     whole: &Program,
     program: &Program,
     options: &Options,
     is_false: &dyn Fn(u64) -> bool,
 ) -> Limited<Option<Proof>> {
-    let budget = budget(program, options);
+    let budget = budget(program, options).unless(is_false);
     budget.check_clock()?;
     if let Some(strategy) = options.amortize {
         return segments::prove(program, strategy, &budget);
@@ -37,7 +39,7 @@ pub fn prove(
 
 /// The methods in turn, until one has a proof or the budget is gone.
 struct Attempts<'b> {
-    budget: &'b Budget,
+    budget: &'b Budget<'b>,
     is_false: &'b dyn Fn(u64) -> bool,
     cut_short: bool,
 }
@@ -46,6 +48,11 @@ impl Attempts<'_> {
     fn run_all(&mut self, whole: &Program, program: &Program) -> ControlFlow<Limited<Proof>> {
         let polynomial = checks(program).any(|check| check.bound.degree() > 1);
         let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
+        if let Some(blind) = refine::without_tests(relaxed.as_ref().unwrap_or(program)) {
+            self.run(|budget| {
+                direct::prove(&Flow::new(&blind, &[]), &Shape::default(), Power::Narrow, budget)
+            })?;
+        }
         let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
         if program.graph.edge_count() >= MANY_EDGES {
             let loose = Shape { loose_joins: true, ..Shape::default() };
@@ -87,7 +94,8 @@ impl Attempts<'_> {
 
     /// Gives a method half of what is left, so that it cannot starve those after it.
     fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
-        if (self.is_false)(self.budget.spent()) {
+        // One failure is more reason for doubt than as much work on a method that may yet succeed.
+        if (self.is_false)(self.budget.spent().saturating_mul(FAILURE_WEIGHT)) {
             return ControlFlow::Break(Err(Reason::NoProof));
         }
         let result = self.budget.within(self.budget.left() / 2, method);

@@ -2,17 +2,26 @@
 
 use std::collections::BTreeSet;
 
+use dashu_int::ops::Abs;
+
 use super::budget::{Budget, Limited};
 use super::direct::MOST_DEGREE;
 use super::invariants::Analysis;
 use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
 use super::system::{Flow, Shape, System};
-use super::{Bound, Options, Reason, Stop, budget, refine, with_checks};
-use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId, Var, simplify};
+use super::{Bound, Options, Reason, Stop, budget, refine, refute, with_checks};
+use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId, Var, is_wide, simplify};
 
 /// How many finer shapes get a chance to improve on a bound.
 const MOST_SHAPES: usize = 3;
+
+/// What one shape gave.
+enum Found {
+    /// Some run reaches it.
+    Tight(Bound),
+    Best(Option<Bound>),
+}
 
 /// The tightest polynomial in `allowed` that is found for what the upper checks look at. Their own bounds
 /// are ignored. The result is a guess until it is proved as a claim.
@@ -55,7 +64,10 @@ fn without_bounds(program: &Program) -> Program {
 }
 
 fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>> {
-    let mut best = bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)?;
+    let mut best = match bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)? {
+        Found::Tight(bound) => return Ok(Some(bound)),
+        Found::Best(bound) => bound,
+    };
     // Finer shapes gain a term here and there, which is not worth their price in a bound of high degree.
     let shapes =
         if best.as_ref().is_some_and(|bound| bound.numerator.degree() > 2) { 0 } else { MOST_SHAPES };
@@ -64,18 +76,16 @@ fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>
             best.as_ref().map_or((most_degree(flow), 2), |bound| (bound.numerator.degree().max(1), 16));
         let other =
             budget.within(budget.left() / share, |budget| bound_in(flow, shape, inputs, degree, budget))?;
-        best = best.into_iter().chain(other.flatten()).min_by_key(weight);
+        match other {
+            Some(Found::Tight(bound)) => return Ok(best.into_iter().chain([bound]).min_by_key(weight)),
+            Some(Found::Best(other)) => best = best.into_iter().chain(other).min_by_key(weight),
+            None => {}
+        }
     }
     Ok(best)
 }
 
-fn bound_in(
-    flow: &Flow,
-    shape: &Shape,
-    inputs: &[Var],
-    degree: usize,
-    budget: &Budget,
-) -> Limited<Option<Bound>> {
+fn bound_in(flow: &Flow, shape: &Shape, inputs: &[Var], degree: usize, budget: &Budget) -> Limited<Found> {
     let system = System::build(flow, shape, budget)?;
     let synthesis = Synthesis::new(&mut Analysis::of(&system, budget)?, budget)?;
     let goals = goals(&system, |_| true);
@@ -83,9 +93,12 @@ fn bound_in(
     if shape.wide_limits
         && let Some((bound, _)) = synthesis.least_in(&goals, inputs, Space::new(0, Reach::Narrow), budget)?
     {
-        return Ok(Some(bound));
+        return Ok(Found::Best(Some(bound)));
     }
     let mut best = synthesis.least_bound(&goals, inputs, degree, budget)?.map(|(bound, _)| bound);
+    if let Some(bound) = best.take_if(|bound| is_reached(flow.program, bound)) {
+        return Ok(Found::Tight(bound));
+    }
     let is_square = |(monomial, _): &(Monomial, Int)| matches!(monomial.vars(), [x, y] if x == y);
     let triangular =
         |bound: &Bound| bound.numerator.degree() == 2 && bound.numerator.terms().iter().any(is_square);
@@ -95,7 +108,29 @@ fn bound_in(
             budget.within(budget.left() / 8, |budget| synthesis.least_in(&goals, inputs, space, budget))?;
         best = best.into_iter().chain(wide.flatten().map(|(bound, _)| bound)).min_by_key(weight);
     }
-    Ok(best)
+    Ok(Found::Best(best))
+}
+
+/// Whether a run comes up to the bound on inputs that are not tiny. A search for a better one is then in vain.
+fn is_reached(program: &Program, bound: &Bound) -> bool {
+    let mut probe =
+        with_checks(program, |check| Some(Check { bound: &bound.numerator - 1, ..check.clone() }));
+    for step in probe.graph.edge_weights_mut() {
+        if let Command::Use(_, amount) = &mut step.command {
+            *amount = &*amount * bound.denominator.clone();
+        }
+    }
+    // Below the constants that it tests, a program may not yet have met a limit of its own.
+    let tested = program.graph.edge_weights().filter_map(|step| match &step.command {
+        Command::Assume(atom) => Some(atom.poly.constant_term().abs() + Int::from(2)),
+        _ => None,
+    });
+    let least = tested.filter(|limit| !is_wide(limit)).fold(Int::from(3), Int::max);
+    for var in bound.numerator.vars() {
+        let range = &mut probe.vars[var.index()].range;
+        range.lo = Some(range.nearest(least.clone()));
+    }
+    refute::exists(&probe)
 }
 
 /// The size at each check that is reached from a node which `counts` accepts.

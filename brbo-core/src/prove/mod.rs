@@ -43,10 +43,10 @@ use crate::ir::{
 const BASE_WORK: u64 = 16_000_000;
 const WORK_PER_EDGE: u64 = 20_000;
 
-/// The work that failed attempts may take before each longer search for a counterexample, for each
+/// The work that a proof may take before each longer search for a counterexample, for each
 /// hundred edges.
-const DOUBT: u64 = 50_000;
-const GRAVE_DOUBT: u64 = 1_000_000;
+const DOUBT: u64 = 200_000;
+const GRAVE_DOUBT: u64 = 3_000_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -103,7 +103,7 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
     matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
 }
 
-fn budget(program: &Program, options: &Options) -> Budget {
+fn budget(program: &Program, options: &Options) -> Budget<'static> {
     let work = BASE_WORK + WORK_PER_EDGE * program.graph.edge_count() as u64;
     // Deep nests have bounds of high degree, which take more work even when all goes well.
     let is_deep = || {

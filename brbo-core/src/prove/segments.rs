@@ -176,7 +176,7 @@ struct Bounder<'a> {
     system: &'a System<'a>,
     synthesis: &'a Synthesis<'a>,
     inputs: &'a [Var],
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
 }
 
 impl Bounder<'_> {

@@ -5,6 +5,7 @@
 
 mod coalesce;
 mod control;
+mod covered;
 mod forget;
 mod implicit;
 mod knowledge;
@@ -18,6 +19,7 @@ use std::collections::BTreeSet;
 
 use petgraph::graph::DiGraph;
 
+pub use self::implicit::is_wide;
 use super::{Node, Program, SiteId, Step, Var};
 
 /// Each pass opens chances for the others, but few are left after this many rounds.
@@ -52,7 +54,7 @@ pub fn simplify_noting_merges(program: &Program) -> (Program, Vec<Merge>) {
         }
     }
     implicit::take_back(&mut program);
-    tidy::drop_covered_checks(&mut program);
+    covered::drop_covered_checks(&mut program);
     tidy::tidy(&mut program, &mut merges);
     (program, merges)
 }

@@ -90,6 +90,16 @@ fn only_the_last_check_of_a_growing_stretch_stays() {
     assert_eq!(left_of(text), ["check r <= 5", "use r 1", "use r n"]);
 }
 
+#[test]
+fn a_check_is_dropped_only_if_a_later_one_is_within_reach() {
+    let checks = |second: &str| {
+        let text =
+            format!("input n; if * {{ use r 1; check r <= 2 }}; if {second} {{ use r 2; check r <= 2 }}");
+        left_of(&text).iter().filter(|command| command.starts_with("check")).count()
+    };
+    assert_eq!([checks("*"), checks("n > 0")], [1, 2]);
+}
+
 /// The most by which a check's total passes its bound in a breadth-first search, and whether the search ended.
 fn worst_excess(program: &Program, inputs: [i32; 2], budget: usize) -> (Option<Int>, bool) {
     let start = Machine::new(program, |var| inputs.get(var.index()).map_or(Int::ZERO, |&value| value.into()));

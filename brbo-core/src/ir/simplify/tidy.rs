@@ -6,7 +6,7 @@ use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Link, Merge, only, relink, unlink};
-use crate::ir::{Command, Dominators, Edge, Int, Loops, Node, Program, Side, reverse_postorder};
+use crate::ir::{Command, Dominators, Loops, Node, Program, reverse_postorder};
 
 /// Removes what leads to no check, contracts skips and merges equal branches. Afterwards nodes are numbered
 /// in reverse postorder, and no edge enters the entry. Loops keep their heads and the sites on those.
@@ -106,40 +106,4 @@ fn absorb_skips(program: &mut Program, loops: &Loops) {
     }
     let links = unlink(program).into_iter().filter(|link| owner[link.to.index()] == link.to);
     relink(program, links.map(|link| Link { from: owner[link.from.index()], ..link }));
-}
-
-/// Of two equal checks with only uses between them, drops the one that cannot fail without the other.
-pub fn drop_covered_checks(program: &mut Program) {
-    for first in program.graph.edge_indices() {
-        if let Some(covered) = covered_check(program, first) {
-            program.graph[covered] = Command::Skip.into();
-        }
-    }
-}
-
-fn covered_check(program: &Program, first: Edge) -> Option<Edge> {
-    let Command::Check(check) = program.command(first) else { return None };
-    let towards = if check.side == Side::Upper { Int::ONE } else { Int::NEG_ONE };
-    let (mut approaches, mut retreats, mut edge) = (true, true, first);
-    while approaches || retreats {
-        let node = program.target(edge);
-        edge = only(program.edges_from(node)).filter(|&next| next != first)?;
-        retreats &= only(program.edges_into(node)).is_some();
-        match program.command(edge) {
-            Command::Use(resource, amount) if check.resources.contains(resource) => {
-                let change = program.range_of(amount).scaled(&towards);
-                approaches &= change.is_natural();
-                retreats &= change.scaled(&Int::NEG_ONE).is_natural();
-            }
-            Command::Check(second) if second == check => {
-                return if approaches { Some(first) } else { retreats.then_some(edge) };
-            }
-            _ => return None,
-        }
-        // Nodes are in reverse postorder, so this ends the walk at a back edge.
-        if program.target(edge) <= node {
-            return None;
-        }
-    }
-    None
 }

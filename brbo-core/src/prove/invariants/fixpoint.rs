@@ -66,7 +66,7 @@ pub fn run<'s>(system: &'s System<'s>, budget: &Budget) -> Limited<Analysis<'s>>
 struct Search<'s, 'b> {
     system: &'s System<'s>,
     guesses: Guesses<'s>,
-    budget: &'b Budget,
+    budget: &'b Budget<'b>,
 }
 
 /// The states that one transition brings to its target.

@@ -18,7 +18,7 @@ pub type Monomials = BTreeSet<Monomial>;
 
 pub struct Templates<'a> {
     synthesis: &'a Synthesis<'a>,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
     space: Space<'a>,
     /// By location: the variables that its potential may mention. `None` if it needs no potential.
     vars: Vec<Option<Vec<Var>>>,
@@ -31,7 +31,7 @@ impl<'a> Templates<'a> {
         synthesis: &'a Synthesis<'a>,
         task: &Task,
         space: Space<'a>,
-        budget: &'a Budget,
+        budget: &'a Budget<'a>,
     ) -> Limited<Self> {
         let (system, Task { goals, meters, .. }) = (synthesis.system, task);
         let mut templates = Templates {

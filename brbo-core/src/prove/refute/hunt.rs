@@ -101,6 +101,13 @@ impl<'c> Hunt<'c> {
         None
     }
 
+    /// Whether the best policy for one small input fails a check.
+    pub fn glance(mut self) -> bool {
+        (self.depth, self.steps_left) = (STAGES[1].depth, STAGES[0].steps);
+        let small = self.attempt(|_, _| 3);
+        matches!(self.train(small, self.steps_left), Break(End::Found(_)))
+    }
+
     fn stage(&mut self, first: bool, hint: Option<&Run>) -> ControlFlow<End> {
         if let Some(hint) = hint.filter(|hint| hint.path.len() < 100) {
             self.follow(hint, 20)?;

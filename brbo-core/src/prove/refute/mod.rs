@@ -67,3 +67,8 @@ pub fn search(
     let run = Hunt::new(&whole, effort, deadline).find(Some(&sketch))?;
     replay::replay(program, &run, &outline.inputs)
 }
+
+/// Whether a brief search finds a run that fails a check. The run is not replayed, so this is only a hint.
+pub fn exists(program: &Program) -> bool {
+    Hunt::new(&Code::of(program, &FxHashSet::default()), Effort::Quick, None).glance()
+}

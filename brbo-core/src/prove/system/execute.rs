@@ -17,6 +17,10 @@ const MOST_FLAG_CASES: usize = 16;
 /// A fact whose constant is at least this comes, as a rule, from the range of a type.
 const WIDE: u32 = (1 << 31) - (1 << 16);
 
+/// A join that paths from more locations come to becomes one itself. Otherwise a row of loops that can each be
+/// skipped would have a transition from each loop to every later one.
+const MOST_SOURCES: usize = 4;
+
 /// The work of taking one path over one edge.
 const STEP_COST: usize = 40;
 
@@ -29,6 +33,7 @@ impl<'f> System<'f> {
             cuts: flow.order.iter().copied().filter(|&node| flow.closes_cycle(node)).collect(),
             index: BTreeMap::new(),
             flag_cases: BTreeMap::new(),
+            sources: BTreeMap::new(),
             seen: FxHashSet::default(),
             system: System { flow, locations: Vec::new(), transitions: Vec::new() },
         };
@@ -61,11 +66,13 @@ impl<'f> System<'f> {
 struct Builder<'f, 'b> {
     flow: &'f Flow<'f>,
     shape: &'b Shape,
-    budget: &'b Budget,
+    budget: &'b Budget<'b>,
     /// The nodes at which paths end.
     cuts: BTreeSet<Node>,
     index: BTreeMap<(Node, Case), usize>,
     flag_cases: BTreeMap<Node, BTreeSet<Vec<(Var, Int)>>>,
+    /// For each join, the nodes of the locations whose paths have come to it.
+    sources: BTreeMap<Node, BTreeSet<Node>>,
     seen: FxHashSet<Transition>,
     system: System<'f>,
 }
@@ -84,6 +91,9 @@ impl Builder<'_, '_> {
         while let Some((rank, mut paths)) = pending.pop_first() {
             let node = flow.order[rank];
             let joins = flow.program.edges_into(node).nth(1).is_some();
+            if joins {
+                self.note_source(from, node);
+            }
             if !self.cuts.contains(&node) && paths.len() > if joins { 1 } else { self.shape.paths } {
                 paths = self.merge(node, paths)?;
                 if paths.len() > self.shape.paths {
@@ -101,6 +111,14 @@ impl Builder<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn note_source(&mut self, from: usize, join: Node) {
+        let sources = self.sources.entry(join).or_default();
+        sources.insert(self.system.locations[from].node);
+        if sources.len() > MOST_SOURCES {
+            self.cuts.insert(join);
+        }
     }
 
     fn start(&self, from: usize) -> Option<Path> {
