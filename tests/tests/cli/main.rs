@@ -12,6 +12,7 @@ mod formats;
 mod infer;
 mod inference;
 mod input;
+mod layers;
 mod packaging;
 mod process;
 mod verdicts;

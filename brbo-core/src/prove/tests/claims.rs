@@ -130,14 +130,20 @@ fn selective_amortization_finds_the_papers_three_groups() {
 }
 
 #[test]
-fn a_long_chain_of_tests_in_a_loop_is_proved() {
-    let tests: String = (0..60).map(|value| format!("if b == {value} {{ grow 1 }}\n")).collect();
-    let text = format!("i = 0; while i < n {{ i += 1; havoc b in 0..=255\n{tests} }}");
-    assert!(proof(&program(&text, "60 * n"), None).is_some());
-    assert!(matches!(
-        crate::prove::decide(&program(&text, "n - 1"), &Options::default()),
-        Outcome::Refuted(_)
-    ));
+fn long_chains_are_proved() {
+    let in_a_loop = "i = 0; while i < n { i += 1; havoc b in 0..=255\nCHAIN }";
+    let chains = [
+        (in_a_loop, "if b == NUMBER { grow 1 }"),
+        (in_a_loop, "q = div(b, NUMBER); if b == NUMBER * q { grow 1 }"),
+        ("CHAIN", "if k > NUMBER { i = 0; while i < n { i += 1; grow 1 } }"),
+    ];
+    for (frame, link) in chains {
+        let chain: Vec<_> = (2..42).map(|number| link.replace("NUMBER", &number.to_string())).collect();
+        let text = frame.replace("CHAIN", &chain.join("\n"));
+        assert!(proof(&program(&text, "40 * n"), None).is_some(), "{link}");
+        let outcome = crate::prove::decide(&program(&text, "n - 1"), &Options::default());
+        assert!(matches!(outcome, Outcome::Refuted(_)), "{link}");
+    }
 }
 
 #[test]
