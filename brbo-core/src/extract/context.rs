@@ -7,7 +7,7 @@ use proc_macro2::Span;
 use typed_arena::Arena;
 
 use super::claim::{Plan, Survey};
-use super::machine::{Action, Graph, Inputs, LoopMemory};
+use super::machine::{Action, Graph, Inputs, LoopMemory, Rereading};
 use super::notes::Notes;
 use super::prelude::*;
 use super::syntax::{Caches, Callable, Frame, Parsed};
@@ -41,6 +41,7 @@ pub struct Extractor<'a> {
     pub borrows_stored: Vec<Cell>,
     pub inputs: Inputs,
     pub contents_made: u32,
+    pub rereading: Rereading,
     /// The cursor of each input sequence, by its contents.
     pub cursors: BTreeMap<u32, Cell>,
     /// Whether elements of a generic type have been looked at, by the type's name.
@@ -84,6 +85,7 @@ impl<'a> Extractor<'a> {
             borrows_stored: Vec::new(),
             inputs: Inputs::default(),
             contents_made: 0,
+            rereading: Rereading::default(),
             cursors: BTreeMap::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),

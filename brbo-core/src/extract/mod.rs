@@ -174,7 +174,7 @@ mod prelude {
     pub(super) use super::SiteKind;
     pub(super) use super::context::Extractor;
     pub(super) use super::domain::*;
-    pub(super) use super::machine::{Arrival, CellInfo, End, Eval, Exit, State, Stop, reached};
+    pub(super) use super::machine::{Arrival, CellInfo, End, Eval, Exit, Question, State, Stop, reached};
     pub(super) use super::notes::Why;
     pub(super) use crate::ir::{Atom, Cause, Expr, Int, Poly, Range, Role, SiteId, Var};
     pub(super) use crate::source::{AdtId, FnId, Name};

@@ -299,3 +299,9 @@ pub fn exhausted_range(range: std::ops::RangeInclusive<u8>) -> Option<Vec<u8>> {
 pub fn overflowing_hint(n: usize) -> Vec<u8> {
     if (0..=n).size_hint().1.is_some() { vec![] } else { vec![0] }
 }
+
+#[bound(sum(return, |row| row.len()) <= text.len())] // holds
+#[bound(sum(return, |row| row.len()) < text.len())] // fails: text = "a"
+pub fn collect_whose_type_comes_later(text: &str) -> Vec<Vec<char>> {
+    text.lines().map(|line| line.chars().collect()).collect()
+}

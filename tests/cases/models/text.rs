@@ -249,3 +249,20 @@ pub fn least(a: &str, b: &str, mut out: &mut String) {
 pub fn no_test_matches_an_empty_text(test: fn(char) -> bool) -> &'static str {
     if "".contains(test) { "" } else { "x" }
 }
+
+#[bound(return.len() <= 5 * text.len())] // holds
+#[bound(return.len() <= 4 * text.len())] // fails: text = "&"
+pub fn chained_replacements(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
+}
+
+#[bound(return.len() <= 5 * text.len())] // fails: text = "<", whose escape is escaped again
+pub fn replacements_in_the_wrong_order(text: &str) -> String {
+    text.replace('<', "&lt;").replace('&', "&amp;")
+}
+
+#[bound(return.len() <= 3 * c.len_utf8())] // holds
+#[bound(return.len() <= 2 * c.len_utf8())] // fails: c = '/'
+pub fn digits_of_a_char(c: char) -> String {
+    if "/?#".contains(c) { format!("%{:02X}", c as u32) } else { format!("{}", c as u32) }
+}

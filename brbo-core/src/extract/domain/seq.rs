@@ -28,8 +28,20 @@ pub enum Contents {
     Items(Rc<[Value]>),
     /// Unknown, but equal to that of any sequence with the same number.
     Same(u32),
+    /// What those contents have from this offset to their end.
+    Suffix(u32, Poly),
+    /// A text that has this many bytes of any value, and otherwise only these.
+    Patched(Poly, Rc<[u8]>),
     /// Of a map or a set: whether this key is in it, as 0 or 1.
     Member(Rc<Value>, Poly),
+}
+
+/// Where a match is looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Anchor {
+    Start,
+    End,
+    Anywhere,
 }
 
 /// What the function has asked of a buffer's capacity.
@@ -58,6 +70,17 @@ pub enum SeqKind {
     Heapless,
     ArrayString,
     HeaplessString,
+}
+
+impl Contents {
+    /// The contents with a name that these are the end of, and where in them these start.
+    pub fn position(&self) -> Option<(u32, Poly)> {
+        match self {
+            Contents::Same(contents) => Some((*contents, Poly::ZERO)),
+            Contents::Suffix(contents, offset) => Some((*contents, offset.clone())),
+            _ => None,
+        }
+    }
 }
 
 impl SeqKind {

@@ -66,6 +66,9 @@ pub enum Shape {
     Generic,
     /// The argument of an `into()` whose target is not known yet.
     Converted,
+    /// The items of a `collect()` whose target is not known yet, in a `Converted`: a `Vec` of them, unless
+    /// the target turns out not to take them all.
+    Collected,
     /// A map, a key, and whether the key is there.
     Entry,
     /// `Read::take`: the bytes left.

@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use super::emit::REMEMBERED;
-use super::memory::Seen;
 use crate::extract::prelude::*;
 
 /// Longer lists of known elements are kept as stats only.
@@ -19,6 +17,14 @@ impl Extractor<'_> {
     pub fn new_contents(&mut self) -> Contents {
         self.contents_made += 1;
         Contents::Same(self.contents_made)
+    }
+
+    /// `seq`, with a name for its contents, so that questions about them get the same answer twice.
+    pub fn identified(&mut self, seq: Seq) -> Seq {
+        match seq.contents {
+            Contents::Unknown => Seq { contents: self.new_contents(), ..seq },
+            _ => seq,
+        }
     }
 
     pub fn seq_of(&mut self, kind: SeqKind, elem: Ty, items: Vec<Value>) -> Eval<Seq> {
@@ -166,32 +172,19 @@ impl Extractor<'_> {
             return Ok(item);
         }
         let seq = &self.pass_over(seq)?;
-        let Contents::Same(contents) = seq.contents else { return self.draw(seq) };
-        if let Some(element) = self.seen(contents, index) {
+        let Some(question) = Question::at(seq, index) else { return self.draw(seq) };
+        if let Some(element) = self.recall(&question) {
             return Ok(element);
         }
-        let element = match self.cursors.get(&contents).copied() {
-            Some(cursor) => self.advance_cursor(cursor, seq, index)?,
-            None => self.draw(seq)?,
+        let element = if let Contents::Same(contents) = seq.contents
+            && let Some(&cursor) = self.cursors.get(&contents)
+        {
+            self.advance_cursor(cursor, seq, index)?
+        } else {
+            self.draw(seq)?
         };
-        if !element.borrows() {
-            self.note_seen(contents, index, &element);
-        }
+        self.note(question, &element);
         Ok(element)
-    }
-
-    /// What was found at `index` of these contents before. A negative one numbers a question about them.
-    pub fn seen(&self, contents: u32, index: &Poly) -> Option<Value> {
-        let found = self.state.seen.iter().find(|seen| seen.contents == contents && seen.index == *index);
-        found.map(|seen| seen.element.clone())
-    }
-
-    pub fn note_seen(&mut self, contents: u32, index: &Poly, element: &Value) {
-        let seen = Rc::make_mut(&mut self.state.seen);
-        if seen.len() == REMEMBERED {
-            seen.remove(0);
-        }
-        seen.push(Seen { contents, index: index.clone(), element: element.clone() });
     }
 
     /// Lets a loop that indexes an input from left to right share out its sums, as an iterator does.
@@ -252,7 +245,11 @@ impl Extractor<'_> {
                 Seq { contents: known_part(seq, rest), ..self.without(seq, &element)? },
             ));
         }
-        let element = self.draw(seq)?;
+        let is_plain = end == Some(End::Front) && matches!(seq.elem, Ty::Int(_) | Ty::Char);
+        let question = Question::at(seq, &Poly::ZERO).filter(|_| is_plain);
+        let known = question.as_ref().and_then(|question| self.recall(question));
+        let element = known.map_or_else(|| self.draw(seq), Ok)?;
+        question.into_iter().for_each(|question| self.note(question, &element));
         Ok((element.clone(), self.without(seq, &element)?))
     }
 
@@ -321,6 +318,8 @@ impl Extractor<'_> {
         let mut part = self.portion(seq, end - start)?.view();
         if let (Some(start), Some(end)) = (as_index(start), as_index(end)) {
             part.contents = known_part(seq, start..end);
+        } else if let Some((contents, offset)) = seq.contents.position().filter(|_| *end == seq.len) {
+            part.contents = Contents::Suffix(contents, offset + start);
         }
         Ok(part)
     }

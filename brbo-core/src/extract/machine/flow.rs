@@ -204,7 +204,10 @@ impl<'a> Extractor<'a> {
     /// Runs `body` for ever: it ends only by a jump. Each trial run shows more of what a round changes,
     /// until the state at the head covers the state that comes back to it.
     pub fn repeat<T>(&mut self, mut body: impl FnMut(&mut Self) -> Eval<()>) -> Eval<T> {
-        self.run_loop(&mut body).and(Err(Stop::Diverged))
+        self.rereading.loops += 1;
+        let ended = self.run_loop(&mut body);
+        self.rereading.loops -= 1;
+        ended.and(Err(Stop::Diverged))
     }
 
     fn run_loop(&mut self, body: &mut dyn FnMut(&mut Self) -> Eval<()>) -> Eval<()> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::cells::Cells;
+use super::recall::Seen;
 use crate::extract::claim::Watch;
 use crate::extract::prelude::*;
 
@@ -16,14 +17,6 @@ pub struct State {
     pub facts: Rc<Vec<Fact>>,
     pub computed: Rc<Vec<Computed>>,
     pub seen: Rc<Vec<Seen>>,
-}
-
-/// An element that was read before, so that reading it again gives the same value.
-#[derive(Clone, PartialEq)]
-pub struct Seen {
-    pub contents: u32,
-    pub index: Poly,
-    pub element: Value,
 }
 
 /// `form` lies in `range`.

@@ -230,8 +230,26 @@ impl Extractor<'_> {
             vars.push(var);
         }
         self.instantiate(&head.templates, vars.iter().map(|&var| var.into()).collect());
+        for &cell in head.templates.keys() {
+            let named = self.named(&self.state.cells.get_or_absent(cell).clone());
+            self.state.cells.insert(cell, named);
+        }
         self.emit(Command::Skip, None);
         EnteredLoop { node: self.state.node, cells: self.state.cells.clone(), vars }
+    }
+
+    /// `value`, with a name for the contents of each slice that it or its fields refer to, which lasts for one round.
+    fn named(&mut self, value: &Value) -> Value {
+        match value {
+            Value::Shared(inner) => match &**inner {
+                Value::Seq(seq) => Value::from(self.identified((**seq).clone())).shared(),
+                _ => value.clone(),
+            },
+            _ if matches!(value.shape(), Some(Shape::Struct(_))) => {
+                value.with_parts(value.parts().iter().map(|part| self.named(part)).collect())
+            }
+            _ => value.clone(),
+        }
     }
 
     /// Draws the back edge, unless the head has to be widened first.

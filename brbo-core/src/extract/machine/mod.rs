@@ -11,6 +11,7 @@ mod fresh;
 mod measuring;
 mod memory;
 mod merge;
+mod recall;
 mod typing;
 mod widen;
 
@@ -20,6 +21,7 @@ pub use flow::{Action, Arrival, Exit};
 pub use fresh::Inputs;
 pub use memory::{CellInfo, State};
 pub use merge::LoopMemory;
+pub use recall::{Question, Rereading};
 
 use super::Unsupported;
 

@@ -1,10 +1,10 @@
-//! `char`, and the ASCII tests that it shares with `u8`.
+//! `char`.
 
 use super::Call;
 use crate::extract::prelude::*;
 
 /// The first code of each UTF-8 width after 1.
-const WIDER_FROM: [u32; 3] = [0x80, 0x800, 0x1_0000];
+pub const WIDER_FROM: [u32; 3] = [0x80, 0x800, 0x1_0000];
 
 pub fn width_of(code: &Int) -> i32 {
     1 + WIDER_FROM.iter().filter(|&&first| *code >= Int::from(first)).count() as i32
@@ -55,7 +55,15 @@ impl Extractor<'_> {
             "to_digit" | "is_digit" => {
                 let radix = self.integer(call.arg(0)?)?.poly;
                 let digit = |this: &mut Self, fail| {
-                    this.perhaps(le(&c.width, 1), fail)?;
+                    match as_index(&radix) {
+                        Some(radix @ (10 | 16)) => {
+                            let class = if radix == 10 { "is_ascii_digit" } else { "is_ascii_hexdigit" };
+                            let is_digit = this.class_test(&call.value, class)?;
+                            this.require_true(&is_digit, fail)?;
+                        }
+                        _ => this.maybe(Why::Contents, fail)?,
+                    }
+                    this.assume(le(&c.width, 1))?;
                     Ok(Value::int(this.pick(0, radix - 1, Why::Contents), Some(IntTy::U32)))
                 };
                 if call.name == "to_digit" {
@@ -64,16 +72,8 @@ impl Extractor<'_> {
                     self.passes(|this, fail| digit(this, fail).map(drop))?
                 }
             }
-            name if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
-            "is_control" => self.passes(|this, fail| this.perhaps(le(&c.width, 2), fail))?,
-            "is_alphabetic"
-            | "is_alphanumeric"
-            | "is_numeric"
-            | "is_whitespace"
-            | "is_uppercase"
-            | "is_lowercase"
-            | "eq_ignore_ascii_case" => self.unknown_bool(),
-            _ => return self.decline(),
+            "eq_ignore_ascii_case" => self.unknown_bool(),
+            name => self.class_test(&call.value, name)?,
         })
     }
 
@@ -94,40 +94,6 @@ impl Extractor<'_> {
     pub fn escaped_len(&mut self, c: &Char) -> Poly {
         let longest = self.select(ge(&c.width, 4), 10, &c.width + 5);
         self.pick(&c.width, longest, Why::Contents)
-    }
-
-    /// `is_ascii` and its relatives, on a `char` or a `u8`.
-    pub fn ascii_test(&mut self, value: &Value, name: &str) -> Eval {
-        // The codes that pass lie in this range; where it is exact, all of it does.
-        let (lo, hi, exact) = match name {
-            "is_ascii" => (0, 127, true),
-            "is_ascii_digit" => (b'0', b'9', true),
-            "is_ascii_uppercase" => (b'A', b'Z', true),
-            "is_ascii_lowercase" => (b'a', b'z', true),
-            "is_ascii_graphic" => (b'!', b'~', true),
-            "is_ascii_alphabetic" => (b'A', b'z', false),
-            "is_ascii_alphanumeric" | "is_ascii_hexdigit" => (b'0', b'z', false),
-            "is_ascii_whitespace" => (b'\t', b' ', false),
-            "is_ascii_punctuation" | "is_ascii_control" => (0, 127, false),
-            _ => return self.decline(),
-        };
-        self.passes(|this, fail| {
-            if let (Value::Char(c), "is_ascii") = (value, name) {
-                return this.require(le(&c.width, 1), fail).and_then(|()| this.assume(le(&c.code, 127)));
-            }
-            let end = |code: u8| {
-                if matches!(value, Value::Char(_)) {
-                    char::from(code).into()
-                } else {
-                    Value::byte(i32::from(code))
-                }
-            };
-            if exact {
-                return this.require_between(value, &end(lo), &end(hi), true, fail);
-            }
-            this.maybe(Why::Contents, fail)?;
-            this.insist(|this, never| this.require_between(value, &end(lo), &end(hi), true, never))
-        })
     }
 
     /// The `char` with this code, which lies in `range`.
@@ -169,10 +135,14 @@ impl Extractor<'_> {
             ));
         }
         let widest = text.as_str().map_or(4, |known| known.chars().map(char::len_utf8).max().unwrap_or(1));
-        let (code, width) = (
-            self.pick_in(between(0, u32::from(char::MAX)), Why::Contents),
-            self.pick(1, Poly::constant(widest), Why::Choice),
-        );
+        let question = Question::at(text, &Poly::ZERO).filter(|_| end == Some(End::Front));
+        let (code, width) = match question.and_then(|question| self.recall(&question)) {
+            Some(Value::Char(c)) => (c.code.clone(), c.width.clone()),
+            _ => (
+                self.pick_in(between(0, u32::from(char::MAX)), Why::Contents),
+                self.pick(1, Poly::constant(widest), Why::Choice),
+            ),
+        };
         self.assume(le(&width, &text.len))?;
         let mut rest = text.resized(&text.len - &width);
         rest.stats.extend(text.stats.get(&Stat::Chars).map(|chars| (Stat::Chars, chars - 1)));
@@ -195,6 +165,7 @@ impl Extractor<'_> {
         Some(match (name, args) {
             ("from_u32", [code]) => self.optional(|this, fail| from_code(this, code, fail)),
             ("from_u32_unchecked", [code]) => self.insist(|this, fail| from_code(this, code, fail)),
+
             ("from_digit", [_, _]) => self.optional(|this, fail| {
                 this.maybe(Why::Contents, fail)?;
                 Ok(Value::char(this.pick_in(between(b'0', b'z'), Why::Contents), 1))

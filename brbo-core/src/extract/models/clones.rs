@@ -1,6 +1,7 @@
 //! `Clone` and `Cow`. A `clone` that the crate writes itself need not keep any size.
 
 use super::Call;
+use super::capacity::with_tight_room;
 use crate::extract::prelude::*;
 use crate::extract::syntax::adt_of;
 
@@ -54,11 +55,7 @@ impl Extractor<'_> {
                 Shape::Counted => Ok(value.clone()),
                 Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
                 // A closure's own state would have to be copied too.
-                Shape::Iter(_)
-                    if !self.is_pure(value)? || value.any(&mut |part| matches!(part, Value::Mut(_))) =>
-                {
-                    self.decline()
-                }
+                Shape::Iter(_) if !self.is_self_contained(value)? => self.decline(),
                 _ if adt_of(value).is_some_and(|id| !self.derives(id, "Clone")) => {
                     match self.std_impl(&ty, "Clone", "clone", None) {
                         Some(callee) => self.call_function(callee, vec![value.clone().shared()], &ty),
@@ -136,6 +133,14 @@ impl Extractor<'_> {
             _ => return self.decline(),
         };
         Ok(Value::compound(Shape::Cow, [owned.into(), contents]))
+    }
+
+    /// `+=`, which borrows rather than copies where one side is empty, and so keeps no capacity.
+    pub fn append_to_cow(&mut self, cow: &Place, more: &Seq) -> Eval<()> {
+        let text = self.seq_at(&cow.part(1))?;
+        let longer = self.concatenated(&text, more)?;
+        let owned = self.unknown_bool();
+        self.write(cow, Value::compound(Shape::Cow, [owned, with_tight_room(longer).into()]))
     }
 
     pub fn cow_method(&mut self, cow: &Operand, call: &Call) -> Eval {

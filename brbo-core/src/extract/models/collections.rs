@@ -41,6 +41,12 @@ impl Extractor<'_> {
         if let Some(result) = self.container_method(place, seq, call)? {
             return Ok(result);
         }
+        if let ("push_mut" | "push_back_mut" | "push_front_mut", [item]) = (call.name, call.args.as_slice()) {
+            let item = self.coerce(item.clone(), &seq.elem).and_then(|item| self.detach(&item))?;
+            let grown = self.pushed(seq, item.clone())?;
+            self.replace_seq(place, grown)?;
+            return Ok(self.lend_element(place, item)?.into());
+        }
         match self.grown(seq, call.name.trim_start_matches("try_"), &call.args)? {
             Some(grown) => self.grow(place, grown, call.name),
             None => self.removing_method(place, seq, call),
@@ -55,6 +61,10 @@ impl Extractor<'_> {
                 // An inline vector moves into a new allocation.
                 let room = seq.room.clone().filter(|_| seq.kind == SeqKind::Heap);
                 Seq { room, ..seq.shuffled().to_kind(SeqKind::Vec) }.into()
+            }
+            ("into_flattened", []) => {
+                self.take(&call.receiver)?;
+                self.flattened_arrays(seq)?.to_kind(SeqKind::Vec).into()
             }
             ("into_boxed_slice", []) => {
                 self.take(&call.receiver)?;
@@ -216,7 +226,7 @@ impl Extractor<'_> {
 
     /// The new items are only taken when the result is dropped, so taking them must have no effect.
     fn splice(&mut self, place: &Place, seq: &Seq, range: &Value, items: &Value) -> Eval {
-        if !self.is_pure(items)? || items.any(&mut |part| matches!(part, Value::Mut(_))) {
+        if !self.is_self_contained(items)? {
             return self.decline();
         }
         let items = self.plain_source(items.clone())?;

@@ -105,13 +105,25 @@ impl Extractor<'_> {
             Order::Gt => lt(y, x),
             Order::Ge => ge(x, y),
         };
-        if !matches!(a, Value::Char(_)) {
+        let (a, b) = (self.uncast(&a), self.uncast(&b));
+        if !matches!(a, Value::Char(_)) && !matches!(b, Value::Char(_)) {
             return Ok(self.truth(test));
         }
         let outcome = |this: &mut Self, holds: bool| {
             this.relate_width(&a).and_then(|()| this.relate_width(&b)).map(|()| holds.into())
         };
         self.branch(test, |this| outcome(this, true), |this| outcome(this, false))
+    }
+
+    /// The `char` that a number was cast from, or else the value itself.
+    pub fn uncast(&mut self, value: &Value) -> Value {
+        match value {
+            Value::Int(num) if num.poly.as_constant().is_none() => {
+                self.recall(&Question::Cast(num.poly.clone()))
+            }
+            _ => None,
+        }
+        .unwrap_or_else(|| value.clone())
     }
 
     /// States what the known range of a `char`'s code says of its width.
@@ -144,7 +156,26 @@ impl Extractor<'_> {
                 _ => self.maybe(Why::Contents, fail)?,
             }
         }
+        let value = self.uncast(&value);
         self.relate_width(&value)
+    }
+
+    /// Whether a number or a `char` is one of these. `None` unless all of them are constants.
+    pub fn is_among(&mut self, value: &Value, set: &[Value]) -> Eval<Option<Value>> {
+        let value = self.referent(value)?;
+        let codes: Option<Vec<_>> =
+            set.iter().map(|member| Some((rank(member)?.as_constant()?, member))).collect();
+        let (Some(code), Some(mut codes)) = (rank(&value), codes) else { return Ok(None) };
+        if let Some(code) = code.as_constant() {
+            return Ok(Some(codes.iter().any(|(member, _)| *member == code).into()));
+        }
+        codes.sort_by(|a, b| a.0.cmp(&b.0));
+        let (Some((_, first)), Some((_, last))) = (codes.first(), codes.last()) else { return Ok(None) };
+        let among = |this: &mut Self, fail| {
+            this.maybe(Why::Contents, fail)?;
+            this.insist(|this, never| this.require_between(&value, first, last, true, never))
+        };
+        self.passes(among).map(Some)
     }
 
     fn three_way(&mut self, a: &Value, b: &Value) -> Eval {

@@ -145,6 +145,9 @@ impl Extractor<'_> {
         {
             return Ok(Value::compound(Shape::Converted, [value]));
         }
+        if value.shape() == Some(Shape::Collected) {
+            return self.finish_collecting(&value, ty);
+        }
         if from.peeled().adt().is_some() || ty.adt().is_some() {
             let args = [value];
             if let Some(callee) = self

@@ -158,7 +158,7 @@ impl Extractor<'_> {
                 self.case_changed(call, changed)?
             }
             ("escape_ascii", []) => self.escaped_byte(),
-            (name, _) if name.starts_with("is_ascii") => self.ascii_test(&call.value, name)?,
+            (name, _) if name.starts_with("is_ascii") => self.class_test(&call.value, name)?,
             ("eq_ignore_ascii_case", _) => self.unknown_bool(),
             _ => return self.decline(),
         })
@@ -169,6 +169,15 @@ impl Extractor<'_> {
     }
 
     fn power(&mut self, base: &Poly, exponent: &Poly) -> Eval<Poly> {
+        let (bases, exponents) = (self.interval(base), self.interval(exponent));
+        if exponent.as_constant().is_none()
+            && let (Range { lo: Some(least), hi: Some(most) }, Some(highest)) = (bases, exponents.hi)
+            && let Ok(highest @ ..=MAX_EXPONENT) = usize::try_from(highest)
+            && least >= Int::ONE
+            && bit_len(&most) * highest <= 2 * MAX_EXPONENT
+        {
+            return Ok(self.pick_in(between(1, most.pow(highest)), Why::Contents));
+        }
         match as_index(exponent).filter(|&exponent| exponent <= MAX_EXPONENT) {
             Some(exponent) => Ok((0..exponent).fold(1.into(), |power, _| self.product(&power, base))),
             None => self.refuse_model(
@@ -256,6 +265,9 @@ impl Extractor<'_> {
     pub fn integer_function(&mut self, ty: IntTy, name: &str, args: &[Value]) -> Option<Eval> {
         let int = Ty::Int(Some(ty));
         Some(match (name, args) {
+            ("from_be_bytes" | "from_le_bytes" | "from_ne_bytes", [Value::Seq(bytes)]) => {
+                self.assume(eq(&bytes.len, Poly::constant(ty.bits / 8))).and_then(|()| self.fresh(&int, None))
+            }
             ("from_be_bytes" | "from_le_bytes" | "from_ne_bytes" | "from_be" | "from_le", [_]) => {
                 self.unknown_call(args, int, None)
             }

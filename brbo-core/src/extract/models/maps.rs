@@ -1,5 +1,6 @@
 //! `HashMap`, `BTreeMap`, `HashSet` and `BTreeSet`. A map is a sequence of key and value pairs.
 
+use super::Arith;
 use super::Call;
 use super::iter::listed;
 use crate::extract::prelude::*;
@@ -48,6 +49,24 @@ impl Extractor<'_> {
             }
             ("is_disjoint", [_]) => Ok(self.unknown_bool()),
             _ => self.map_update(call),
+        }
+    }
+
+    /// `&a | &b` and its relatives.
+    pub fn set_operator(&mut self, op: Arith, a: &Seq, b: &Seq) -> Eval {
+        let method = match op {
+            Arith::BitOr => "union",
+            Arith::BitAnd => "intersection",
+            Arith::BitXor => "symmetric_difference",
+            Arith::Sub => "difference",
+            _ => return self.decline(),
+        };
+        let result = self.set_operation(a, b, method)?;
+        // Clones that are not faithful may turn out equal to each other.
+        if self.clones_faithfully(&result.elem) {
+            Ok(Seq { room: None, ..result }.into())
+        } else {
+            self.decline()
         }
     }
 
@@ -116,6 +135,11 @@ impl Extractor<'_> {
             ("pop_first" | "pop_last", []) => self.optional(|this, fail| {
                 this.require_element(map, fail)?;
                 this.remove_found(place, &1.into(), fail)
+            }),
+            ("first_entry" | "last_entry", []) => self.optional(|this, fail| {
+                this.require_element(map, fail)?;
+                let key = Value::Unknown(map.elem.arg(0), None);
+                Ok(Value::compound(Shape::Entry, [place.clone().into(), key, true.into()]))
             }),
             ("drain", []) => {
                 let removed = self.cut_out(place, map, None)?;

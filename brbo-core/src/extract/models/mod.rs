@@ -6,6 +6,7 @@ mod arithmetic;
 mod bytes;
 mod capacity;
 mod chars;
+mod classes;
 mod clones;
 mod collections;
 mod compare;
@@ -103,6 +104,9 @@ impl Extractor<'_> {
             receiver = inner;
         }
         let value = before.map_or_else(|| self.load(&receiver), Ok)?;
+        if value.parts().first().is_some_and(|part| part.shape() == Some(Shape::Collected)) {
+            return Err(Stop::Declined(Some(self.untyped_collect().into())));
+        }
         let call = &Call { name, written, receiver, value, holding, args, turbofish, want };
         if let Some(cow) = cow.filter(|_| matches!(name, "to_mut" | "into_owned")) {
             return self.cow_method(&cow, call);
@@ -230,14 +234,6 @@ impl Extractor<'_> {
     /// Stores a changed sequence, for a method that returns nothing.
     pub fn update(&mut self, place: &Place, seq: Seq) -> Eval {
         self.replace_seq(place, seq).map(|()| Value::unit())
-    }
-
-    /// `seq`, with a name for its contents, so that questions about them get the same answer twice.
-    pub fn identified(&mut self, seq: Seq) -> Seq {
-        match seq.contents {
-            Contents::Unknown => Seq { contents: self.new_contents(), ..seq },
-            _ => seq,
-        }
     }
 
     /// Goes on where something about the contents is so, which is only possible if `fact` holds.

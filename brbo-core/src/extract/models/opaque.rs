@@ -49,7 +49,15 @@ impl Extractor<'_> {
             ("Instant", "elapsed" | "duration_since") => standard("Duration"),
             ("Duration", "as_secs") | ("Metadata", "len") => unsigned(64),
             ("Duration", "as_millis" | "as_micros" | "as_nanos") => unsigned(128),
-            ("Duration", "subsec_millis" | "subsec_micros" | "subsec_nanos") => unsigned(32),
+            ("Duration", "subsec_millis") => return Ok(self.below(1_000)),
+            ("Duration", "subsec_micros") => return Ok(self.below(1_000_000)),
+            ("Duration", "subsec_nanos") => return Ok(self.below(1_000_000_000)),
+            ("Duration", "as_secs_f64") => Ty::Float(Some(64)),
+            ("SystemTime", "elapsed" | "duration_since") => standard("Duration").result(),
+            ("DefaultHasher", "finish") => unsigned(64),
+            ("Path" | "PathBuf", "components" | "ancestors" | "iter") => {
+                return Ok(any_items(Ty::Unknown, None));
+            }
             ("SocketAddr", "port") => unsigned(16),
             ("Ipv4Addr", "octets") => return Ok(Seq::bytes(SeqKind::Array, 4).into()),
             ("Ipv6Addr", "octets") => return Ok(Seq::bytes(SeqKind::Array, 16).into()),
@@ -63,7 +71,11 @@ impl Extractor<'_> {
         self.unknown_call(&call.args, output, None)
     }
 
-    fn non_zero(&mut self, owner: &str) -> Eval {
+    fn below(&mut self, limit: u32) -> Value {
+        Value::int(self.pick_in(between(0, limit - 1), Why::Contents), Some(IntTy::U32))
+    }
+
+    pub fn non_zero(&mut self, owner: &str) -> Eval {
         let ty = IntTy::named(&owner["NonZero".len()..].to_lowercase(), self.usize.bits);
         let number = self.pick_in(IntTy::range(ty), Why::Contents);
         self.assume(ne(&number, 0))?;
@@ -83,7 +95,10 @@ impl Extractor<'_> {
             ("Cursor", "new", [bytes]) if matches!(self.referent(bytes)?, Value::Seq(_)) => {
                 return Ok(Value::compound(Shape::Cursor, [bytes.clone(), Value::int(0, Some(OFFSET))]));
             }
-            ("BufReader", "new" | "with_capacity", _) | ("Instant", "now", []) => standard(owner),
+            ("BufReader", "new" | "with_capacity", _)
+            | ("Instant" | "SystemTime", "now", [])
+            | ("DefaultHasher", "new", [])
+            | ("Path", "new", [_]) => standard(owner),
             ("File", "open", _) | ("TcpStream", "connect", _) | ("TcpListener", "bind", _) => {
                 standard(owner).result()
             }
@@ -93,12 +108,19 @@ impl Extractor<'_> {
         self.unknown_call(args, output, None)
     }
 
-    /// The functions of `std::io`.
-    pub fn io_function(&mut self, name: &str, args: &[Value]) -> Eval {
-        match (name, args) {
-            ("copy", [reader, writer]) => self.copy_all(reader, writer),
-            ("stdin", []) => Ok(Value::Unknown(standard("Stdin"), None)),
-            _ => self.decline(),
-        }
+    /// The functions of `std::io`, `std::fs` and `std::env`.
+    pub fn system_function(&mut self, module: &str, name: &str, args: &[Value]) -> Eval {
+        let text = || Ty::text(SeqKind::String);
+        let output = match (module, name, args) {
+            ("io", "copy", [reader, writer]) => return self.copy_all(reader, writer),
+            ("io", "stdin", []) => standard("Stdin"),
+            ("fs", "read", _) => Ty::text(SeqKind::Vec).result(),
+            ("fs", "read_to_string", _) | ("env", "var", _) => text().result(),
+            ("fs", "read_dir", _) => Ty::iterator(standard("DirEntry").result()).result(),
+            ("env", "args", []) => Ty::iterator(text()),
+            ("env", "vars", []) => Ty::iterator(Ty::tuple([text(), text()])),
+            _ => return self.decline(),
+        };
+        self.unknown_call(args, output, None)
     }
 }

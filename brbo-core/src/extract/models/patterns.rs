@@ -37,14 +37,6 @@ impl Needle {
     }
 }
 
-/// Where a match is looked for.
-#[derive(Clone, Copy)]
-pub enum Anchor {
-    Start,
-    End,
-    Anywhere,
-}
-
 impl Anchor {
     pub fn of(method: &str) -> Anchor {
         match method {
@@ -61,18 +53,13 @@ impl Anchor {
             Anchor::Anywhere => (0..=text.len()).any(|start| text[start..].starts_with(needle)),
         }
     }
-
-    /// A negative number that no other question has.
-    fn question(self, needle: &[u8]) -> Poly {
-        let digits = needle.iter().fold(Int::from(self as u8 + 1), |number, &byte| number * 256 + byte);
-        (-digits).into()
-    }
 }
 
 impl Extractor<'_> {
     pub fn pattern_method(&mut self, text: &Seq, call: &Call) -> Eval {
         let is_counted = matches!(call.name, "splitn" | "rsplitn");
         let needle = &self.needle(call.arg(usize::from(is_counted))?, text)?;
+
         let (anchor, is_solid) = (Anchor::of(call.name), self.surely(ge(&needle.least, 1)));
         // Where a match starts, and its length.
         let locate = |this: &mut Self, fail| {
@@ -127,6 +114,48 @@ impl Extractor<'_> {
         })
     }
 
+    /// The searches for one `char` that tell something about it. `None` if the call is not one of these.
+    pub fn char_pattern_method(&mut self, text: &Seq, call: &Call) -> Eval<Option<Value>> {
+        let [pattern] = call.args.as_slice() else { return Ok(None) };
+        if let (Value::Char(_), Some(set), "contains") = (pattern, text.as_str(), call.name) {
+            let set: Vec<Value> = set.chars().map(Value::from).collect();
+            return self.is_among(pattern, &set);
+        }
+        let rereads = matches!(call.name, "find" | "trim_start_matches") && self.knows_front(text);
+        if !(rereads || call.name == "starts_with")
+            || !matches!(pattern, Value::Callable(_))
+            || !self.is_pure(pattern)?
+        {
+            return Ok(None);
+        }
+        let front = self.optional(|this, empty| {
+            this.require_element(text, empty)?;
+            Ok(this.pop_char(text, Some(End::Front))?.0)
+        })?;
+        self.note_found(text, &Poly::ZERO, &front);
+        let matches_front = |this: &mut Self, fail| {
+            let front = this.unwrap_any(front, fail)?;
+            this.require_call(pattern, front, fail)
+        };
+        if !rereads {
+            return self.passes(matches_front).map(Some);
+        }
+        let matched = self.agreeing(|this| this.passes(matches_front))?;
+        let matched = self.integer(matched)?.poly;
+        Ok(Some(if call.name == "find" {
+            let later = |this: &mut Self, none| {
+                this.perhaps(ge(&text.len, 2), none)?;
+                let start = this.pick(1, &text.len - 1, Why::Choice);
+                Ok(this.usize(start))
+            };
+            self.branch(ge(matched, 1), |this| Ok(this.usize(0).some()), |this| this.optional(later))?
+        } else {
+            let len = self.pick(0, &text.len - matched, Why::Choice);
+            let trimmed = self.portion(text, len)?;
+            borrowed(self.identified(trimmed))
+        }))
+    }
+
     pub fn lines(&mut self, text: &Seq) -> Value {
         let terminated = self.known_match(text, &Needle::literal(b"\n"), Anchor::End);
         self.terminated_pieces(text.clone(), &Needle::within(1, 2), terminated.unwrap_or_default())
@@ -162,12 +191,12 @@ impl Extractor<'_> {
         match &text.contents {
             Contents::Bytes(bytes) => Some(i32::from(anchor.finds(bytes, literal)).into()),
             &Contents::Same(contents) => {
-                let question = anchor.question(literal);
-                if let Some(Value::Bool(answer)) = self.seen(contents, &question) {
+                let question = Question::Match(contents, anchor, literal.clone());
+                if let Some(Value::Bool(answer)) = self.recall(&question) {
                     return Some(answer);
                 }
                 let answer = self.coin(Why::Contents);
-                self.note_seen(contents, &question, &Value::Bool(answer.clone()));
+                self.note(question, &Value::Bool(answer.clone()));
                 Some(answer)
             }
             _ => None,
@@ -185,8 +214,27 @@ impl Extractor<'_> {
         }
         let (least, most) = (self.product(&count, &needle.least), self.product(&count, &needle.most));
         let removed = self.pick(least, most, Why::Choice);
-        self.assume(le(&removed, &text.len))?;
-        Ok(Seq::bytes(SeqKind::String, &text.len - removed + self.product(&count, &to.len)).into())
+        // In a chain of replacements, a pattern need not look at what an earlier one put in, if it has none of those bytes.
+        let (searched, earlier) = match (&text.contents, &needle.literal) {
+            (Contents::Patched(original, added), Some(wanted))
+                if wanted.iter().all(|byte| !added.contains(byte)) =>
+            {
+                (original, &added[..])
+            }
+            _ => (&text.len, &[][..]),
+        };
+        self.assume(le(&removed, searched))?;
+        let contents = match &to.contents {
+            Contents::Bytes(added) => {
+                Contents::Patched(searched - &removed, [earlier, added].concat().into())
+            }
+            _ => Contents::Unknown,
+        };
+        Ok(Seq {
+            contents,
+            ..Seq::bytes(SeqKind::String, &text.len - removed + self.product(&count, &to.len))
+        }
+        .into())
     }
 
     fn needle(&mut self, pattern: Value, text: &Seq) -> Eval<Needle> {

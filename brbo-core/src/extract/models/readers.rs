@@ -49,6 +49,10 @@ impl Extractor<'_> {
                     _ => any_items(if lines { Ty::text(SeqKind::String) } else { Ty::U8 }.result(), None),
                 })
             }
+            ("split", [_], _) if !matches!(call.value, Value::Seq(_)) => {
+                self.escape_operand(&call.written, None)?;
+                Ok(any_items(Ty::text(SeqKind::Vec).result(), None))
+            }
             ("fill_buf", [], _) => {
                 let len = match supply {
                     Supply::Exactly(left) => left.clone(),

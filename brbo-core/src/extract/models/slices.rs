@@ -90,17 +90,25 @@ impl Extractor<'_> {
             }
             ("as_slice" | "as", []) => self.lent_slice(base, seq.clone(), mutable),
             ("get", [position]) => {
-                self.optional(|this, fail| this.index_seq(base, seq, position, mutable, fail))
+                let found = self.optional(|this, fail| this.index_seq(base, seq, position, mutable, fail))?;
+                if let Value::Int(index) = position {
+                    self.note_found(seq, &index.poly, &found);
+                }
+                Ok(found)
             }
             ("get_unchecked", [position]) => {
                 self.insist(|this, fail| this.index_seq(base, seq, position, mutable, fail))
             }
             ("first" | "last" | "front" | "back", []) => {
                 let index = self.usize(if end == End::Front { Poly::ZERO } else { &seq.len - 1 });
-                self.optional(|this, fail| {
+                let found = self.optional(|this, fail| {
                     this.require_element(seq, fail)
                         .and_then(|()| this.index_seq(base, seq, &index, mutable, fail))
-                })
+                })?;
+                if end == End::Front {
+                    self.note_found(seq, &Poly::ZERO, &found);
+                }
+                Ok(found)
             }
             ("split_first" | "split_last", []) => self.optional(|this, fail| {
                 this.require_element(seq, fail)?;
@@ -116,6 +124,13 @@ impl Extractor<'_> {
                 let (element, rest) = this.pass_over(seq).and_then(|seq| this.pop(&seq, Some(end)))?;
                 let place = this.place_of(&reference);
                 this.write(&place, borrowed(rest)).map(|()| element.shared())
+            }),
+            ("split_off", [range]) if !mutable => self.optional(|this, fail| {
+                let reference = this.reader_of(call)?;
+                let Span { start, end } = this.span_in(seq, range, fail)?;
+                let (taken, rest) = this.split(&seq.shuffled(), &(end - start))?;
+                let place = this.place_of(&reference);
+                this.write(&place, borrowed(rest)).map(|()| borrowed(taken))
             }),
             ("split_at" | "split_at_unchecked", [mid]) => {
                 self.insist(|this, fail| this.halves(base, seq, mid, mutable, fail))
@@ -153,7 +168,18 @@ impl Extractor<'_> {
 
     /// The methods that show elements as arrays.
     fn array_method(&mut self, seq: &Seq, call: &Call) -> Eval {
-        let Some(extent @ Ty::Const(size)) = call.turbofish.first() else { return self.decline() };
+        let extent = &call.turbofish.first().cloned().unwrap_or_default();
+        let size = &match extent {
+            Ty::Const(size) => size.clone(),
+            _ if call.name == "as_chunks" => {
+                return self.refuse_model(
+                    "the size of these chunks is not known",
+                    "write it, as in `as_chunks::<4>()`",
+                );
+            }
+            // A later use may tell.
+            _ => self.pick_in(at_least(0), Why::Contents),
+        };
         if call.name == "as_chunks" {
             self.assume(ge(size, 1))?;
             let array = Ty::Seq(SeqKind::Array, seq.elem.clone().into(), extent.clone().into());
@@ -183,7 +209,14 @@ impl Extractor<'_> {
 
     fn slice_query(&mut self, seq: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
-            ("contains", [_]) => self.passes(|this, fail| this.perhaps(ge(&seq.len, 1), fail)),
+            ("contains", [wanted]) => {
+                let known: Option<Vec<_>> =
+                    as_index(&seq.len).and_then(|len| (0..len).map(|index| seq.item(index)).collect());
+                match self.is_among(wanted, &known.unwrap_or_else(|| vec![Value::UNTRACKED]))? {
+                    Some(found) => Ok(found),
+                    None => self.passes(|this, fail| this.perhaps(ge(&seq.len, 1), fail)),
+                }
+            }
             ("starts_with" | "ends_with" | "strip_prefix" | "strip_suffix", [affix]) => {
                 let affix = self.slice_argument(affix.clone(), &seq.elem)?;
                 self.affix_method(seq, &Needle::of(&affix), call.name)
@@ -235,10 +268,7 @@ impl Extractor<'_> {
                 let count = self.size(count.clone())?;
                 Ok(self.with_repeats(&Seq::new(SeqKind::Vec, seq.elem.clone(), 0), seq, &count)?.into())
             }
-            ("as_flattened", []) => {
-                let len = self.stat(seq, &Stat::Sum(Measure::len()))?;
-                Ok(borrowed(Seq::new(SeqKind::Slice, seq.elem.arg(0), len)))
-            }
+            ("as_flattened", []) => self.flattened_arrays(seq).map(borrowed),
             ("concat", []) | ("join", [_]) => self.joined(seq, call.args.first()),
             ("map", [function]) if seq.kind == SeqKind::Array => {
                 let items = self.iterator_of(call.value.clone())?;
@@ -250,6 +280,17 @@ impl Extractor<'_> {
             }
             _ => self.slice_update(call),
         }
+    }
+
+    pub fn flattened_arrays(&mut self, arrays: &Seq) -> Eval<Seq> {
+        let len = if let Ty::Seq(_, _, extent) = &arrays.elem
+            && let Ty::Const(size) = &**extent
+        {
+            self.product(&arrays.len, size)
+        } else {
+            self.stat(arrays, &Stat::Sum(Measure::len()))?
+        };
+        Ok(Seq::new(SeqKind::Slice, arrays.elem.arg(0), len))
     }
 
     pub fn some_part(&mut self, seq: &Seq) -> Eval<Seq> {

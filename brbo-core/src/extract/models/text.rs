@@ -8,6 +8,9 @@ use crate::extract::prelude::*;
 
 impl Extractor<'_> {
     pub fn text_method(&mut self, text: &Seq, call: &Call) -> Eval {
+        if let Some(result) = self.char_pattern_method(text, call)? {
+            return Ok(result);
+        }
         let owned = |len: Poly| Value::from(Seq::bytes(SeqKind::String, len));
         let len = &text.len;
         Ok(match (call.name, call.args.as_slice()) {
@@ -68,6 +71,7 @@ impl Extractor<'_> {
                 borrowed(self.identified(trimmed))
             }
             ("is_ascii", []) => self.passes(|this, fail| {
+                this.wanted.insert(Stat::Chars);
                 this.maybe(Why::Contents, fail)?;
                 text.stats.get(&Stat::Chars).map_or(Ok(()), |chars| this.assume(eq(chars, len)))
             })?,
@@ -94,6 +98,11 @@ impl Extractor<'_> {
             }
             ("to_uppercase" | "to_lowercase", []) => {
                 let changed = self.pick(0, len * 3, Why::Contents);
+                if let Some(chars) = text.stats.get(&Stat::Chars) {
+                    // Only a `char` of several bytes changes its length.
+                    self.assume(le(&changed, chars + (len - chars) * 5))?;
+                    self.assume(ge(&changed, chars))?;
+                }
                 self.assume(le(len, &changed * 3))?;
                 if call.name == "to_lowercase" {
                     self.assume(le(&changed * 2, len * 3))?;

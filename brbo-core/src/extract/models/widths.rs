@@ -1,5 +1,6 @@
 //! How many bytes a standard type takes when it is formatted.
 
+use super::chars::WIDER_FROM;
 use crate::extract::prelude::*;
 
 /// The most bytes that a float of this many bits takes.
@@ -81,6 +82,12 @@ impl Extractor<'_> {
             (Value::Unknown(Ty::Float(bits), _), "" | "?" | "e" | "E") => {
                 ascii(self.pick(1, float_len(*bits, spec.precision.as_ref()), Why::Contents))
             }
+            (Value::Unknown(Ty::Opaque(opaque), _), _)
+                if opaque.kind == OpaqueKind::Std && opaque.name.starts_with("NonZero") =>
+            {
+                let number = self.non_zero(&opaque.name)?;
+                return self.rendered(&number, spec);
+            }
             (Value::Unknown(Ty::Opaque(opaque), _), "" | "?") if opaque.kind == OpaqueKind::Std => {
                 let Some((least, most)) = address_len(&opaque.name) else { return Ok(None) };
                 ascii(self.pick(least, most, Why::Contents))
@@ -146,7 +153,16 @@ impl Extractor<'_> {
         };
         let nearest_zero = Int::ZERO.max(lo.clone()).min(hi.clone());
         let least = if radix != 10 && nearest_zero < Int::ZERO { 1 } else { length(&nearest_zero) };
-        Some(self.pick(Poly::constant(least), Poly::constant(length(&lo).max(length(&hi))), Why::Contents))
+        let mut most = Poly::constant(length(&lo).max(length(&hi)));
+        if let Value::Char(c) = self.uncast(&Value::Int(num.clone())) {
+            for (index, wider) in
+                WIDER_FROM.into_iter().enumerate().rev().filter(|&(_, wider)| hi >= Int::from(wider))
+            {
+                let longest = Poly::constant(length(&Int::from(wider - 1)));
+                most = self.select(le(&c.width, Poly::constant(index + 1)), longest, most);
+            }
+        }
+        Some(self.pick(Poly::constant(least), most, Why::Contents))
     }
 }
 

@@ -40,12 +40,15 @@ impl Extractor<'_> {
                 _ => return self.reader_method(call),
             },
         };
-        if shape == Some(Shape::Cursor) {
-            self.write_at_cursor(&call.receiver, &text.len)?;
-        } else {
-            let place = self.sink(&call.receiver)?;
-            self.append(&place, &text)?;
+        match (shape, call.name) {
+            (Some(Shape::Cursor), "write") => {
+                return self.write_at_cursor(&call.receiver, &text.len).map(|taken| self.usize(taken).ok());
+            }
+            (Some(Shape::Cursor), _) => return self.write_all_at_cursor(&call.receiver, &text.len),
+            _ => {}
         }
+        let place = self.sink(&call.receiver)?;
+        self.append(&place, &text)?;
         Ok(if call.name == "write" { self.usize(text.len) } else { Value::unit() }.ok())
     }
 
@@ -82,8 +85,7 @@ impl Extractor<'_> {
         let Some(callee) =
             self.std_impl(&self.type_of(&value), "Write", "write_str", None).filter(|_| only_write_str)
         else {
-            let at_cursor =
-                |this: &mut Self| this.write_at_cursor(&writer, &text.len).map(|()| Value::unit().ok());
+            let at_cursor = |this: &mut Self| this.write_all_at_cursor(&writer, &text.len);
             return self.or_else(at_cursor, |this, _| {
                 let origin =
                     this.unmodelled("this writer is not modelled", "write to a `String` or a `Vec<u8>`");
@@ -112,12 +114,18 @@ impl Extractor<'_> {
         })
     }
 
-    /// Writes over and past the end of the `Vec` in a cursor.
-    fn write_at_cursor(&mut self, cursor: &Operand, count: &Poly) -> Eval<()> {
+    /// Writes over and past the end of the `Vec` in a cursor, and gives the number of bytes that were taken.
+    fn write_at_cursor(&mut self, cursor: &Operand, count: &Poly) -> Eval<Poly> {
         if self.load(cursor)?.shape() != Some(Shape::Cursor) || self.is_write_contested() {
             return self.decline();
         }
         let cursor = self.place_of(cursor);
+        let held = self.peel(Operand::At(cursor.part(0)))?;
+        if let (Operand::At(fixed), Value::Seq(bytes)) = (&held, self.load(&held)?)
+            && !bytes.kind.can_grow()
+        {
+            return self.write_at_fixed_cursor(&cursor, fixed, count);
+        }
         let inner = self.sink(&Operand::At(cursor.part(0)))?;
         let (bytes, position) = (self.seq_at(&inner)?, self.read(&cursor.part(1))?);
         let end = self.integer(position)?.poly + count;
@@ -126,7 +134,22 @@ impl Extractor<'_> {
         let least = self.select(ge(count, 1), &most, &bytes.len);
         let len = self.pick(least, most, Why::Contents);
         self.write(&inner, bytes.resized(len).into())?;
-        self.write(&cursor.part(1), Value::int(end, Some(OFFSET)))
+        self.write(&cursor.part(1), Value::int(end, Some(OFFSET))).map(|()| count.clone())
+    }
+
+    /// An array or a slice takes what fits.
+    fn write_at_fixed_cursor(&mut self, cursor: &Place, bytes: &Place, count: &Poly) -> Eval<Poly> {
+        let len = self.overwrite(&bytes.clone().into())?;
+        let position = self.read(&cursor.part(1)).and_then(|position| self.integer(position))?.poly;
+        let spare = self.max(len - &position, 0);
+        let taken = self.min(count, spare);
+        self.write(&cursor.part(1), Value::int(position + &taken, Some(OFFSET))).map(|()| taken)
+    }
+
+    /// The result of a call that has to write all of `count` bytes.
+    fn write_all_at_cursor(&mut self, cursor: &Operand, count: &Poly) -> Eval {
+        let taken = self.write_at_cursor(cursor, count)?;
+        self.branch(ge(taken, count), |_| Ok(Value::unit().ok()), |_| Ok(Value::UNTRACKED.err()))
     }
 
     fn cursor_method(&mut self, call: &Call) -> Eval {

@@ -8,9 +8,6 @@ use super::{bare, statement_span};
 use crate::extract::prelude::*;
 use crate::source::Namespace;
 
-/// A loop's first round runs apart only while there are few copies of the code around it.
-const MAX_PEELED_COPIES: usize = 2;
-
 impl<'a> Extractor<'a> {
     pub fn block(&mut self, block: &'a syn::Block, want: &Ty) -> Eval {
         let scope = self.frame.scope;
@@ -237,34 +234,18 @@ impl<'a> Extractor<'a> {
         body: &'a syn::Block,
     ) -> Eval {
         let value = self.labelled(|this, end| {
-            let round = |this: &mut Self| {
+            let mut round = |this: &mut Self| {
                 this.round(label, end, |this| {
                     condition.into_iter().try_for_each(|condition| this.condition(condition, end))?;
                     this.block(body, &Ty::Unknown)
                 })
             };
-            if condition.map_or(Ok(false), |condition| this.holds_by_what_was_read(condition))? {
-                let outer = this.copies;
-                this.copies *= 2;
-                let first = round(this);
-                this.copies = outer;
-                first?;
+            if this.may_start_on_what_was_read() {
+                this.first_round(&mut round)?;
             }
             this.repeat(round)
         })?;
         Ok(if condition.is_some() { Value::unit() } else { value })
-    }
-
-    /// Whether a loop's condition is sure at first because of an element that was read before, as in a lexer's
-    /// `while text[i] == c`. The loop's head forgets that, so its first round runs apart.
-    fn holds_by_what_was_read(&mut self, condition: &'a Expr) -> Eval<bool> {
-        if self.state.seen.is_empty() || self.copies > MAX_PEELED_COPIES || !indexes(condition) {
-            return Ok(false);
-        }
-        let start = self.checkpoint();
-        let holds = reached(self.passes(|this, fail| this.condition(condition, fail)))?;
-        self.roll_back(start);
-        Ok(holds == Some(true.into()))
     }
 
     pub fn for_loop(&mut self, looped: &'a syn::ExprForLoop) -> Eval {
@@ -359,13 +340,5 @@ impl<'a> Extractor<'a> {
             Ty::Compound(Shape::Enum(EnumKind::Result), _) => self.return_value(unknown.err()),
             _ => self.return_value(unknown),
         }
-    }
-}
-
-fn indexes(condition: &Expr) -> bool {
-    match bare(condition) {
-        Expr::Binary(binary) => indexes(&binary.left) || indexes(&binary.right),
-        Expr::MethodCall(call) => indexes(&call.receiver),
-        other => matches!(other, Expr::Index(_)),
     }
 }

@@ -100,6 +100,9 @@ impl<'a> Extractor<'a> {
             {
                 this.decline()
             }
+            (Value::Seq(a), Value::Seq(b)) if a.kind == SeqKind::Set && b.kind == SeqKind::Set => {
+                this.set_operator(op, &a, &b)
+            }
             (a, b) => this.arithmetic(op, &a, &b),
         };
         let args = [left.clone(), right.clone()];
@@ -165,6 +168,14 @@ impl<'a> Extractor<'a> {
                 let new = self.coerce(new, &Ty::text(SeqKind::String))?;
                 self.write(&place, new)
             }
+            _ if old.shape() == Some(Shape::Cow)
+                && op == Arith::Add
+                && matches!(self.referent(&right)?, Value::Seq(more) if more.kind.is_text())
+                && matches!(old.parts()[1], Value::Seq(_)) =>
+            {
+                let more = self.seq_of_value(&right)?;
+                self.append_to_cow(&place, &more)
+            }
             _ => {
                 let (of_trait, method) =
                     (format!("{}Assign", op.trait_name()), format!("{}_assign", op.method_name()));
@@ -202,7 +213,10 @@ impl<'a> Extractor<'a> {
         let number = match (&value, value.shape()) {
             (Value::Int(num), _) => Some(num.clone()),
             (Value::Bool(flag), _) => Some(Num { poly: flag.clone(), ty: None }),
-            (Value::Char(c), _) => Some(Num { poly: c.code.clone(), ty: None }),
+            (Value::Char(c), _) => {
+                self.note(Question::Cast(c.code.clone()), &value);
+                Some(Num { poly: c.code.clone(), ty: None })
+            }
             (_, Some(Shape::Enum(kind))) if matches!(ty, Ty::Int(_)) => match &value.parts()[0] {
                 Value::Tag(tag, _) => {
                     Some(self.discriminant(kind, tag).and_then(|value| self.integer(value))?)

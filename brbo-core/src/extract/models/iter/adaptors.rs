@@ -88,6 +88,10 @@ impl Extractor<'_> {
                     _ => self.min(&count, &seq.len),
                 };
                 let kept = match name {
+                    // Only the items that it has are read, so it may pass for all of a suffix.
+                    "take" if seq.contents.position().is_some() => {
+                        Seq { contents: seq.contents.clone(), ..self.portion(seq, kept)? }
+                    }
                     "take" => self.split(seq, &kept)?.0,
                     "skip" => self.split(seq, &kept)?.1,
                     _ => self.portion(seq, kept)?,
@@ -117,7 +121,14 @@ impl Extractor<'_> {
         if name == "take" {
             return Ok(Value::iter(IterKind::Take, [source, self.usize(count)]));
         }
-        self.require_pure(&source)?;
+        // These cannot know their next item without running every closure in and under them.
+        let runs_all = matches!(
+            source.shape(),
+            Some(Shape::Iter(IterKind::Filter | IterKind::FilterMap | IterKind::FromFn))
+        );
+        if !runs_all {
+            self.require_pure(&source)?;
+        }
         let (first, later) = if name == "skip" { (count, Poly::ZERO) } else { (Poly::ZERO, count - 1) };
         Ok(Value::iter(
             IterKind::Skip,

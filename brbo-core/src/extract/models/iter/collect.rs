@@ -1,6 +1,7 @@
 //! Pouring an iterator into a collection.
 
 use super::super::Call;
+use crate::extract::Unsupported;
 use crate::extract::prelude::*;
 use crate::extract::syntax::{TraitRef, is_definite};
 
@@ -26,12 +27,44 @@ impl Extractor<'_> {
             Ty::Compound(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)), args) => {
                 self.collect_fallible(items, *kind, &args[0])
             }
-            Ty::Unknown => self.refuse_model(
-                "the type that this collects into is not known",
-                "name it, as in `collect::<Vec<_>>()`",
-            ),
+            Ty::Unknown if self.is_self_contained(&items)? => {
+                let all = self.optional(|this, stops_early| {
+                    this.maybe(Why::Contents, stops_early)?;
+                    this.collect(items, &Ty::seq(SeqKind::Vec, Ty::Unknown))
+                })?;
+                Ok(Value::compound(Shape::Converted, [Value::compound(Shape::Collected, [all])]))
+            }
+            Ty::Unknown => Err(Stop::Declined(Some(self.untyped_collect().into()))),
             _ => self.decline(),
         }
+    }
+
+    /// Goes on with a `collect` whose target has become known.
+    pub fn finish_collecting(&mut self, collected: &Value, ty: &Ty) -> Eval {
+        let filled = |this: &mut Self| {
+            if !matches!(ty.peeled(), Ty::Seq(kind, ..) if !kind.has_extent()) {
+                return this.decline();
+            }
+            let all = this.insist(|this, never| this.unwrap_any(collected.parts()[0].clone(), never))?;
+            let items = this.iterator_of(all)?;
+            this.collect(items, ty)
+        };
+        self.or_else(filled, |this, _| {
+            let origin = this.blame(this.untyped_collect());
+            this.fresh(ty, origin)
+        })
+    }
+
+    pub fn untyped_collect(&self) -> Unsupported {
+        self.unsupported(
+            "the type that this collects into is not known",
+            "name it, as in `collect::<Vec<_>>()`",
+        )
+    }
+
+    /// Whether running an iterator changes nothing but itself.
+    pub fn is_self_contained(&mut self, items: &Value) -> Eval<bool> {
+        Ok(!items.any(&mut |part| matches!(part, Value::Mut(_))) && self.is_pure(items)?)
     }
 
     /// Collects the payloads into a `ty`, up to the first `None` or `Err`.

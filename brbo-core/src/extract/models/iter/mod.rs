@@ -51,7 +51,7 @@ impl<'a> Extractor<'a> {
     /// Runs `body` on each item, then jumps to `end`.
     pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
         let value = self.read(iterator)?;
-        if value.shape() == Some(Shape::Iter(IterKind::Flatten)) && value.parts()[1] == Value::none() {
+        if is_nest(&value) {
             return self.drive_nested(iterator, end, body);
         }
         let mut round = |this: &mut Self| {
@@ -63,6 +63,9 @@ impl<'a> Extractor<'a> {
         let Some(rounds) =
             rounds.filter(|&rounds| rounds <= MAX_ROUNDS && rounds * self.copies <= MAX_COPIES)
         else {
+            if self.may_start_on_what_was_read() && self.starts_on_what_was_read(&value) {
+                self.first_round(&mut round)?;
+            }
             return self.repeat(round);
         };
         let outer = self.copies;
@@ -70,6 +73,23 @@ impl<'a> Extractor<'a> {
         let ran = (0..rounds).try_for_each(|_| round(self));
         self.copies = outer;
         ran.and_then(|()| self.leave(end))
+    }
+
+    fn starts_on_what_was_read(&self, iterator: &Value) -> bool {
+        match (iterator, iterator.shape(), iterator.parts()) {
+            (Value::Mut(place), ..) => self.starts_on_what_was_read(&self.peek(&place.targets[0])),
+            (Value::Seq(seq), ..) => self.knows_front(seq),
+            // Its function may peek.
+            (_, Some(Shape::Iter(IterKind::FromFn)), _) => true,
+            (_, Some(Shape::Iter(IterKind::Peekable)), [_, slot]) if self.is_filled(slot) => true,
+            (_, Some(Shape::Iter(_)), [source, ..]) => self.starts_on_what_was_read(source),
+            _ => false,
+        }
+    }
+
+    /// Whether a `Peekable` surely holds what it has peeked at.
+    fn is_filled(&self, slot: &Value) -> bool {
+        matches!(slot.parts().first(), Some(Value::Tag(tag, _)) if self.surely(ge(tag, 1)))
     }
 
     /// Runs `body` on each item.
@@ -80,8 +100,15 @@ impl<'a> Extractor<'a> {
     /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the
     /// inner iterator, so nobody may use `iterator` afterwards.
     fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
-        let source = self.read(&iterator.part(0))?;
-        let source = self.temporary(source);
+        let adaptor = self.read(iterator)?;
+        if adaptor.shape() != Some(Shape::Iter(IterKind::Flatten)) {
+            return self.drive_nested(&iterator.part(0), end, &mut |this, item| {
+                this.until(|this, dropped| {
+                    this.passed_on(&adaptor, item, dropped).and_then(|item| body(this, item))
+                })
+            });
+        }
+        let source = self.temporary(adaptor.parts()[0].clone());
         self.write(iterator, any_items(Ty::Unknown, None))?;
         self.drive(&source, end, &mut |this, inner| {
             let inner = this.plain_source(inner)?;
@@ -171,5 +198,19 @@ impl<'a> Extractor<'a> {
     fn add_to(&mut self, place: &Place, amount: impl Into<Poly>) -> Eval<()> {
         let Num { poly, ty } = self.counter(place)?;
         self.write(place, Value::int(poly + amount, ty))
+    }
+}
+
+/// Whether it is a `flatten` between two inner iterators, perhaps under adaptors without a state.
+fn is_nest(iterator: &Value) -> bool {
+    match (iterator.shape(), iterator.parts()) {
+        (Some(Shape::Iter(IterKind::Flatten)), [_, inner]) => *inner == Value::none(),
+        (
+            Some(Shape::Iter(
+                IterKind::Map | IterKind::Cloned | IterKind::Inspect | IterKind::Filter | IterKind::FilterMap,
+            )),
+            [source, ..],
+        ) => is_nest(source),
+        _ => false,
     }
 }

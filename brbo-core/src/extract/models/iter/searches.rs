@@ -12,7 +12,16 @@ impl<'a> Extractor<'a> {
     pub(super) fn borrowing_method(&mut self, call: &Call) -> Eval {
         let place = &self.in_place(call)?;
         match (call.name, call.args.as_slice()) {
-            ("next", []) => self.optional(|this, end| this.next(place, end)),
+            ("next", []) => {
+                let before = self.read(place)?;
+                let item = self.optional(|this, end| this.next(place, end))?;
+                if let (Some(Shape::Iter(IterKind::Chars { backwards: false, .. })), [Value::Seq(text), ..]) =
+                    (before.shape(), before.parts())
+                {
+                    self.note_found(text, &Poly::ZERO, &item);
+                }
+                Ok(item)
+            }
             ("next_back", []) => {
                 self.backwards(place, |this| this.optional(|this, end| this.next(place, end)))
             }
@@ -62,7 +71,7 @@ impl<'a> Extractor<'a> {
             }
             Some(Shape::Range { .. }) => self.iterator_of(place.clone().into()).map(|_| place),
             // It is used again, so it is driven through a reference, which keeps it whole.
-            Some(Shape::Iter(IterKind::Flatten)) if matches!(call.receiver, Operand::At(_)) => {
+            _ if super::is_nest(&call.value) && matches!(call.receiver, Operand::At(_)) => {
                 Ok(self.temporary(place.into()))
             }
             _ => Ok(place),
@@ -195,6 +204,9 @@ impl<'a> Extractor<'a> {
             _ => return self.decline(),
         };
         let slot = place.part(1);
+        let held = self.read(&slot)?;
+        self.rereading.has_peeked = true;
+        self.rereading.count += usize::from(self.is_filled(&held));
         self.until(|this, filled| {
             let peeked = this.read(&slot)?;
             this.require_variant(&peeked, NONE, filled)?;

@@ -53,24 +53,17 @@ impl Extractor<'_> {
                     if kind == IterKind::Once { Value::none() } else { apply(self, item.clone().shared())? };
                 self.write(source, following).map(|()| item)
             }
-            IterKind::Map => self.step(source, exits).and_then(|item| apply(self, item)),
-            IterKind::Cloned => self
-                .step(source, exits)
-                .and_then(|item| self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED))),
+            IterKind::Map | IterKind::Cloned | IterKind::Inspect | IterKind::Filter | IterKind::FilterMap => {
+                self.step(source, exits).and_then(|item| self.passed_on(&iterator, item, retry))
+            }
             IterKind::Turned => {
                 let inner = self.step(source, exits)?;
                 let inner = self.plain_source(inner)?;
                 self.or_else(|this| this.reversed(&inner), |this, _| this.unknown_iterator(&inner))
             }
-            IterKind::Inspect => {
-                self.step(source, exits).and_then(|item| apply(self, item.clone().shared()).map(|_| item))
-            }
-            IterKind::Filter => {
-                self.step(source, exits).and_then(|item| test(self, &item, retry).map(|()| item))
-            }
-            IterKind::FilterMap | IterKind::MapWhile => {
+            IterKind::MapWhile => {
                 let mapped = self.step(source, exits).and_then(|item| apply(self, item))?;
-                self.unwrap_any(mapped, if kind == IterKind::MapWhile { end } else { retry })
+                self.unwrap_any(mapped, end)
             }
             IterKind::Scan => {
                 let item = self.step(source, exits)?;
@@ -159,6 +152,7 @@ impl Extractor<'_> {
                 },
             ),
             IterKind::Peekable => {
+                self.rereading.count += usize::from(self.is_filled(&parts[1]));
                 let peeked = |this: &mut Self, nothing| {
                     let peeked = this.unwrap_any(parts[1].clone(), nothing)?;
                     this.write(&place.part(1), Value::none())?;
@@ -175,6 +169,21 @@ impl Extractor<'_> {
                     this.next(&place.part(1), end)
                 },
             ),
+        }
+    }
+
+    /// What an adaptor without a state makes of an item of its source.
+    pub(super) fn passed_on(&mut self, adaptor: &Value, item: Value, dropped: Exit) -> Eval {
+        let (Some(Shape::Iter(kind)), [_, function]) = (adaptor.shape(), adaptor.parts()) else {
+            return self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED));
+        };
+        match kind {
+            IterKind::Inspect => self.call_value(function, vec![item.clone().shared()]).map(|_| item),
+            IterKind::Filter => self.require_call(function, item.clone().shared(), dropped).map(|()| item),
+            IterKind::FilterMap => {
+                self.call_value(function, vec![item]).and_then(|mapped| self.unwrap_any(mapped, dropped))
+            }
+            _ => self.call_value(function, vec![item]),
         }
     }
 
