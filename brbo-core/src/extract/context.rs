@@ -16,6 +16,16 @@ use crate::source::Sources;
 
 /// Steps of evaluation for one claim, trial runs included.
 const MAX_STEPS: usize = 600_000;
+/// Expressions inside one another, through calls too. It keeps the stack within [`crate::source::STACK_SIZE`].
+const MAX_DEPTH: usize = 4_500;
+/// Variables and temporaries that exist at once. Every branch copies the list of them.
+const MAX_CELLS: usize = 5_000;
+/// The parts of one variable's value and of their types.
+const MAX_PARTS: usize = 50_000;
+/// So many parts take about as long to walk as one step does.
+const PARTS_PER_STEP: usize = 64;
+
+const SPLIT_UP: &str = "split it up, and put claims on the parts";
 
 type Fallback<'f, 'a> = Box<dyn FnOnce(&mut Extractor<'a>, Option<Unsupported>) -> Eval + 'f>;
 
@@ -39,6 +49,10 @@ pub struct Extractor<'a> {
     pub written: Vec<Target>,
     /// Every cell that a borrow has been written to, likewise.
     pub borrows_stored: Vec<Cell>,
+    /// How often a read has run the crate's `Deref` or `Index` for a type that has the mutable one too.
+    pub shared_in_place_of_mut: usize,
+    /// The writes after which a closure may no longer see a variable as it is, likewise.
+    pub rebound: Vec<Target>,
     pub inputs: Inputs,
     pub contents_made: u32,
     pub rereading: Rereading,
@@ -48,6 +62,8 @@ pub struct Extractor<'a> {
     pub passes: BTreeMap<String, Cell>,
     /// The crate's types that have been seen as a generic type or a trait object.
     pub erased: BTreeSet<AdtId>,
+    /// The crate's types whose pointers may have been dereferenced or unsized where no type is written.
+    pub coercible: BTreeSet<AdtId>,
     /// Stats that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -59,6 +75,7 @@ pub struct Extractor<'a> {
     pub notes: Notes,
     pub caches: Caches<'a>,
     pub steps: usize,
+    depth: usize,
     /// How many copies of the code being run unrolling has made.
     pub copies: usize,
     /// The step at which the callee that is being inlined has had its share.
@@ -83,12 +100,15 @@ impl<'a> Extractor<'a> {
             at: sources[root].sig.ident.span(),
             written: Vec::new(),
             borrows_stored: Vec::new(),
+            shared_in_place_of_mut: 0,
+            rebound: Vec::new(),
             inputs: Inputs::default(),
             contents_made: 0,
             rereading: Rereading::default(),
             cursors: BTreeMap::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
+            coercible: BTreeSet::new(),
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             plan: None,
@@ -97,6 +117,7 @@ impl<'a> Extractor<'a> {
             notes: Notes::default(),
             caches: Caches::default(),
             steps: 0,
+            depth: 0,
             copies: 1,
             call_deadline: None,
         }
@@ -107,10 +128,36 @@ impl<'a> Extractor<'a> {
         if self.steps > MAX_STEPS {
             return self.give_up(
                 format!("following this function takes more than the limit of {MAX_STEPS} steps"),
-                "split it up, and put claims on the parts",
+                SPLIT_UP,
             );
         }
         if self.call_deadline.is_some_and(|deadline| self.steps > deadline) { self.decline() } else { Ok(()) }
+    }
+
+    /// Runs `body` as one more level of nesting.
+    pub fn nested<T>(&mut self, body: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+        self.spend()?;
+        if self.depth == MAX_DEPTH {
+            return self
+                .refuse(format!("this is nested past the limit of {MAX_DEPTH} expressions"), SPLIT_UP);
+        }
+        self.depth += 1;
+        let result = body(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Applies the limits on memory to a new variable.
+    pub fn check_room_for(&mut self, value: &Value) -> Eval<()> {
+        if self.state.cells.len() >= MAX_CELLS {
+            return self.refuse(format!("this is past the limit of {MAX_CELLS} variables at once"), SPLIT_UP);
+        }
+        let parts = value.count_parts(MAX_PARTS);
+        self.steps += parts / PARTS_PER_STEP;
+        if parts > MAX_PARTS {
+            return self.refuse(format!("this value is past the limit of {MAX_PARTS} parts"), SPLIT_UP);
+        }
+        Ok(())
     }
 
     pub fn unsupported(&self, what: impl Into<String>, help: impl Into<String>) -> Unsupported {

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::names::{Crate, Import, Scope};
+use super::names::{Crate, Import, Scope, Visibility};
 use super::{Location, Sources};
 use crate::spec;
 
@@ -72,6 +72,7 @@ pub struct Function {
     pub path: String,
     pub scope: ScopeId,
     pub owner: Owner,
+    pub visibility: Visibility,
     pub sig: syn::Signature,
     /// Without what `cfg` removes. Its items are moved to scopes: see [`Sources::block_scope`].
     pub body: Option<syn::Block>,
@@ -121,6 +122,8 @@ pub struct Adt {
     pub variants: Vec<Variant>,
     /// Those of its derives that are the standard library's.
     pub derives: Vec<String>,
+    /// Code that was not read has an `impl` that may be for it.
+    pub has_unread_impl: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +142,7 @@ pub struct Variant {
 pub struct Field {
     /// Tuple fields are `"0"`, `"1"` and so on.
     pub name: String,
+    pub visibility: Visibility,
     pub ty: syn::Type,
 }
 
@@ -165,6 +169,7 @@ pub struct Const {
     pub name: String,
     pub scope: ScopeId,
     pub owner: Owner,
+    pub visibility: Visibility,
     pub ty: syn::Type,
     pub value: Option<syn::Expr>,
     pub kind: ConstKind,

@@ -18,14 +18,14 @@ mod tests;
 use std::cell::Cell;
 
 use proc_macro2::{Span, TokenStream};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use cfg::Cfg;
 pub use config::{CrateConfig, Dependency, Edition, Files, LoadError};
 pub use hygiene::{Mark, Name};
 pub use items::*;
 pub use location::{Location, Position};
-pub use macros::MacroCall;
+pub use macros::{Budget as MacroBudget, MacroCall};
 pub use names::{Def, Namespace};
 
 use crate::spec;
@@ -53,6 +53,8 @@ pub struct Sources {
     associated_functions: FxHashMap<String, Vec<FnId>>,
     /// The names that imports give a trait, besides its own.
     trait_renames: FxHashMap<TraitId, Vec<String>>,
+    /// The methods that an `impl` in code that was not read may give to a standard type.
+    unread_methods: FxHashSet<String>,
     macros: macros::Macros,
     files: location::FileTable,
     root_claims: Vec<ClaimId>,
@@ -105,8 +107,16 @@ impl Sources {
         self.associated_functions.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub fn has_unread_method(&self, name: &str) -> bool {
+        self.unread_methods.contains(name)
+    }
+
     pub fn edition(&self, scope: ScopeId) -> Edition {
         self[self[scope].krate].edition
+    }
+
+    pub fn may_wrap_literals(&self, scope: ScopeId) -> bool {
+        self[self[scope].krate].may_wrap_literals
     }
 
     pub fn pointer_width(&self) -> u32 {
@@ -123,9 +133,9 @@ impl Sources {
         block.stmts.first().and_then(hygiene::marked_scope).or_else(|| (!declares_items()).then_some(outer))
     }
 
-    /// Removes what `cfg` switches off, at every depth.
-    pub fn strip_cfg(&self, scope: ScopeId, block: &mut syn::Block) {
-        syn::visit_mut::VisitMut::visit_block_mut(&mut strip::Stripper::new(self, scope), block);
+    /// A visitor that removes what `cfg` switches off, at every depth.
+    pub fn cfg_stripper(&self, scope: ScopeId) -> impl syn::visit_mut::VisitMut {
+        strip::Stripper::new(self, scope)
     }
 
     /// Evaluates the tokens inside `cfg!(...)`.

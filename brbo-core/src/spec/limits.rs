@@ -89,7 +89,11 @@ impl Shape {
             Expr::Binary(BinOp::Mul, left, right) => Self::of(left).times(Self::of(right)),
             Expr::Binary(_, left, right) => Self::of(left).plus(Self::of(right)),
             // The base is evaluated even when the exponent is 0.
-            Expr::Pow(base, exponent) => Self::of(base).power(u64::from(*exponent).max(1)),
+            Expr::Pow(base, exponent) => match **exponent {
+                Expr::Int(exponent) => Self::of(base).power(exponent.clamp(1, u32::MAX.into()) as u64),
+                // A constant's value is limited where it is read.
+                _ => Self::of(base),
+            },
         }
     }
 

@@ -150,7 +150,8 @@ pub enum Expr {
     Old(Box<Expr>),
     Binary(BinOp, Box<Expr>, Box<Expr>),
     Neg(Box<Expr>),
-    Pow(Box<Expr>, u32),
+    /// The exponent is a literal or the name of a constant.
+    Pow(Box<Expr>, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

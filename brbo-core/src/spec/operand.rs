@@ -6,7 +6,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::{Ident, Lit, Pat, Result, Token, token};
 
 use super::parse::{disjunction, in_parentheses, integer};
-use super::{BinOp, Cond, Expr, Lambda, Place, Root, Subject, limits, mistake, nearest};
+use super::{BinOp, Cond, Expr, Lambda, Place, Root, Subject, is_capitalized, limits, mistake, nearest};
 
 pub const FUNCTIONS: [&str; 5] = ["old", "sum", "max", "min", "count"];
 const METHODS: [&str; 15] = [
@@ -236,11 +236,17 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
     })
 }
 
-fn exponent(input: ParseStream) -> Result<u32> {
+fn exponent(input: ParseStream) -> Result<Box<Expr>> {
     let span = input.span();
-    match integer(input)? {
-        Expr::Int(exponent) => Ok(u32::try_from(exponent).unwrap_or(u32::MAX)),
-        _ => Err(mistake(span, "an exponent must be a number", "bounds are polynomials, such as `n.pow(2)`")),
+    let exponent = integer(input)?;
+    match &exponent {
+        Expr::Int(_) | Expr::Path(_) => Ok(exponent.into()),
+        Expr::Value(Place { root: Root::Name(name), .. }) if is_capitalized(name) => Ok(exponent.into()),
+        _ => Err(mistake(
+            span,
+            "an exponent must be a number or a `const`",
+            "bounds are polynomials, such as `n.pow(2)`",
+        )),
     }
 }
 

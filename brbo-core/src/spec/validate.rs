@@ -210,11 +210,11 @@ impl<'a> Checker<'a> {
                 self.expr(inner);
                 self.changing = changing;
             }
-            Expr::Binary(_, left, right) => {
+            Expr::Binary(_, left, right) | Expr::Pow(left, right) => {
                 self.expr(left);
                 self.expr(right);
             }
-            Expr::Neg(inner) | Expr::Pow(inner, _) => self.expr(inner),
+            Expr::Neg(inner) => self.expr(inner),
         }
     }
 

@@ -70,3 +70,11 @@ impl Lines for [u8] {
 pub fn extension_with_a_standard_name(bytes: &[u8]) -> Vec<u8> {
     vec![0; bytes.lines()]
 }
+
+const DIMENSIONS: u32 = 2;
+
+#[bound(return.len() <= side.pow(DIMENSIONS))] // holds
+#[bound(return.len() < side.pow(self::DIMENSIONS))] // fails: side = 0
+pub fn constant_exponent(side: usize) -> Vec<u8> {
+    vec![0; side * side]
+}

@@ -3,6 +3,8 @@
 use crate::extract::prelude::*;
 use crate::spec::{self, BinOp, Lambda, Op, Root, Subject};
 
+const MAX_EXPONENT: usize = 256;
+
 /// The parameters as they were on entry.
 pub struct Entry {
     pub values: Vec<(String, Value)>,
@@ -60,6 +62,7 @@ impl<'a> Extractor<'a> {
 
     fn translate(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<Measure> {
         use spec::Expr::*;
+        self.spend()?;
         let subject = |this: &mut Self, subject: &Subject, reading| {
             let operand = this.claim_subject(subject, entry, element)?;
             this.reading(operand, reading, &subject.place, entry)
@@ -119,14 +122,29 @@ impl<'a> Extractor<'a> {
             )),
             Pow(base, exponent) => {
                 let base = self.translate(base, entry, element)?;
-                (0..*exponent).try_fold(Measure::Fixed(1.into()), |power, _| {
-                    self.combine(BinOp::Mul, power, base.clone(), element)
-                })
+                (0..self.exponent(exponent, entry, element)?)
+                    .try_fold(Measure::Fixed(1.into()), |power, _| {
+                        self.combine(BinOp::Mul, power, base.clone(), element)
+                    })
             }
             Binary(op, a, b) => {
                 let (a, b) = (self.translate(a, entry, element)?, self.translate(b, entry, element)?);
                 self.combine(*op, a, b, element)
             }
+        }
+    }
+
+    fn exponent(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<usize> {
+        let value = match self.translate(expr, entry, element)? {
+            Measure::Fixed(value) => as_index(&value),
+            _ => None,
+        };
+        match value.filter(|&value| value <= MAX_EXPONENT) {
+            Some(value) => Ok(value),
+            None => self.refuse(
+                format!("the exponent `{expr}` is not a known number from 0 to {MAX_EXPONENT}"),
+                "write the power out",
+            ),
         }
     }
 
@@ -141,9 +159,7 @@ impl<'a> Extractor<'a> {
             );
         }
         let measure = match (op, a, b) {
-            (BinOp::Mul, Measure::Fixed(a), Measure::Fixed(b)) if element.is_none() => {
-                Measure::Fixed(self.product(&a, &b))
-            }
+            (BinOp::Mul, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(self.product(&a, &b)),
             (BinOp::Rem, Measure::Fixed(a), Measure::Fixed(b)) if element.is_none() => {
                 Measure::Fixed(self.remainder(&a, &b)?)
             }

@@ -96,9 +96,9 @@ impl<'a> Plan<'a> {
         self.terms.iter().filter(|term| follows_return || term.root() == Some(name)).cloned().collect()
     }
 
-    /// Whether every binding of this name has to be seen.
-    pub fn watches(&self, name: &str) -> bool {
-        name != "self" && self.when == When::Always && self.terms.iter().any(|term| term.root() == Some(name))
+    /// The names of which every binding has to be seen.
+    pub fn watched(&self) -> impl Iterator<Item = &str> {
+        self.terms.iter().filter(|_| self.when == When::Always).filter_map(Term::root)
     }
 
     /// Whether a binding that is moved out of has to count as 0.

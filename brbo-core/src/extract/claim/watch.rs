@@ -6,6 +6,9 @@ use crate::extract::prelude::*;
 use crate::ir::{Check, Command, Resource, Side};
 use crate::spec::When;
 
+/// Shadowed variables multiply the sums that one claim stands for.
+const MAX_SUMS: usize = 256;
+
 #[derive(Clone)]
 pub struct Watch {
     name: std::rc::Rc<str>,
@@ -40,10 +43,6 @@ impl<'a> Extractor<'a> {
             self.report_sizes(vec![Before(watch, None)])?;
         }
         Ok(())
-    }
-
-    pub fn is_watched(&self, cell: Cell) -> bool {
-        self.state.watches.iter().any(|watch| watch.cell == cell)
     }
 
     /// A name that matched nothing must not pass as a proof.
@@ -149,7 +148,7 @@ impl<'a> Extractor<'a> {
             return Ok(());
         };
         match &plan.limits {
-            Limits::Fixed(limits) => self.check_sums(limits, Some(&watch)),
+            Limits::Fixed(limits) => self.check_sums(limits, Some(&watch))?,
             Limits::Capacity => {
                 let term = Term { gauge: Gauge::Guaranteed, ..plan.terms[0].clone() };
                 if let Some(bound) = self.gauge(Operand::At(cell.into()), &term, &plan.entry, None)? {
@@ -165,13 +164,13 @@ impl<'a> Extractor<'a> {
         if let Some(plan) = self.plan.clone().filter(|plan| plan.counts_moves())
             && let Limits::Fixed(limits) = &plan.limits
         {
-            self.check_sums(limits, None);
+            self.check_sums(limits, None)?;
         }
         Ok(())
     }
 
     /// Checks each way to pick one binding per name.
-    fn check_sums(&mut self, limits: &[Limit], including: Option<&Watch>) {
+    fn check_sums(&mut self, limits: &[Limit], including: Option<&Watch>) -> Eval<()> {
         let watches = self.state.watches.clone();
         let mut names: Vec<_> = watches
             .iter()
@@ -187,8 +186,17 @@ impl<'a> Extractor<'a> {
                 .iter()
                 .flat_map(|sum| bindings().map(|watch| [sum.as_slice(), &[watch.resource]].concat()))
                 .collect();
+            if sums.len() > MAX_SUMS {
+                return self.give_up(
+                    format!(
+                        "the names in this sum can be matched with variables in more than {MAX_SUMS} ways"
+                    ),
+                    "give the variables names of their own",
+                );
+            }
         }
         sums.into_iter().for_each(|resources| self.check(limits, resources));
+        Ok(())
     }
 
     fn check(&mut self, limits: &[Limit], mut resources: Vec<Resource>) {
@@ -239,12 +247,7 @@ impl<'a> Extractor<'a> {
         }
         if self.plan.as_ref().is_some_and(|plan| plan.when == When::Always) {
             // A closure that is returned runs later, and may hold bindings that the claim names.
-            let mut closures = Vec::new();
-            value.any(&mut |part| {
-                closures.extend(matches!(part, Value::Callable(_)).then(|| part.clone()));
-                false
-            });
-            closures.iter().try_for_each(|closure| self.escape(closure))?;
+            value.callables().into_iter().try_for_each(|id| self.escape(&Value::Callable(id)))?;
         }
         Err(Stop::Diverged)
     }

@@ -117,6 +117,20 @@ pub enum OpaqueKind {
     Foreign,
 }
 
+impl Shape {
+    pub fn may_be_copy(self) -> bool {
+        matches!(
+            self,
+            Shape::Tuple
+                | Shape::Struct(_)
+                | Shape::Enum(_)
+                | Shape::Choice
+                | Shape::Reverse
+                | Shape::Iter(IterKind::RepeatWith)
+        )
+    }
+}
+
 impl Opaque {
     pub fn implements(&self, std_trait: &str) -> bool {
         self.std_traits.iter().any(|name| name == std_trait)
@@ -253,6 +267,15 @@ impl Ty {
             }
     }
 
+    /// Whether it has more than `limit` parts. Parts are shared, so there can be far more than fit in memory.
+    pub fn is_larger_than(&self, limit: usize) -> bool {
+        let mut count = 0;
+        self.any(&mut |_| {
+            count += 1;
+            count > limit
+        })
+    }
+
     /// Rewrites each type that stands directly inside this one.
     pub fn map(&self, mut f: impl FnMut(&Ty) -> Ty) -> Ty {
         match self {
@@ -274,13 +297,21 @@ impl Ty {
 
     /// Drops what a coercion behind a pointer may have changed: an array's length, and the types that `keep` rejects.
     pub fn decayed(&self, keep: &impl Fn(AdtId) -> bool) -> Ty {
-        let pointer =
-            matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _));
+        let pointer = self.is_pointer();
         self.map(|inner| match inner {
             Ty::Seq(SeqKind::Array, elem, _) if pointer => Ty::seq(SeqKind::Slice, elem.decayed(keep)),
             _ if pointer && inner.adt().is_some_and(|id| !keep(id)) => Ty::Unknown,
             _ => inner.decayed(keep),
         })
+    }
+
+    /// Whether it has a pointer to a type that is not known.
+    pub fn hides_pointee(&self) -> bool {
+        self.any(&mut |ty| ty.is_pointer() && ty.arg(0) == Ty::Unknown)
+    }
+
+    fn is_pointer(&self) -> bool {
+        matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _))
     }
 
     /// Combines two descriptions of one type.

@@ -256,6 +256,37 @@ impl Value {
             }
     }
 
+    /// How many parts it and their types have, counting no further than just past `limit`.
+    pub fn count_parts(&self, limit: usize) -> usize {
+        let mut count = 0;
+        let mut is_full = || {
+            count += 1;
+            count > limit
+        };
+        self.any(&mut |part| {
+            let types = match part {
+                Value::Unknown(ty, _) => std::slice::from_ref(ty),
+                Value::Seq(seq) => std::slice::from_ref(&seq.elem),
+                Value::Compound(compound) => &compound.args,
+                _ => &[],
+            };
+            is_full() || types.iter().any(|ty| ty.any(&mut |_| is_full()))
+        });
+        count
+    }
+
+    /// The closures and functions inside it.
+    pub fn callables(&self) -> Vec<CallableId> {
+        let mut found = Vec::new();
+        self.any(&mut |part| {
+            if let Value::Callable(id) = part {
+                found.push(*id);
+            }
+            false
+        });
+        found
+    }
+
     /// Whether using it could change something else.
     pub fn borrows(&self) -> bool {
         self.any(&mut |value| matches!(value, Value::Mut(_) | Value::Callable(_)))

@@ -38,6 +38,10 @@ impl Cells {
         self.0.retain(|(cell, _)| keep(*cell));
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn last(&self) -> Option<Cell> {
         self.0.last().map(|(cell, _)| *cell)
     }

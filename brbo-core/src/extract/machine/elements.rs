@@ -62,7 +62,12 @@ impl Extractor<'_> {
     /// `seq` made ready for elements of type `elem`.
     fn accepting(&mut self, seq: &Seq, elem: &Ty) -> Seq {
         let mut seq = seq.shuffled();
-        let elem = elem.decayed(&|id| !self.erased.contains(&id));
+        let mut elem = elem.decayed(&|id| !self.erased.contains(&id));
+        if seq.elem.hides_pointee() || elem.hides_pointee() {
+            // They may be trait objects, each of another type.
+            elem = seq.elem.join(&elem);
+            seq.elem = elem.clone();
+        }
         if seq.len.is_zero() {
             seq.elem = seq.elem.meet(&elem);
             seq.stats =

@@ -22,6 +22,7 @@ impl Extractor<'_> {
         match value {
             Value::Mut(place) => self.scramble(place, origin),
             Value::Callable(id) => self.escape_callable(*id, origin),
+            Value::Shared(_) => self.escape_shared(value, origin),
             Value::Compound(drain) if drain.shape == Shape::Iter(IterKind::Items(Yield::Drained)) => {
                 // Leaking a drain may lose more elements, but never adds one.
                 let place = self.pointee(&drain.parts[1])?;
@@ -34,6 +35,11 @@ impl Extractor<'_> {
             }
             _ => value.parts().iter().try_for_each(|part| self.escape_to(part, origin)),
         }
+    }
+
+    /// A closure behind a `&` changes nothing outside it, but it may declare a variable that the claim names.
+    fn escape_shared(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+        value.callables().into_iter().try_for_each(|id| self.escape_callable(id, origin))
     }
 
     /// An unknown value in place of `value`.
@@ -54,7 +60,10 @@ impl Extractor<'_> {
                 Ok(value.with_parts(parts))
             }
             Value::Compound(compound) if compound.shape == Shape::Generic => Ok(value.clone()),
-            Value::Shared(inner) => Ok(self.freeze(inner)?.shared()),
+            Value::Shared(inner) => {
+                self.escape_shared(value, None)?;
+                Ok(self.freeze(inner)?.shared())
+            }
             _ => {
                 let ty = self.forgotten_type(value);
                 self.escape(value)?;
@@ -112,7 +121,7 @@ impl Extractor<'_> {
             Operand::At(place) if place.targets.iter().any(|target| !self.cells[target.cell.0].immutable) => {
                 self.scramble(place, origin)
             }
-            Operand::Frozen(_) => Ok(()),
+            Operand::Frozen(value) => self.escape_shared(value, origin),
             _ => {
                 let value = self.load(operand)?;
                 self.escape_to(&value, origin)

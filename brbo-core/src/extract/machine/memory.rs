@@ -40,6 +40,8 @@ pub struct CellInfo {
     pub immutable: bool,
     /// For a parameter of a generic type: the crate's traits that bound it.
     pub bounds: Option<Rc<[crate::source::TraitId]>>,
+    /// The written type of a variable that is declared without a value.
+    pub declared: Ty,
     /// It stands for memory that is not tracked.
     pub detached: bool,
     /// The sequence that this cell is an element or a slice of, and that follows its changes.
@@ -183,6 +185,10 @@ impl Extractor<'_> {
             );
         }
         self.written.push(target.clone());
+        if self.peek(target).any(&mut |part| matches!(part, Value::Shared(_) | Value::Mut(_))) {
+            // A closure may have borrowed what the old reference points to.
+            self.rebound.push(target.clone());
+        }
         if value.borrows() && !self.keeps_borrows(target) {
             value = self.detach(&value)?;
         }

@@ -35,8 +35,23 @@ impl<'a> Extractor<'a> {
             }
         }
         let callee = self.operand(&call.func, Access::Unsure, &Ty::Unknown)?;
-        let args = self.arguments(&call.args, &[])?;
+        let (callee, args) = self.arguments_after(&callee, &call.args, &[])?;
+        args.iter().for_each(|arg| self.may_coerce(arg));
         self.call_operand(&callee, args, want)
+    }
+
+    /// The arguments, and the receiver or callee as it was before them: they may point its variable elsewhere.
+    pub fn arguments_after(
+        &mut self,
+        first: &Operand,
+        args: impl IntoIterator<Item = &'a syn::Expr>,
+        hints: &[Ty],
+    ) -> Eval<(Operand, Vec<Value>)> {
+        let before = self.load(first)?;
+        let args = self.arguments(args, hints)?;
+        let is_repointed =
+            matches!(before, Value::Mut(_) | Value::Callable(_)) && self.load(first)? != before;
+        Ok((if is_repointed { Operand::Value(before) } else { first.clone() }, args))
     }
 
     pub fn note_request(
@@ -133,7 +148,8 @@ impl<'a> Extractor<'a> {
         let (mut inherent, mut of_traits) = (Vec::new(), Vec::new());
         for candidate in self.candidates(&item.name).iter().filter(|_| is_definite(self_ty)) {
             let of_trait = &candidate.header.of_trait;
-            let visible = item.generic || item.of_trait.is_some() || self.may_be_in_scope(candidate);
+            let visible = self.is_visible(candidate)
+                && (item.generic || item.of_trait.is_some() || self.may_be_in_scope(candidate));
             if let Some(mut callee) = self
                 .instantiate_for(candidate, self_ty)
                 .filter(|_| visible && (item.of_trait.is_none() || item.of_trait == *of_trait))
@@ -178,6 +194,9 @@ impl<'a> Extractor<'a> {
                 },
             ),
         };
+        if self.sources.has_unread_method(&item.name) {
+            return self.decline();
+        }
         let mut callees = self.associated_callees(item, &self_ty);
         let of_std_trait = |this: &mut Self, callee: &Callee| matches!(this.sources[callee.function].owner, Owner::Impl(id) if matches!(this.header(id).of_trait, Some(TraitRef::Std(_))));
         // The standard library has impls of its own traits too, so the crate's must be shown to fit.

@@ -1,12 +1,9 @@
 //! Closures, function values and futures.
 
-use std::collections::BTreeSet;
-
-use proc_macro2::{TokenStream, TokenTree};
-use syn::visit::Visit;
-
-use super::frame::{Bindings, Entry, Frame, Returns};
+use super::captures::Captures;
+use super::frame::{Frame, Returns};
 use super::impls::Callee;
+use super::mentions::Mentions;
 use super::paths::Item;
 use crate::extract::prelude::*;
 
@@ -22,15 +19,13 @@ pub enum Callable<'a> {
 }
 
 pub struct Closure<'a> {
-    body: Body<'a>,
-    frame: Frame,
-    captures: Vec<Cell>,
-    /// Whether the captured cells are its own.
-    moves: bool,
+    pub(super) body: Body<'a>,
+    pub(super) frame: Frame,
+    pub(super) captures: Captures,
 }
 
 #[derive(Clone, Copy)]
-enum Body<'a> {
+pub enum Body<'a> {
     Closure(&'a syn::ExprClosure),
     Async(&'a syn::Block),
 }
@@ -38,81 +33,9 @@ enum Body<'a> {
 impl Callable<'_> {
     pub fn captures(&self) -> &[Cell] {
         match self {
-            Callable::Closure(closure) => &closure.captures,
+            Callable::Closure(closure) => &closure.captures.cells,
             _ => &[],
         }
-    }
-}
-
-/// The names that a piece of code may use.
-pub struct Mentions<'e, 'a> {
-    extractor: &'e Extractor<'a>,
-    names: BTreeSet<String>,
-    /// It calls a macro whose body may name more.
-    everything: bool,
-}
-
-impl<'e, 'a> Mentions<'e, 'a> {
-    pub fn new(extractor: &'e Extractor<'a>) -> Self {
-        Mentions { extractor, names: BTreeSet::new(), everything: false }
-    }
-
-    pub fn add_tokens(&mut self, tokens: TokenStream) {
-        let mut previous = None;
-        for token in tokens {
-            match &token {
-                TokenTree::Group(group) => self.add_tokens(group.stream()),
-                TokenTree::Ident(ident) => _ = self.names.insert(Name::of(ident).text),
-                TokenTree::Literal(literal) => {
-                    let text = literal.to_string();
-                    let placeholders = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-                    self.names.extend(
-                        placeholders
-                            .flat_map(|inside| inside.split(|c: char| !c.is_alphanumeric() && c != '_'))
-                            .map(str::to_owned),
-                    );
-                }
-                TokenTree::Punct(bang) => {
-                    let is_call = bang.as_char() == '!'
-                        && bang.spacing() == proc_macro2::Spacing::Alone
-                        && matches!(previous, Some(TokenTree::Ident(_)));
-                    self.everything |= is_call && self.has_local_macros();
-                }
-            }
-            previous = Some(token);
-        }
-    }
-
-    /// Only a macro that is defined in the function can see its variables.
-    fn has_local_macros(&self) -> bool {
-        self.extractor.frame.bindings.entries().any(|entry| matches!(entry, Entry::Macro(_)))
-    }
-
-    pub fn into_names(self) -> BTreeSet<String> {
-        self.names
-    }
-
-    pub fn cells(&self) -> Vec<Cell> {
-        let (mut seen, mut cells) = (Vec::new(), Vec::new());
-        for (name, cell) in self.extractor.frame.bindings.variables() {
-            // A shadowed variable is out of reach, except for a macro that was defined before that.
-            if self.everything || self.names.contains(&name.text) && !seen.contains(&name) {
-                seen.push(name);
-                cells.push(cell);
-            }
-        }
-        cells
-    }
-}
-
-impl Visit<'_> for Mentions<'_, '_> {
-    fn visit_path(&mut self, path: &syn::Path) {
-        self.names.extend(path.get_ident().map(|ident| Name::of(ident).text));
-    }
-
-    fn visit_macro(&mut self, call: &syn::Macro) {
-        self.everything |= self.has_local_macros() && !self.extractor.is_std_macro(call);
-        self.add_tokens(call.tokens.clone());
     }
 }
 
@@ -123,84 +46,22 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn closure(&mut self, closure: &'a syn::ExprClosure, want: &Ty) -> Eval {
-        let mut mentions = Mentions::new(self);
-        mentions.visit_expr(&closure.body);
-        let (captures, hint) = (mentions.cells(), want.opaque().and_then(|function| function.output.clone()));
+        let captures = Captures::new(self, Mentions::in_expr(self, &closure.body), closure.capture.is_some());
+        let hint = want.opaque().and_then(|function| function.output.clone());
         let output = match &closure.output {
             syn::ReturnType::Default => {
                 hint.filter(|ty| !ty.any(&mut |ty| matches!(ty, Ty::Hole(_)))).unwrap_or_default()
             }
             output => self.lower_output(output),
         };
-        let value = self.capture(Body::Closure(closure), captures, closure.capture.is_some(), output)?;
+        let value = self.capture(Body::Closure(closure), captures, output)?;
         if closure.asyncness.is_some() { self.forget(&value) } else { Ok(value) }
     }
 
     pub fn async_block(&mut self, block: &'a syn::ExprAsync) -> Eval {
-        let mut mentions = Mentions::new(self);
-        mentions.visit_block(&block.block);
-        let body =
-            self.capture(Body::Async(&block.block), mentions.cells(), block.capture.is_some(), Ty::Unknown)?;
+        let captures = Captures::new(self, Mentions::in_block(self, &block.block), block.capture.is_some());
+        let body = self.capture(Body::Async(&block.block), captures, Ty::Unknown)?;
         Ok(Value::compound(Shape::Future, [body]))
-    }
-
-    fn capture(&mut self, body: Body<'a>, captures: Vec<Cell>, moves: bool, output: Ty) -> Eval {
-        let frame = Frame { labels: Vec::new(), output, ..self.frame.clone() };
-        let closure = Closure { body, frame, captures, moves };
-        if moves {
-            self.with_own_cells(&closure)
-        } else {
-            Ok(self.new_callable(Callable::Closure(closure.into())))
-        }
-    }
-
-    /// The closure with a copy of each variable that it captures.
-    fn with_own_cells(&mut self, closure: &Closure<'a>) -> Eval {
-        let (mut bindings, mut captures) = (Bindings::default(), Vec::new());
-        for mut entry in closure.frame.bindings.entries().cloned().collect::<Vec<_>>().into_iter().rev() {
-            if let Entry::Variable(name, cell) = &mut entry
-                && closure.captures.contains(cell)
-            {
-                let (value, info) = (self.read(&(*cell).into())?, self.cells[cell.0].clone());
-                let may_grow_unseen = !info.immutable && !matches!(value, Value::Mut(_) | Value::Shared(_));
-                if self.is_watched(*cell) && may_grow_unseen {
-                    return self.give_up(
-                        format!("`{}` is moved into a closure, where it is not followed", name.text),
-                        "let the closure borrow it, or declare it inside",
-                    );
-                }
-                let value = self.duplicated(value)?;
-                *cell = self.new_cell(info, value);
-                captures.push(*cell);
-            }
-            bindings.push(entry);
-        }
-        let frame = Frame { bindings, ..closure.frame.clone() };
-        Ok(self.new_callable(Callable::Closure(Closure { frame, captures, ..*closure }.into())))
-    }
-
-    /// `value` as a copy or a move leaves it. A `move` closure may be `Copy`, and then each copy has its own state.
-    pub fn duplicated(&mut self, value: Value) -> Eval {
-        match &value {
-            Value::Callable(id) => match self.callables[id.0].clone() {
-                Callable::Closure(closure)
-                    if closure.moves && closure.captures.iter().any(|cell| !self.cells[cell.0].immutable) =>
-                {
-                    self.with_own_cells(&closure)
-                }
-                _ => Ok(value),
-            },
-            Value::Compound(compound)
-                if matches!(
-                    compound.shape,
-                    Shape::Tuple | Shape::Struct(_) | Shape::Enum(_) | Shape::Choice
-                ) && value.borrows() =>
-            {
-                let parts = compound.parts.iter().map(|part| self.duplicated(part.clone()));
-                Ok(value.with_parts(parts.collect::<Eval<_>>()?))
-            }
-            _ => Ok(value),
-        }
     }
 
     pub fn call_value(&mut self, function: &Value, args: Vec<Value>) -> Eval {
@@ -242,8 +103,10 @@ impl<'a> Extractor<'a> {
 
     fn run_closure(&mut self, closure: &Closure<'a>, args: Vec<Value>) -> Eval {
         let frame = Frame { calls: self.frame.calls.clone(), ..closure.frame.clone() };
-        self.within(frame, |this| {
+        self.check_captures(closure)?;
+        let result = self.within(frame, |this| {
             this.labelled(|this, exit| {
+                this.watch_captures(closure)?;
                 this.frame.returns = Returns::To(exit);
                 let output = this.frame.output.clone();
                 let value = match closure.body {
@@ -260,7 +123,9 @@ impl<'a> Extractor<'a> {
                 };
                 this.returned(value)
             })
-        })
+        });
+        closure.captures.checked.set(self.rebound.len());
+        result
     }
 
     pub fn awaited(&mut self, future: Value) -> Eval {
@@ -308,7 +173,15 @@ impl<'a> Extractor<'a> {
         if closure.frame.own {
             return self.give_up("this closure cannot be followed", "move its body into a function");
         }
-        closure.captures.iter().try_for_each(|&cell| self.escape_operand(&Operand::At(cell.into()), origin))
+        self.escape_captures(&closure, origin)
+    }
+
+    fn escape_captures(&mut self, closure: &Closure<'a>, origin: Origin) -> Eval<()> {
+        closure
+            .captures
+            .cells
+            .iter()
+            .try_for_each(|&cell| self.escape_operand(&Operand::At(cell.into()), origin))
     }
 
     /// The places from outside that one call writes, or `None` if it cannot be followed.
@@ -338,10 +211,7 @@ impl<'a> Extractor<'a> {
             Err(Stop::Declined(_)) => Ok(None),
             // A borrow that it stores in a captured variable is lost with that variable.
             _ if self.borrows_stored[stores..].iter().any(|&cell| cell < first_cell) => {
-                closure
-                    .captures
-                    .iter()
-                    .try_for_each(|&cell| self.escape_operand(&Operand::At(cell.into()), origin))?;
+                self.escape_captures(closure, origin)?;
                 Ok(Some(written))
             }
             _ => Ok(Some(written)),
@@ -352,12 +222,7 @@ impl<'a> Extractor<'a> {
     pub fn is_pure(&mut self, value: &Value) -> Eval<bool> {
         let (start, first_cell, first_write, watched) =
             (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
-        let mut callables = Vec::new();
-        value.any(&mut |part| {
-            callables.extend(matches!(part, Value::Callable(_)).then(|| part.clone()));
-            false
-        });
-        let escaped = callables.iter().try_for_each(|callable| self.escape_to(callable, None));
+        let escaped = value.callables().into_iter().try_for_each(|id| self.escape_callable(id, None));
         self.roll_back(start);
         escaped?;
         Ok(self.notes.watched.len() == watched

@@ -202,6 +202,22 @@ impl Extractor<'_> {
         Ok(Some(self.follow(&Operand::Value(target.clone()))?.unwrap_or(Operand::Value(target))))
     }
 
+    /// The `Target` of the crate's `Deref` impl for the value's type.
+    pub fn deref_target(&mut self, value: &Value) -> Ty {
+        let deref = self.std_impl(&self.type_of(value), "Deref", "deref", None);
+        deref
+            .map_or(Ty::Unknown, |deref| self.signature(deref.function).output.filled(&deref.generics).arg(0))
+    }
+
+    /// Notes that `value` stands where the compiler may coerce it to a type that is not written.
+    pub fn may_coerce(&mut self, value: &Value) {
+        if matches!(value, Value::Shared(_) | Value::Mut(_))
+            || matches!(value.shape(), Some(Shape::Boxed | Shape::Counted))
+        {
+            self.coercible.extend(self.type_of(value).peeled().adt());
+        }
+    }
+
     pub fn borrow(&mut self, operand: &Operand, mutable: bool) -> Eval {
         Ok(if mutable { self.place_of(operand).into() } else { self.load(operand)?.shared() })
     }

@@ -1,19 +1,22 @@
 //! Statements and control flow.
 
+use std::rc::Rc;
+
 use syn::{BinOp, Expr, Pat, Stmt};
 
 use super::frame::{Binding, Entry, Label, Returns};
+use super::mentions::Mentions;
 use super::pattern::access_for;
 use super::{bare, statement_span};
 use crate::extract::prelude::*;
-use crate::source::Namespace;
+use crate::source::{Def, Namespace};
 
 impl<'a> Extractor<'a> {
     pub fn block(&mut self, block: &'a syn::Block, want: &Ty) -> Eval {
-        let scope = self.frame.scope;
+        let outer = (self.frame.scope, self.frame.generics.clone());
         let value =
             self.scoped(|this| this.enter_block(block).and_then(|()| this.statements(&block.stmts, want)));
-        self.frame.scope = scope;
+        (self.frame.scope, self.frame.generics) = outer;
         value
     }
 
@@ -26,16 +29,28 @@ impl<'a> Extractor<'a> {
                 "move them out of the macro call",
             );
         };
-        if inner != outer {
-            self.frame.scope = inner;
-            self.notes.scopes.insert(inner);
-            let names: Vec<_> = self.frame.bindings.variables().map(|(name, _)| name.text.clone()).collect();
-            for name in names.into_iter().filter(|name| name != "self") {
-                let path = syn::Path::from(syn::Ident::new(&name, self.at));
-                let def = |scope| self.sources.resolve(scope, &path, Namespace::Value).def;
-                if def(inner) != def(outer) && def(inner) != crate::source::Def::Unknown {
-                    self.frame.bindings.push(Entry::Item(name));
+        if inner == outer {
+            return Ok(());
+        }
+        self.frame.scope = inner;
+        self.notes.scopes.insert(inner);
+        let declared = |name: &str, namespace| self.sources.declared_in(inner, name, namespace);
+        let names: Vec<_> = self.frame.bindings.variables().map(|(name, _)| name.text.clone()).collect();
+        for name in names {
+            match declared(&name, Namespace::Value) {
+                None => {}
+                Some(Def::Foreign(_) | Def::Unknown) if Mentions::in_block(self, block).names(&name) => {
+                    return self.refuse(
+                        format!("`{name}` may mean a variable or an item of this block that was not read"),
+                        "rename the variable, or move the import out of the function",
+                    );
                 }
+                Some(_) => self.frame.bindings.push(Entry::Item(name)),
+            }
+        }
+        for name in self.frame.generics.clone().keys() {
+            if declared(name, Namespace::Type).or_else(|| declared(name, Namespace::Value)).is_some() {
+                Rc::make_mut(&mut self.frame.generics).remove(name);
             }
         }
         Ok(())
@@ -73,7 +88,7 @@ impl<'a> Extractor<'a> {
             Pat::Type(typed) => (&*typed.pat, self.lower(&typed.ty)),
             pattern => (pattern, Ty::Unknown),
         };
-        let Some(init) = &local.init else { return self.declare(pattern) };
+        let Some(init) = &local.init else { return self.declare(pattern, ty) };
         let is_name = matches!(pattern, Pat::Ident(name) if name.by_ref.is_none());
         let operand = if is_name || ty != Ty::Unknown && access_for(pattern) == super::place::Access::Read {
             let hint = if ty == Ty::Unknown {
@@ -81,7 +96,7 @@ impl<'a> Extractor<'a> {
             } else {
                 ty.clone()
             };
-            let value = self.eval(&init.expr, &hint)?;
+            let value = if is_name { self.eval(&init.expr, &hint) } else { self.inspect(&init.expr, &hint) }?;
             let unknown_type = ty == Ty::Unknown
                 && matches!(&local.pat, Pat::Type(typed) if !matches!(*typed.ty, syn::Type::Infer(_)));
             let value = if unknown_type && matches!(value, Value::Mut(_) | Value::Shared(_)) {
@@ -115,16 +130,31 @@ impl<'a> Extractor<'a> {
         bindings.into_iter().try_for_each(|binding| self.bind(binding))
     }
 
-    fn declare(&mut self, pattern: &'a Pat) -> Eval<()> {
-        super::pattern::names_in(pattern).into_iter().try_for_each(|name| {
-            self.bind(Binding {
-                name: Name::of(&name.ident),
-                value: Value::Absent,
-                mutable: true,
-                span: name.ident.span(),
-                bounds: None,
-            })
-        })
+    /// A `let` without a value.
+    fn declare(&mut self, pattern: &'a Pat, ty: Ty) -> Eval<()> {
+        match pattern {
+            Pat::Wild(_) => Ok(()),
+            Pat::Paren(inner) => self.declare(&inner.pat, ty),
+            Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {
+                let (span, cell) = (name.ident.span(), self.next_cell());
+                self.bind(Binding {
+                    name: Name::of(&name.ident),
+                    value: Value::Absent,
+                    mutable: true,
+                    span,
+                    bounds: None,
+                })?;
+                self.cells[cell.0].declared = ty;
+                Ok(())
+            }
+            Pat::Tuple(tuple) => {
+                tuple.elems.iter().enumerate().try_for_each(|(index, part)| self.declare(part, ty.arg(index)))
+            }
+            _ => self.refuse(
+                "this pattern is not supported in a `let` without a value",
+                "declare each variable by itself",
+            ),
+        }
     }
 
     /// Goes on where the condition holds, with the names of its `let`s bound.
@@ -175,6 +205,9 @@ impl<'a> Extractor<'a> {
 
     /// Gives a branch's value the expected type where it has none, so that the join keeps the other branches' facts.
     fn settle(&mut self, value: Value, want: &Ty) -> Eval {
+        if !super::impls::is_definite(want) {
+            self.may_coerce(&value);
+        }
         let untyped =
             matches!(value, Value::Unknown(Ty::Unknown, _)) || value.shape() == Some(Shape::Converted);
         if untyped && !matches!(want, Ty::Int(_) | Ty::Bool | Ty::Float(_)) {
@@ -213,7 +246,9 @@ impl<'a> Extractor<'a> {
         let Some(label) = &block.label else { return self.block(&block.block, want) };
         let name = Some(Name::of(&label.name.ident));
         self.labelled(|this, end| {
-            this.under_label(Label { name, end, next_round: None }, |this| this.block(&block.block, want))
+            let label = Label { name, end, next_round: None, want: want.clone() };
+            let value = this.under_label(label, |this| this.block(&block.block, want))?;
+            this.settle(value, want)
         })
     }
 
@@ -224,7 +259,9 @@ impl<'a> Extractor<'a> {
         body: impl FnOnce(&mut Self) -> Eval,
     ) -> Eval<()> {
         let name = label.map(|label| Name::of(&label.name.ident));
-        self.until(|this, next| this.under_label(Label { name, end, next_round: Some(next) }, body).map(drop))
+        self.until(|this, next| {
+            this.under_label(Label { name, end, next_round: Some(next), want: Ty::Unknown }, body).map(drop)
+        })
     }
 
     pub fn plain_loop(
@@ -276,8 +313,9 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn break_out(&mut self, jump: &'a syn::ExprBreak) -> Eval {
-        let end = self.label(jump.label.as_ref())?.end;
-        let value = jump.expr.as_ref().map_or(Ok(Value::unit()), |expr| self.eval(expr, &Ty::Unknown))?;
+        let Label { end, want, .. } = self.label(jump.label.as_ref())?;
+        let value = jump.expr.as_ref().map_or(Ok(Value::unit()), |expr| self.eval(expr, &want))?;
+        let value = self.settle(value, &want)?;
         self.jump(end, value)
     }
 
@@ -298,6 +336,9 @@ impl<'a> Extractor<'a> {
     /// `value` as the function's result.
     pub fn returned(&mut self, value: Value) -> Eval {
         let output = self.frame.output.clone();
+        if output == Ty::Unknown {
+            self.may_coerce(&value);
+        }
         // The caller knows an `impl Trait` by its trait, and would find the methods of a standard type instead.
         if output.opaque().is_some_and(|opaque| !opaque.traits.is_empty())
             && self.type_of(&value).peeled().adt().is_none()

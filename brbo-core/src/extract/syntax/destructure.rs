@@ -29,9 +29,10 @@ impl<'a> Extractor<'a> {
         item: &Item,
         operand: Operand,
         mode: Mode,
-        writes: bool,
+        access: Access,
         fail: Exit,
     ) -> Eval<(Operand, Mode)> {
+        let writes = access == Access::Write;
         let (operand, mode) = self.through_references(operand, mode)?;
         let value = self.load(&operand)?;
         let fields = match (item, value.shape()) {

@@ -10,7 +10,6 @@ use crate::source::Namespace;
 impl<'a> Extractor<'a> {
     /// `want` only steers inference. The value need not have that type yet.
     pub fn eval(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
-        self.spend()?;
         let at = self.at;
         if matches!(
             expr,
@@ -20,13 +19,15 @@ impl<'a> Extractor<'a> {
                 | Expr::Binary(_)
                 | Expr::Macro(_)
                 | Expr::Index(_)
-        ) || matches!(
-            expr,
-            Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) | Expr::Return(_) | Expr::Try(_)
+                | Expr::ForLoop(_)
+                | Expr::While(_)
+                | Expr::Loop(_)
+                | Expr::Return(_)
+                | Expr::Try(_)
         ) {
             self.at = expr_span(expr);
         }
-        let value = self.eval_here(expr, want);
+        let value = self.nested(|this| this.eval_here(expr, want));
         self.at = at;
         value
     }
@@ -45,8 +46,16 @@ impl<'a> Extractor<'a> {
             | Expr::Field(_)
             | Expr::Index(_)
             | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. }) => {
+                let reads = self.shared_in_place_of_mut;
                 let operand = self.operand(expr, Access::Read, want)?;
-                self.take(&operand)
+                let value = self.take(&operand)?;
+                if self.shared_in_place_of_mut > reads && matches!(value, Value::Mut(_)) {
+                    return self.refuse(
+                        "this may run `DerefMut` or `IndexMut` to borrow the `&mut` again",
+                        "write `&mut *` in front of it",
+                    );
+                }
+                Ok(value)
             }
             Expr::Reference(reference) => {
                 let mutable = reference.mutability.is_some();
@@ -149,6 +158,13 @@ impl<'a> Extractor<'a> {
         }
     }
 
+    /// The value of an expression that a pattern takes apart, and so may move only in part.
+    pub fn inspect(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
+        let operand = self.operand(expr, Access::Read, want)?;
+        let value = self.load(&operand)?;
+        self.duplicated(value)
+    }
+
     /// Copies or moves the value out of an operand.
     pub fn take(&mut self, operand: &Operand) -> Eval {
         let value = self.load(operand)?;
@@ -182,6 +198,9 @@ impl<'a> Extractor<'a> {
 
     /// A literal that is too large for its type wraps, where the lint is allowed.
     pub fn typed_literal(&mut self, value: Int, ty: Option<IntTy>) -> Value {
+        if ty.is_none() && self.sources.may_wrap_literals(self.frame.scope) && i8::try_from(&value).is_err() {
+            return Value::int(self.pick_in(Range::default(), Why::Contents), None);
+        }
         Value::int(
             ty.map_or(value.clone().into(), |ty| self.wrapped(value.into(), &Range::default(), ty)),
             ty,
@@ -191,6 +210,9 @@ impl<'a> Extractor<'a> {
     pub fn list(&mut self, kind: SeqKind, elems: impl Iterator<Item = &'a Expr>, want: &Ty) -> Eval<Seq> {
         let elem = if matches!(want, Ty::Seq(..)) { want.arg(0) } else { Ty::Unknown };
         let items = elems.map(|expr| self.eval_as(expr, &elem)).collect::<Eval<Vec<_>>>()?;
+        if elem == Ty::Unknown && items.len() > 1 {
+            items.iter().for_each(|item| self.may_coerce(item));
+        }
         let int = items.iter().find_map(|item| self.type_of(item).int());
         let elem = if int.is_some() { Ty::Int(int) } else { elem };
         self.seq_of(kind, if items.is_empty() || elem.int().is_some() { elem } else { Ty::Unknown }, items)
@@ -250,56 +272,6 @@ impl<'a> Extractor<'a> {
             });
         }
         self.construct(&ty, variant, values)
-    }
-
-    fn assign(&mut self, assign: &'a syn::ExprAssign) -> Eval {
-        let want = self.type_hint(&assign.left);
-        let value = self.eval(&assign.right, &want)?;
-        self.assign_to(&assign.left, value)?;
-        Ok(Value::unit())
-    }
-
-    fn assign_to(&mut self, target: &'a Expr, value: Value) -> Eval<()> {
-        match super::bare(target) {
-            Expr::Infer(_) => Ok(()),
-            Expr::Tuple(tuple) if !tuple.elems.iter().any(|elem| matches!(elem, Expr::Range(_))) => {
-                let whole = Operand::Value(value);
-                tuple.elems.iter().enumerate().try_for_each(|(index, elem)| {
-                    let part = self.part_of(&whole, index)?;
-                    let part = self.load(&part)?;
-                    self.assign_to(elem, part)
-                })
-            }
-            Expr::Tuple(_) | Expr::Array(_) | Expr::Struct(_) | Expr::Call(_) => self.refuse(
-                "this destructuring assignment is not supported",
-                "destructure with `let`, then assign each variable",
-            ),
-            _ => match self.operand(target, Access::Write, &Ty::Unknown)? {
-                Operand::At(place) => {
-                    let old = self.peek(&place.targets[0]);
-                    let value = self.reassigned(&old, value)?;
-                    if old.any(&mut |part| self.has_destructor(part)) {
-                        let origin = self.unmodelled(
-                            "this assignment runs a `Drop` impl",
-                            "swap the old value out with `mem::replace` first",
-                        );
-                        self.scramble(&place, origin)?;
-                    }
-                    self.write(&place, value)
-                }
-                _ => self.escape(&value),
-            },
-        }
-    }
-
-    /// `value`, coerced to the type of the `old` one that it replaces.
-    pub fn reassigned(&mut self, old: &Value, value: Value) -> Eval {
-        match self.forgotten_type(old) {
-            // The variable may be a raw pointer, or of a type that only looks like this one.
-            Ty::Unknown if matches!(old, Value::Unknown(..)) && value.borrows() => self.detach(&value),
-            ty if ty.opaque().is_some() => Ok(value),
-            ty => self.coerce(value, &ty),
-        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use proc_macro2::{TokenStream, TokenTree};
 
-use super::closure::Mentions;
 use super::macros::Invocation;
+use super::mentions::Mentions;
 use super::spans::macro_span;
 use crate::extract::AssumptionKind;
 use crate::extract::prelude::*;
@@ -71,11 +71,13 @@ impl<'a> Extractor<'a> {
         );
         let text = format!("`{name}!` uses no variable that its arguments do not name");
         self.take_for_granted(AssumptionKind::Import, text, self.sources.locate(macro_span(call)));
-        let mut mentions = Mentions::new(self);
-        mentions.add_tokens(call.tokens.clone());
-        let (cells, names) = (mentions.cells(), mentions.into_names());
+        let mentions = Mentions::in_tokens(self, call.tokens.clone());
+        let cells = mentions.cells();
         if self.frame.own
-            && self.plan.as_ref().is_some_and(|plan| names.iter().any(|name| plan.watches(name)))
+            && self
+                .plan
+                .as_ref()
+                .is_some_and(|plan| plan.watched().any(|name| name != "self" && mentions.names(name)))
         {
             return Err(Stop::Refused(
                 self.reason(origin).unwrap_or_else(|| self.unsupported(name, "")).into(),

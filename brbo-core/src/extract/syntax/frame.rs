@@ -40,6 +40,8 @@ pub struct Label {
     pub end: Exit,
     /// A block has none.
     pub next_round: Option<Exit>,
+    /// What is expected of a `break`'s value.
+    pub want: Ty,
 }
 
 /// The names in scope, latest first.
@@ -118,7 +120,7 @@ impl Bindings {
                 Entry::Variable(other, cell) if other.text == name.text && other.marks == marks => {
                     return Some(*cell);
                 }
-                Entry::Item(text) if *text == name.text && marks.is_empty() => return None,
+                Entry::Item(text) if *text == name.text => return None,
                 Entry::Expansion(mark, definition) if marks.last() == Some(mark) => {
                     defined_at = Some(definition)
                 }
@@ -150,6 +152,7 @@ impl Extractor<'_> {
 
     fn bind_as(&mut self, binding: Binding, is_parameter: bool) -> Eval<()> {
         let Binding { name, value, mutable, span, bounds } = binding;
+        self.check_room_for(&value)?;
         self.graph.name_after(&value, &name.text);
         let info =
             CellInfo { name: name.text.as_str().into(), immutable: !mutable, bounds, ..CellInfo::default() };

@@ -71,10 +71,27 @@ impl<'a> Extractor<'a> {
         self.call_deadline = deadline;
         let has_traits =
             |ty: &Ty| ty.any(&mut |ty| ty.opaque().is_some_and(|opaque| !opaque.traits.is_empty()));
-        let bounded = bounds.values().chain(&parameters).any(has_traits);
+        let bounded = bounds.values().chain(&parameters).any(has_traits) || self.requires_own_trait(id);
         let signature = Rc::new(Signature { parameters, output, bounds, holes: all, bounded });
         self.caches.signatures.insert(id, signature.clone());
         signature
+    }
+
+    /// Whether a `where` clause names one of the crate's traits, for whatever type.
+    fn requires_own_trait(&self, id: FnId) -> bool {
+        let is_own = |bound: &TypeParamBound| {
+            matches!(bound, TypeParamBound::Trait(bound)
+                if matches!(self.sources.resolve(self.sources[id].scope, &bound.path, Namespace::Type).def, Def::Trait(_)))
+        };
+        self.where_predicates(id).any(|predicate| predicate.bounds.iter().any(is_own))
+    }
+
+    fn where_predicates(&self, id: FnId) -> impl Iterator<Item = &'a syn::PredicateType> + use<'a> {
+        let clauses = self.declared_generics(id).into_iter().flat_map(|list| &list.where_clause);
+        clauses.flat_map(|clause| &clause.predicates).filter_map(|predicate| match predicate {
+            WherePredicate::Type(predicate) => Some(predicate),
+            _ => None,
+        })
     }
 
     /// The generic parameters of the function that the claim is on: nothing is known of them but their bounds.
@@ -128,15 +145,8 @@ impl<'a> Extractor<'a> {
                 bounds.entry(Name::of(&parameter.ident).text).or_default().extend(&parameter.bounds);
             }
         }
-        for predicate in self
-            .declared_generics(id)
-            .into_iter()
-            .flat_map(|list| &list.where_clause)
-            .flat_map(|clause| &clause.predicates)
-        {
-            if let WherePredicate::Type(predicate) = predicate
-                && let syn::Type::Path(path) = &predicate.bounded_ty
-            {
+        for predicate in self.where_predicates(id) {
+            if let syn::Type::Path(path) = &predicate.bounded_ty {
                 let names: Vec<_> =
                     path.path.segments.iter().map(|segment| Name::of(&segment.ident).text).collect();
                 if bounds.contains_key(&names[0]) {

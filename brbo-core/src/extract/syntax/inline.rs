@@ -30,6 +30,13 @@ impl<'a> Extractor<'a> {
                 // It may be dereferenced to a type of another crate.
                 value = self.forget(&value).map(|_| Value::UNTRACKED)?;
             }
+            let mentions = |other: &&Ty| other.any(&mut |ty| ty == parameter.peeled());
+            if matches!(parameter.peeled(), Ty::Hole(_))
+                && signature.parameters.iter().filter(mentions).count() > 1
+            {
+                // Another argument may have settled the type.
+                self.may_coerce(&value);
+            }
             if let Ty::Hole(name) = parameter.peeled()
                 && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
             {

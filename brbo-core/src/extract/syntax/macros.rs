@@ -1,6 +1,7 @@
 //! Macro calls: the crate's own are expanded, and the standard ones are known.
 
 use syn::parse::{ParseStream, Parser};
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, Stmt, Token};
 
 use super::frame::Entry;
@@ -74,7 +75,7 @@ impl<'a> Extractor<'a> {
     pub fn invocation(&mut self, call: &'a syn::Macro) -> &'a Invocation {
         let (sources, scope, arena) = (self.sources, self.frame.scope, self.arena);
         let parsed = self.caches.macros.entry(call).or_insert_with(|| {
-            let kind = sources.expand(scope, call);
+            let kind = sources.expand(scope, call, &self.caches.macro_budget);
             let (parsed, pattern) = match &kind {
                 MacroCall::Expanded { tokens, .. } => {
                     let as_expr =
@@ -98,12 +99,10 @@ impl<'a> Extractor<'a> {
             let (stmts, guard, repeats) =
                 parsed.map_or((None, None, false), |(stmts, guard, repeats)| (Some(stmts), guard, repeats));
             let mut body = stmts.map(|stmts| syn::Block { brace_token: Default::default(), stmts });
-            if !matches!(kind, MacroCall::Expanded { .. }) {
-                body.iter_mut().for_each(|body| sources.strip_cfg(scope, body));
-            }
-            arena.alloc(Parsed::Macro(
-                Invocation { call: kind, body, pattern: pattern.or(guard), repeats }.into(),
-            ))
+            let (mut pattern, mut stripper) = (pattern.or(guard), sources.cfg_stripper(scope));
+            body.iter_mut().for_each(|body| stripper.visit_block_mut(body));
+            pattern.iter_mut().for_each(|pattern| stripper.visit_pat_mut(pattern));
+            arena.alloc(Parsed::Macro(Invocation { call: kind, body, pattern, repeats }.into()))
         });
         match parsed {
             Parsed::Macro(invocation) => invocation,
@@ -112,7 +111,10 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn is_std_macro(&self, call: &syn::Macro) -> bool {
-        matches!(self.sources.expand(self.frame.scope, call), MacroCall::Std(_) | MacroCall::Assume)
+        matches!(
+            self.sources.expand(self.frame.scope, call, &Default::default()),
+            MacroCall::Std(_) | MacroCall::Assume
+        )
     }
 
     /// Lets the names of an expansion find the variables that its macro's definition sees.

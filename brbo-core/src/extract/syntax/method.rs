@@ -58,6 +58,7 @@ impl<'a> Extractor<'a> {
         let name = Name::of(&call.method).text;
         let mut candidates = self.candidates(&name);
         candidates.retain(|candidate| self.sources[candidate.function].sig.receiver().is_some());
+        candidates.retain(|candidate| self.is_visible(candidate));
         let access = self.access_of(&name, &candidates);
         let receiver = self.operand(&call.receiver, access, &models::receiver_hint(&name, want))?;
         let bounds = plain_name(&call.receiver)
@@ -79,11 +80,11 @@ impl<'a> Extractor<'a> {
             args.extend(self.arguments(&call.args, &hints[1..])?);
             return self.call_function(callee, args, want);
         };
-        // The arguments cannot change a receiver that is taken by value or by `&`, but they may reassign its variable.
         let peeled = self.peel(receiver.clone())?;
         let before = self.load(&peeled)?;
         let hints = models::argument_hints(&name, &self.type_of(&before), want, self.usize);
-        let args = self.arguments(&call.args, &hints)?;
+        let (receiver, args) = self.arguments_after(receiver, &call.args, &hints)?;
+        let receiver = &receiver;
         self.note_request(&call.args, name.starts_with("reserve"));
         let plain = |this: &Self, arg: &Value| {
             let ty = this.type_of(arg);
@@ -185,7 +186,11 @@ impl<'a> Extractor<'a> {
         let mut mutable: Vec<bool> =
             models::receivers_named(name).map(|receiver| receiver == Receiver::Mut).collect();
         for candidate in candidates {
-            mutable.push(matches!(self.signature(candidate.function).parameters[0], Ty::Mut(_)));
+            match self.receiver_type(candidate) {
+                // A blanket impl may be for a `&mut` alone.
+                Ty::Hole(_) => return Access::Unsure,
+                ty => mutable.push(matches!(ty, Ty::Mut(_))),
+            }
         }
         // A method that takes `self` may be one of `&mut T`, as `Read::take` is.
         match (mutable.contains(&true), mutable.contains(&false)) {
@@ -193,6 +198,21 @@ impl<'a> Extractor<'a> {
             (false, true) => Access::Read,
             _ => Access::Unsure,
         }
+    }
+
+    /// The type of the method's `self`, with a hole for each generic parameter of its impl.
+    fn receiver_type(&mut self, candidate: &Candidate) -> Ty {
+        let declared = self.signature(candidate.function).parameters[0].clone();
+        match self.sources[candidate.function].owner {
+            Owner::Trait(_) => {
+                declared.filled(&Generics::from([("Self".into(), candidate.header.self_ty.clone())]))
+            }
+            _ => declared,
+        }
+    }
+
+    pub fn is_visible(&self, candidate: &Candidate) -> bool {
+        self.sources.is_visible(self.frame.scope, self.sources[candidate.function].visibility)
     }
 
     pub fn may_be_in_scope(&self, candidate: &Candidate) -> bool {
@@ -216,6 +236,9 @@ impl<'a> Extractor<'a> {
 
     /// Follows the compiler: at each step of autoderef by value, then `&`, then `&mut`, and inherent methods first.
     fn look_up(&mut self, receiver: Operand, query: &Query) -> Eval<Lookup> {
+        if self.sources.has_unread_method(query.name) {
+            return Ok(Lookup::Unknown(receiver));
+        }
         let mut start = receiver;
         for _ in 0..MAX_DEREFS {
             let mut steps = vec![start.clone()];
@@ -252,6 +275,14 @@ impl<'a> Extractor<'a> {
                     && matches.iter().any(|found| is_definite(&found.candidate.header.self_ty));
                 return Ok(if is_for_base { Lookup::Contested(start) } else { Lookup::Standard(start) });
             }
+            if first.step > 0 && self.pointer_answers(&steps[..first.step.min(steps.len())], query.name)? {
+                return Ok(Lookup::Standard(start));
+            }
+            if steps.len() > 1 && self.may_have_been_coerced(&base, &matches, query)
+                || self.may_be_borrowed_instead(first, &steps)?
+            {
+                return Ok(Lookup::Unknown(start));
+            }
             if !self.is_the_one(&matches, query, &base, standard) {
                 let is_blanket = query.name == "into" && matches.iter().all(Match::is_of_std_trait);
                 return Ok(if is_blanket { Lookup::Standard(start) } else { Lookup::Unknown(start) });
@@ -267,21 +298,74 @@ impl<'a> Extractor<'a> {
         Ok(Lookup::Unknown(start))
     }
 
+    /// Whether one of these pointers has the method itself, and does not just pass the call on.
+    fn pointer_answers(&mut self, pointers: &[Operand], name: &str) -> Eval<bool> {
+        for pointer in pointers {
+            let pointer = self.load(pointer)?;
+            let is_smart = matches!(pointer.shape(), Some(Shape::Boxed | Shape::Counted | Shape::Cow));
+            let answers = match name {
+                "clone" | "to_owned" | "clone_from" | "as_ref" | "as_mut" => is_smart,
+                "deref" | "deref_mut" => is_smart || matches!(pointer, Value::Shared(_) | Value::Mut(_)),
+                _ => false,
+            };
+            if answers {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether a coercion that was not seen could give the name another meaning for a pointer to `base`.
+    fn may_have_been_coerced(&mut self, base: &Value, matches: &[Match], query: &Query) -> bool {
+        if !adt_of(base).is_some_and(|id| self.coercible.contains(&id)) {
+            return false;
+        }
+        let as_trait_object = matches.iter().skip(1).any(|other| {
+            other.candidate.header.of_trait.is_some() != matches[0].candidate.header.of_trait.is_some()
+        });
+        as_trait_object
+            || self.derefs(base)
+                && (query.candidates.len() > 1
+                    || models::receivers_named(query.name).next().is_some()
+                    || !is_definite(&self.deref_target(base)))
+    }
+
+    /// Whether a blanket impl that takes `self` may hold for a `&mut` to the receiver only.
+    fn may_be_borrowed_instead(&mut self, first: &Match, steps: &[Operand]) -> Eval<bool> {
+        let header = &first.candidate.header;
+        let (Some(Operand::At(place)), Receiver::Value, Ty::Hole(_), true) =
+            (steps.get(first.step), first.adjustment, &header.self_ty, header.conditional)
+        else {
+            return Ok(false);
+        };
+        let is_mutable = place.targets.iter().any(|target| !self.cells[target.cell.0].immutable);
+        let value = self.read(place)?;
+        Ok(is_mutable
+            && !matches!(value, Value::Mut(_) | Value::Shared(_))
+            && !matches!(value.shape(), Some(Shape::Iter(_))))
+    }
+
     /// Whether the compiler is sure to pick the first match. `standard` says that a standard method may have the name too.
     fn is_the_one(&mut self, matches: &[Match], query: &Query, base: &Value, standard: bool) -> bool {
         let (first, header) = (&matches[0], &matches[0].candidate.header);
         let is_generic = query.bounds.is_some() || adt_of(base).is_some_and(|id| self.erased.contains(&id));
         let may_not_apply = header.conditional || !first.exact || !is_definite(&header.self_ty);
-        let has_rival =
-            matches.get(1).is_some_and(|second| second.rank() == first.rank() || is_generic || may_not_apply);
+        // Generic code sees a `T` where this sees a reference, and so borrows it again.
+        let may_be_parameter = self.frame.bounded
+            && header.of_trait.is_some()
+            && self.frame.generics.values().any(|ty| matches!(ty, Ty::Shared(_) | Ty::Mut(_)));
+        let has_rival = matches.get(1).is_some_and(|second| {
+            second.rank() == first.rank() || is_generic || may_be_parameter || may_not_apply
+        });
         if !first.sure || has_rival || may_not_apply && self.derefs(base) && header.of_trait.is_some() {
             return false;
         }
         match &header.of_trait {
-            // A standard trait's method comes first if it takes `self` where this borrows, or if a bound brings it in.
+            // A standard trait's method comes first if it fits an earlier probe, or if a bound brings it in.
             None => {
+                let in_trait = models::receiver_of(&Ty::Unknown, query.name);
                 let is_outranked = is_generic
-                    || first.adjustment != Receiver::Value && models::takes_self_in_trait(query.name);
+                    || in_trait.is_some_and(|method| (0, method.receiver) < (first.step, first.adjustment));
                 query.bounds.is_none() && !(standard && is_outranked)
             }
             // Blanket and derived impls give a type more of these than the crate has written.
@@ -339,14 +423,8 @@ impl<'a> Extractor<'a> {
         };
         let mut found = Vec::new();
         for candidate in candidates.iter().filter(applies).collect::<Vec<_>>() {
-            let signature = self.signature(candidate.function);
             let is_default = matches!(self.sources[candidate.function].owner, Owner::Trait(_));
-            let this = Generics::from([("Self".into(), candidate.header.self_ty.clone())]);
-            let pattern = if is_default {
-                signature.parameters[0].filled(&this)
-            } else {
-                signature.parameters[0].clone()
-            };
+            let pattern = self.receiver_type(candidate);
             let probes = types.iter().enumerate().flat_map(|(step, ty)| {
                 [
                     (step, Receiver::Value, ty.clone()),

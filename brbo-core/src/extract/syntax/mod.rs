@@ -1,7 +1,9 @@
 //! Rust's own constructs, run on the machine. Every match over syntax ends in a refusal, never in a skip.
 
 mod adts;
+mod assign;
 mod call;
+mod captures;
 mod closure;
 mod coerce;
 mod control;
@@ -15,6 +17,7 @@ mod impls;
 mod infer;
 mod inline;
 mod macros;
+mod mentions;
 mod method;
 mod operators;
 mod paths;
@@ -36,7 +39,7 @@ use rustc_hash::FxHashMap;
 pub use spans::{expr_span, statement_span};
 
 use super::prelude::*;
-use crate::source::{ConstId, ImplId};
+use crate::source::{ConstId, ImplId, MacroBudget};
 
 /// What has been worked out from the source once and holds for the whole extraction.
 #[derive(Default)]
@@ -44,10 +47,11 @@ pub struct Caches<'a> {
     fields: FxHashMap<(AdtId, usize), Rc<[adts::Field]>>,
     impls: FxHashMap<ImplId, Rc<impls::Header>>,
     candidates: FxHashMap<String, Vec<impls::Candidate>>,
-    /// The free constants that are plain numbers.
+    /// The constants that are plain numbers, whatever the generic arguments.
     numbers: FxHashMap<ConstId, Value>,
     signatures: FxHashMap<FnId, Rc<generics::Signature>>,
     macros: FxHashMap<*const syn::Macro, &'a Parsed>,
+    macro_budget: MacroBudget,
     /// Callees that took more than their share of steps.
     too_large: Vec<FnId>,
     footprints: footprint::Footprints,

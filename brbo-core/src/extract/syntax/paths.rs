@@ -276,10 +276,17 @@ impl<'a> Extractor<'a> {
         if let Some(generic) = item.ty.opaque().filter(|opaque| opaque.kind == OpaqueKind::Generic)
             && let Some(id) = generic.traits.iter().find_map(|&id| named(&sources[id].consts))
         {
-            return self.generic_constant(&format!("{}::{}", generic.name, item.name), id);
+            // Another trait may have a constant of this name, and a generic trait may be implemented many times.
+            let is_meant = item.of_trait.as_ref().is_none_or(|written| {
+                matches!(*written, TraitRef::User(owner) if sources[id].owner == Owner::Trait(owner) && sources[owner].generics.params.is_empty())
+            });
+            if is_meant {
+                return self.generic_constant(&format!("{}::{}", generic.name, item.name), id);
+            }
         }
         for id in sources.impls().filter(|_| is_definite(&item.ty)) {
-            let own = named(&sources[id].consts);
+            let own = named(&sources[id].consts)
+                .filter(|&own| sources.is_visible(self.frame.scope, sources[own].visibility));
             if own.is_none() && sources[id].trait_path.is_none() {
                 continue;
             }
@@ -323,9 +330,12 @@ impl<'a> Extractor<'a> {
             return Ok(number.clone());
         }
         let value = self.evaluate_constant(id, generics)?;
-        if self.sources[id].owner == Owner::Free
-            && matches!(&value, Value::Int(num) if num.poly.as_constant().is_some())
-        {
+        let has_one_value = match self.sources[id].owner {
+            Owner::Free => true,
+            Owner::Impl(block) => self.sources[block].generics.params.is_empty(),
+            Owner::Trait(_) => false,
+        };
+        if has_one_value && matches!(&value, Value::Int(num) if num.poly.as_constant().is_some()) {
             self.caches.numbers.insert(id, value.clone());
         }
         Ok(value)

@@ -25,25 +25,25 @@ pub struct Matching {
     bindings: Vec<Binding>,
 }
 
-/// The identifiers in a pattern, some of which may turn out to be constants.
-pub fn names_in(pattern: &Pat) -> Vec<&syn::PatIdent> {
-    struct Names<'p>(Vec<&'p syn::PatIdent>);
-    impl<'p> Visit<'p> for Names<'p> {
-        fn visit_pat_ident(&mut self, name: &'p syn::PatIdent) {
-            self.0.push(name);
+/// How a pattern uses the place that it is matched against.
+pub fn access_for(pattern: &Pat) -> Access {
+    struct Writes(bool);
+    impl Visit<'_> for Writes {
+        fn visit_pat_ident(&mut self, name: &syn::PatIdent) {
+            self.0 |= name.by_ref.is_some() && name.mutability.is_some();
             syn::visit::visit_pat_ident(self, name);
         }
 
-        fn visit_expr(&mut self, _: &'p syn::Expr) {}
-    }
-    let mut names = Names(Vec::new());
-    names.visit_pat(pattern);
-    names.0
-}
+        fn visit_expr(&mut self, _: &syn::Expr) {}
 
-pub fn access_for(pattern: &Pat) -> Access {
-    let writes = names_in(pattern).iter().any(|name| name.by_ref.is_some() && name.mutability.is_some());
-    if writes { Access::Write } else { Access::Read }
+        /// It may expand to a `ref mut`.
+        fn visit_macro(&mut self, _: &syn::Macro) {
+            self.0 = true;
+        }
+    }
+    let mut writes = Writes(false);
+    writes.visit_pat(pattern);
+    if writes.0 { Access::Write } else { Access::Read }
 }
 
 fn has_alternatives(pattern: &Pat) -> bool {
@@ -180,24 +180,14 @@ impl<'a> Extractor<'a> {
             }
             Pat::TupleStruct(tuple) => {
                 let item = self.item(tuple.qself.as_ref(), &tuple.path, Namespace::Value);
-                let (fields, mode) = self.select_variant(
-                    &item,
-                    operand,
-                    mode,
-                    access_for(pattern) == Access::Write,
-                    matching.fail,
-                )?;
+                let (fields, mode) =
+                    self.select_variant(&item, operand, mode, access_for(pattern), matching.fail)?;
                 self.test_positional(&tuple.elems, &fields, mode, matching)
             }
             Pat::Struct(structure) => {
                 let item = self.item(structure.qself.as_ref(), &structure.path, Namespace::Type);
-                let (fields, mode) = self.select_variant(
-                    &item,
-                    operand,
-                    mode,
-                    access_for(pattern) == Access::Write,
-                    matching.fail,
-                )?;
+                let (fields, mode) =
+                    self.select_variant(&item, operand, mode, access_for(pattern), matching.fail)?;
                 let declared = if let Item::Constructor(ty, variant) = &item {
                     self.fields(ty, *variant)
                 } else {
@@ -274,7 +264,7 @@ impl<'a> Extractor<'a> {
     ) -> Eval<()> {
         match self.item(qself, path, Namespace::Value) {
             item @ Item::Constructor(..) => {
-                self.select_variant(&item, operand, Mode::Move, false, matching.fail).map(drop)
+                self.select_variant(&item, operand, Mode::Move, Access::Read, matching.fail).map(drop)
             }
             _ => {
                 let (value, expected) = (self.load(&operand)?, self.item_value(qself, path, &Ty::Unknown)?);

@@ -3,7 +3,7 @@
 use syn::Expr;
 
 use super::coerce::MAX_DEREFS;
-use super::impls::adt_of;
+use super::impls::{adt_of, is_definite};
 use super::{bare, member_name, plain_name};
 use crate::extract::prelude::*;
 
@@ -52,6 +52,10 @@ impl<'a> Extractor<'a> {
         let frozen = matches!(operand, Operand::Frozen(_));
         match adt_of(&self.load(operand)?).map(|id| self.implements(id, "DerefMut", "deref_mut")) {
             Some(true) if access == Access::Unsure && !frozen => Ok(None),
+            Some(true) if access == Access::Read && !frozen => {
+                self.shared_in_place_of_mut += 1;
+                self.deref(operand, false)
+            }
             has_mut => self.deref(operand, access != Access::Read && !frozen && has_mut != Some(false)),
         }
     }
@@ -59,9 +63,10 @@ impl<'a> Extractor<'a> {
     fn field(&mut self, mut base: Operand, name: &str, access: Access) -> Eval<Operand> {
         for _ in 0..MAX_DEREFS {
             let value = self.load(&base)?;
-            if let Some(index) = self.position_in(&value, name) {
-                // A private field is passed over in favour of the `Deref` target's, and privacy is not tracked.
-                if self.derefs(&value) && self.target_has_field(&value, name) {
+            if let Some(index) =
+                self.position_in(&value, name).filter(|&index| self.sees_field(&value, index))
+            {
+                if self.target_may_have_field(&value, name) {
                     break;
                 }
                 return self.part_of(&base, index);
@@ -74,14 +79,21 @@ impl<'a> Extractor<'a> {
         self.unknown_place(&base, access)
     }
 
-    fn target_has_field(&mut self, value: &Value, name: &str) -> bool {
-        let (Some(id), Some(deref)) =
-            (adt_of(value), self.std_impl(&self.type_of(value), "Deref", "deref", None))
-        else {
-            return true;
-        };
-        let target = self.signature(deref.function).output.filled(&deref.generics);
-        self.sources[id].scope != self.frame.scope && self.field_index(target.peeled(), name).is_some()
+    fn sees_field(&self, value: &Value, index: usize) -> bool {
+        adt_of(value).is_none_or(|id| {
+            self.sources.is_visible(self.frame.scope, self.sources[id].variants[0].fields[index].visibility)
+        })
+    }
+
+    /// Whether the field may be that of the value's `Deref` target, after a coercion that was not seen.
+    fn target_may_have_field(&mut self, value: &Value, name: &str) -> bool {
+        if !adt_of(value).is_some_and(|id| self.coercible.contains(&id)) || !self.derefs(value) {
+            return false;
+        }
+        let target = self.deref_target(value).peeled().clone();
+        !is_definite(&target)
+            || self.field_index(&target, name).is_some()
+            || target.adt().is_some_and(|id| self.implements(id, "Deref", "deref"))
     }
 
     /// Some place inside `base` that is reached through unknown code.
@@ -114,7 +126,9 @@ impl<'a> Extractor<'a> {
                 }
             }
             if let Some(id) = adt_of(&value).filter(|&id| self.implements(id, "Index", "index")) {
-                let mutable = mutable && self.implements(id, "IndexMut", "index_mut");
+                let has_mut = self.implements(id, "IndexMut", "index_mut");
+                self.shared_in_place_of_mut += usize::from(has_mut && access == Access::Read);
+                let mutable = mutable && has_mut;
                 let (of_trait, name) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
                 let args = vec![self.borrow(&base, mutable)?, position.clone()];
                 let callee = self.std_impl(&self.type_of(&value), of_trait, name, Some(&args));
@@ -145,7 +159,11 @@ impl<'a> Extractor<'a> {
             },
             _ => {
                 let cell = plain_name(expr).and_then(|name| self.frame.bindings.lookup(&name));
-                cell.map(|cell| self.type_of(&self.peek(&Place::from(cell).targets[0]))).unwrap_or_default()
+                let ty = |cell: Cell| match self.peek(&Place::from(cell).targets[0]) {
+                    Value::Absent => self.cells[cell.0].declared.clone(),
+                    value => self.type_of(&value),
+                };
+                cell.map(ty).unwrap_or_default()
             }
         }
     }

@@ -10,6 +10,8 @@ use crate::source::{AdtKind, Def, Namespace, ScopeId};
 
 /// Aliases and constants that nest deeper than this are unknown.
 pub const MAX_NESTING: usize = 32;
+/// An alias that stands for more parts than this is unknown.
+const MAX_TYPE_SIZE: usize = 1024;
 
 impl<'a> Extractor<'a> {
     pub fn lower_in(&mut self, scope: ScopeId, generics: Rc<Generics>, ty: &'a Type) -> Ty {
@@ -114,7 +116,8 @@ impl<'a> Extractor<'a> {
             Def::Alias(id) => {
                 let alias = &self.sources[id];
                 let generics = super::generics::by_position(&alias.generics, args);
-                self.lower_in(alias.scope, generics.into(), &alias.ty)
+                let ty = self.lower_in(alias.scope, generics.into(), &alias.ty);
+                if ty.is_larger_than(MAX_TYPE_SIZE) { Ty::Unknown } else { ty }
             }
             _ => Ty::Unknown,
         }
@@ -124,6 +127,7 @@ impl<'a> Extractor<'a> {
         let adt = &self.sources[id];
         args.resize(super::generics::names(&adt.generics).count(), Ty::Unknown);
         match adt.kind {
+            _ if adt.has_unread_impl => opaque(&adt.name, OpaqueKind::Foreign, None),
             AdtKind::Struct => Ty::Compound(Shape::Struct(id), args.into()),
             AdtKind::Enum => Ty::Compound(Shape::Enum(EnumKind::User(id)), args.into()),
             AdtKind::Union => opaque(&adt.name, OpaqueKind::Foreign, None),

@@ -1,8 +1,5 @@
 //! Macro definitions and calls, including the built-in macros that decide what code a crate has.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::spanned::Spanned;
 
@@ -11,7 +8,7 @@ use super::sightings::Why;
 use super::{Context, Loader};
 use crate::source::cfg::split_at_commas;
 use crate::source::hygiene::{spelling, text};
-use crate::source::macros::{Callee, MAX_TOKENS, Origin, Textual, is_punct, is_word};
+use crate::source::macros::{Callee, Origin, Textual, is_punct, is_word};
 use crate::source::names::{ItemPath, Meaning, Space, Target, UnreadImport, Visibility};
 use crate::source::strip::find_attribute;
 use crate::source::{MacroCall, Mark, Owner};
@@ -123,7 +120,7 @@ impl Loader<'_> {
         let mut inner = context.clone();
         let tokens = match self.sources.callee(context.scope, context.textual, &ItemPath::of(&call.path)) {
             Callee::Rules(id) => {
-                let budget = inner.budget.get_or_insert_with(|| Rc::new(Cell::new(MAX_TOKENS)));
+                let budget = inner.budget.get_or_insert_default();
                 let applied = self.sources.macros.apply(id, call.tokens.clone(), context.depth, budget);
                 inner.depth += 1;
                 let definition = self.sources.macros[id].span;

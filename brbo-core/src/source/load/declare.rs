@@ -22,6 +22,7 @@ pub struct FunctionItem {
 }
 
 pub struct ConstItem {
+    pub visibility: syn::Visibility,
     pub name: syn::Ident,
     pub ty: syn::Type,
     pub value: Option<syn::Expr>,
@@ -41,6 +42,7 @@ impl Loader<'_> {
         if !self.strip(context, |stripper| stripper.keeps(&mut item)) {
             return;
         }
+        self.embedded(context).visit_item_mut(&mut item);
         let header =
             |attributes, visibility, name, generics| AdtHeader { attributes, visibility, name, generics };
         match item {
@@ -52,19 +54,25 @@ impl Loader<'_> {
             }
             Item::Const(item) => {
                 let constant = ConstItem {
+                    visibility: item.vis,
                     name: item.ident,
                     ty: *item.ty,
                     value: Some(*item.expr),
                     kind: ConstKind::Const,
                 };
-                self.free_constant(constant, &item.vis, context);
+                self.free_constant(constant, context);
             }
             Item::Static(item) => {
                 let is_shared = matches!(item.mutability, syn::StaticMutability::None);
                 let kind = if is_shared { ConstKind::Static } else { ConstKind::StaticMut };
                 self.free_constant(
-                    ConstItem { name: item.ident, ty: *item.ty, value: Some(*item.expr), kind },
-                    &item.vis,
+                    ConstItem {
+                        visibility: item.vis,
+                        name: item.ident,
+                        ty: *item.ty,
+                        value: Some(*item.expr),
+                        kind,
+                    },
                     context,
                 );
             }
@@ -130,9 +138,14 @@ impl Loader<'_> {
                 );
             }
             ForeignItem::Static(item) => {
-                let constant =
-                    ConstItem { name: item.ident, ty: *item.ty, value: None, kind: ConstKind::StaticMut };
-                self.free_constant(constant, &item.vis, context);
+                let constant = ConstItem {
+                    visibility: item.vis,
+                    name: item.ident,
+                    ty: *item.ty,
+                    value: None,
+                    kind: ConstKind::StaticMut,
+                };
+                self.free_constant(constant, context);
             }
             other => self.member(Member::Unknown(other.into_token_stream()), Owner::Free, context),
         }
@@ -153,6 +166,7 @@ impl Loader<'_> {
             name,
             scope: context.scope,
             owner,
+            visibility: self.member_visibility(&visibility, owner, context.scope),
             body: None,
             attributes: Vec::new(),
             claims: Vec::new(),
@@ -169,11 +183,11 @@ impl Loader<'_> {
         id
     }
 
-    fn free_constant(&mut self, constant: ConstItem, visibility: &syn::Visibility, context: &Context) {
-        let name = text(&constant.name);
+    fn free_constant(&mut self, constant: ConstItem, context: &Context) {
+        let (name, visibility) = (text(&constant.name), constant.visibility.clone());
         let id = self.constant(constant, Owner::Free, context);
         if name != "_" {
-            self.bind_item(context, &name, visibility, Space::Value, Def::Const(id));
+            self.bind_item(context, &name, &visibility, Space::Value, Def::Const(id));
         }
     }
 
@@ -182,6 +196,7 @@ impl Loader<'_> {
             name: text(&item.name),
             scope: context.scope,
             owner,
+            visibility: self.member_visibility(&item.visibility, owner, context.scope),
             ty: item.ty,
             value: None,
             kind: item.kind,
@@ -226,6 +241,7 @@ impl Loader<'_> {
             kind,
             variants,
             derives: Vec::new(),
+            has_unread_impl: false,
         };
         let id = adt.store(&mut self.sources);
         self.bind_item(context, &name, &header.visibility, Space::Type, Def::Adt(id));
@@ -241,6 +257,7 @@ impl Loader<'_> {
         });
         let field = |(index, field): (usize, &syn::Field)| Field {
             name: field.ident.as_ref().map_or_else(|| index.to_string(), text),
+            visibility: self.visibility(&field.vis, context.scope),
             ty: field.ty.clone(),
         };
         fields.iter().enumerate().map(field).collect()
@@ -260,6 +277,15 @@ impl Loader<'_> {
 
     pub fn bind(&mut self, scope: ScopeId, name: String, visibility: Visibility, target: Target) {
         self.sources[scope].bindings.entry(name).or_default().push(Binding { visibility, target });
+    }
+
+    /// What belongs to a trait can be used wherever the trait can.
+    fn member_visibility(&self, written: &syn::Visibility, owner: Owner, scope: ScopeId) -> Visibility {
+        match owner {
+            Owner::Trait(_) => Visibility::Public,
+            Owner::Impl(id) if self.sources[id].trait_path.is_some() => Visibility::Public,
+            Owner::Impl(_) | Owner::Free => self.visibility(written, scope),
+        }
     }
 
     /// The path in `pub(in path)` always names a module around the item, so counting its steps is enough.

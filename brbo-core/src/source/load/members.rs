@@ -19,7 +19,8 @@ use crate::source::{ConstKind, Impl, Owner, Stored, Trait};
 pub enum Member {
     Function(Box<FunctionItem>),
     Const(Box<ConstItem>),
-    Type(String, Option<Box<syn::Type>>),
+    ImplType(Box<syn::ImplItemType>),
+    TraitType(Box<syn::TraitItemType>),
     Call(syn::Macro),
     Unknown(TokenStream),
 }
@@ -32,9 +33,9 @@ impl From<ImplItem> for Member {
                 Self::function(item.attrs, item.vis, item.sig, Some(item.block))
             }
             ImplItem::Const(item) if item.modifiers.defaultness.is_none() => {
-                Self::constant(item.ident, item.ty, Some(item.expr))
+                Self::constant(item.vis, item.ident, item.ty, Some(item.expr))
             }
-            ImplItem::Type(item) => Self::Type(text(&item.ident), Some(Box::new(item.ty))),
+            ImplItem::Type(item) => Self::ImplType(item.into()),
             ImplItem::Macro(item) => Self::Call(item.mac),
             other => Self::Unknown(other.into_token_stream()),
         }
@@ -47,10 +48,13 @@ impl From<TraitItem> for Member {
             TraitItem::Fn(item) => {
                 Self::function(item.attrs, syn::Visibility::Inherited, item.sig, item.default)
             }
-            TraitItem::Const(item) => {
-                Self::constant(item.ident, item.ty, item.default.map(|(_, value)| value))
-            }
-            TraitItem::Type(item) => Self::Type(text(&item.ident), None),
+            TraitItem::Const(item) => Self::constant(
+                syn::Visibility::Inherited,
+                item.ident,
+                item.ty,
+                item.default.map(|(_, value)| value),
+            ),
+            TraitItem::Type(item) => Self::TraitType(item.into()),
             TraitItem::Macro(item) => Self::Call(item.mac),
             other => Self::Unknown(other.into_token_stream()),
         }
@@ -67,8 +71,13 @@ impl Member {
         Self::Function(Box::new(FunctionItem { attributes, visibility, signature, body }))
     }
 
-    fn constant(name: syn::Ident, ty: syn::Type, value: Option<syn::Expr>) -> Self {
-        Self::Const(Box::new(ConstItem { name, ty, value, kind: ConstKind::Const }))
+    fn constant(
+        visibility: syn::Visibility,
+        name: syn::Ident,
+        ty: syn::Type,
+        value: Option<syn::Expr>,
+    ) -> Self {
+        Self::Const(Box::new(ConstItem { visibility, name, ty, value, kind: ConstKind::Const }))
     }
 }
 
@@ -140,7 +149,8 @@ impl Loader<'_> {
 
     pub fn member(&mut self, member: Member, owner: Owner, context: &mut Context) {
         match member {
-            Member::Function(function) => {
+            Member::Function(mut function) => {
+                self.embedded(context).visit_signature_mut(&mut function.signature);
                 let id = self.function(*function, owner, context);
                 let name = self.sources[id].name.clone();
                 self.sources.associated_functions.entry(name).or_default().push(id);
@@ -150,7 +160,8 @@ impl Loader<'_> {
                     Owner::Free => {}
                 }
             }
-            Member::Const(constant) => {
+            Member::Const(mut constant) => {
+                self.embedded(context).visit_type_mut(&mut constant.ty);
                 let id = self.constant(*constant, owner, context);
                 match owner {
                     Owner::Impl(owner) => self.sources[owner].consts.push(id),
@@ -158,11 +169,13 @@ impl Loader<'_> {
                     Owner::Free => {}
                 }
             }
-            Member::Type(name, ty) => {
-                if let (Owner::Impl(owner), Some(ty)) = (owner, ty) {
-                    self.sources[owner].types.push((name, *ty));
+            Member::ImplType(mut item) => {
+                self.embedded(context).visit_impl_item_type_mut(&mut item);
+                if let Owner::Impl(owner) = owner {
+                    self.sources[owner].types.push((text(&item.ident), item.ty));
                 }
             }
+            Member::TraitType(mut item) => self.embedded(context).visit_trait_item_type_mut(&mut item),
             Member::Call(call) => self.item_call(call, owner, context),
             Member::Unknown(tokens) => {
                 let reason = "is in an item with syntax that brbo does not know".to_owned();

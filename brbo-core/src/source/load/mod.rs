@@ -4,13 +4,14 @@ mod bodies;
 mod calls;
 mod claims;
 mod declare;
+mod embedded;
 mod imports;
 mod members;
 mod modules;
 mod repair;
 mod sightings;
+mod unread_impls;
 
-use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
@@ -19,7 +20,7 @@ use proc_macro2::TokenStream;
 use self::calls::PendingCall;
 use self::modules::{Directory, OpenFile};
 use self::sightings::{Skipped, Why};
-use super::macros::Textual;
+use super::macros::{Budget, Textual};
 use super::names::{Crate, Def, Scope};
 use super::strip::Stripper;
 use super::{
@@ -63,6 +64,7 @@ fn new_crate(config: &CrateConfig) -> Crate {
         cfg: config.cfg.clone(),
         root: None,
         no_std: false,
+        may_wrap_literals: false,
         externs,
         macro_uses: Vec::new(),
     }
@@ -76,7 +78,7 @@ struct Loader<'a> {
     jobs: VecDeque<(Job, Context)>,
     /// The code that was cut out so that the rest of its file would parse.
     unparsed: Vec<repair::Unparsed>,
-    /// The root crate's code that was not loaded, to be searched for claims.
+    /// The code that was not loaded, to be searched for claims and impls.
     skipped: Vec<Skipped>,
     /// `bound`, and what the code renames it to.
     bound_names: BTreeSet<String>,
@@ -111,7 +113,7 @@ struct Context {
     /// How many macro calls and files are open around it.
     depth: usize,
     /// Inside a macro's expansion: the tokens that the outermost call may still produce.
-    budget: Option<Rc<Cell<usize>>>,
+    budget: Option<Rc<Budget>>,
     rewritten_by: Option<Location>,
 }
 
@@ -172,7 +174,7 @@ impl Loader<'_> {
     }
 
     fn skip(&mut self, tokens: TokenStream, context: &Context, why: Why) {
-        if self.krate(context) == self.sources.root {
+        if self.krate(context) == self.sources.root || matches!(why, Why::Unread(_)) {
             self.skipped.push(Skipped { tokens, context: context.clone(), why });
         }
     }

@@ -217,6 +217,7 @@ impl Loader<'_> {
         let shown = tidy.unwrap_or_else(|| path.to_owned());
 
         self.note_renames_of_bound(&text);
+        self.sources[krate].may_wrap_literals |= text.contains("overflowing_literals");
         let named = self.local_dependencies_named(&text, krate);
         let tokens =
             self.sources.files.add(shown.into(), &text).map_err(|why| ReadError::Other(cannot_read(&why)))?;

@@ -1,10 +1,11 @@
-//! Finds claims in code that was not loaded, from its tokens alone, so that none is skipped in silence.
+//! Finds claims and impls in code that was not loaded, from its tokens alone, so that none is skipped in silence.
 
 use std::rc::Rc;
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use rustc_hash::FxHashSet;
 
+use super::unread_impls::UnreadImpls;
 use super::{Context, Loader};
 use crate::source::cfg::split_at_commas;
 use crate::source::hygiene::{spelling, text, without_tags};
@@ -31,25 +32,30 @@ struct Sighting {
 }
 
 /// One search, which follows modules, included files and macros.
+#[derive(Default)]
 struct Search {
     pending: Vec<(TokenStream, Context)>,
     macros: FxHashSet<MacroId>,
     found: Vec<Sighting>,
+    impls: UnreadImpls,
 }
 
 impl Loader<'_> {
     pub fn search_skipped_code(&mut self) {
         for Skipped { tokens, context, why } in std::mem::take(&mut self.skipped) {
-            let mut search =
-                Search { pending: vec![(tokens, context)], macros: FxHashSet::default(), found: Vec::new() };
+            let in_root = self.krate(&context) == self.sources.root;
+            let mut search = Search { pending: vec![(tokens, context)], ..Search::default() };
             while let Some((tokens, context)) = search.pending.pop() {
-                self.search(&tokens.into_iter().collect::<Vec<_>>(), &context, &mut search);
+                let trees: Vec<_> = tokens.into_iter().collect();
+                search.impls.scan(&trees);
+                self.search(&trees, &context, &mut search);
             }
             let Why::Unread(reason) = why else {
                 self.sources.switched_off += search.found.len();
                 continue;
             };
-            for Sighting { span, claim, function } in search.found {
+            search.impls.cast_doubt(&mut self.sources);
+            for Sighting { span, claim, function } in search.found.into_iter().filter(|_| in_root) {
                 self.sources.strays.push(Stray {
                     location: self.sources.locate(span),
                     function,

@@ -22,7 +22,26 @@ use crate::spec::nesting;
 /// Twice the compiler's default recursion limit.
 pub const MAX_DEPTH: usize = 256;
 /// How many tokens one call may produce, together with the calls that it leads to.
-pub const MAX_TOKENS: usize = 1 << 20;
+const MAX_TOKENS: usize = 1 << 20;
+/// What each call counts for besides its tokens, since its tree and its record take as much memory.
+const TOKENS_PER_CALL: usize = 128;
+
+/// The tokens that expansions may still produce.
+pub struct Budget(Cell<usize>);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self(Cell::new(MAX_TOKENS))
+    }
+}
+
+impl Budget {
+    fn spend(&self, tokens: usize) -> Result<(), &'static str> {
+        let left = self.0.get().checked_sub(tokens);
+        self.0.set(left.unwrap_or(0));
+        left.map(drop).ok_or("expands past the limit of a million tokens or 8,000 calls")
+    }
+}
 
 /// What a macro call in a body turns out to be.
 #[derive(Clone)]
@@ -43,7 +62,8 @@ pub enum MacroCall {
 
 impl Sources {
     /// Expands a call in a function's body or a constant's value, or in the arguments of such a call.
-    pub fn expand(&self, scope: ScopeId, call: &syn::Macro) -> MacroCall {
+    /// What the loader has not expanded already is paid for from `budget`.
+    pub fn expand(&self, scope: ScopeId, call: &syn::Macro, budget: &Budget) -> MacroCall {
         let path = ItemPath::of(&call.path);
         let site = call.path.segments.last().and_then(|segment| Tag::Call.get(&segment.ident));
         let (textual, depth) = match site.and_then(|index| self.macros.sites.borrow().get(index).cloned()) {
@@ -58,7 +78,7 @@ impl Sources {
             Callee::Rules(id) => id,
             Callee::Other(result) => return result,
         };
-        match self.macros.apply(id, call.tokens.clone(), depth, &Cell::new(MAX_TOKENS)) {
+        match self.macros.apply(id, call.tokens.clone(), depth, budget) {
             Err(reason) => MacroCall::Failed(reason),
             // Its items would belong to the block around the call, whose scope is already built.
             Ok((tokens, _)) if tokens::may_declare_items(tokens.clone()) => MacroCall::Failed(format!(
@@ -248,13 +268,14 @@ impl Macros {
         id: MacroId,
         arguments: TokenStream,
         depth: usize,
-        budget: &Cell<usize>,
+        budget: &Budget,
     ) -> Result<(TokenStream, Mark), String> {
         let Definition { name, krate, rules, .. } = &self[id];
         let failed = |why: &str| format!("`{name}!` {why}");
         if depth >= MAX_DEPTH {
             return Err(failed(&format!("is more than {MAX_DEPTH} macro calls deep")));
         }
+        budget.spend(TOKENS_PER_CALL).map_err(failed)?;
         let rules = rules.as_ref().ok_or_else(|| failed("is defined with syntax that brbo does not know"))?;
         let arguments: Vec<TokenTree> = arguments.into_iter().collect();
         for (matcher, template) in rules {

@@ -1,14 +1,12 @@
 //! The right side of a rule, and filling it in with hygiene.
 
-use std::cell::Cell;
-
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 
-use super::Origin;
 use super::fragment::Kinds;
 use super::matcher::{Capture, Matcher, Repetition};
 use super::tokens::{self, is_punct, is_word};
+use super::{Budget, Origin};
 use crate::source::hygiene::{self, Tag};
 use crate::source::{CrateId, Mark};
 use crate::spec::is_keyword;
@@ -39,7 +37,7 @@ pub struct Output<'a> {
     pub captures: &'a [Capture],
     pub mark: Mark,
     pub krate: CrateId,
-    pub budget: &'a Cell<usize>,
+    pub budget: &'a Budget,
 }
 
 impl Template {
@@ -117,7 +115,7 @@ impl Template {
         trees: &mut Vec<TokenTree>,
     ) -> Result<(), &'static str> {
         const MISMATCH: &str = "repeats its variables in a way that does not fit its arguments";
-        output.spend(self.0.len())?;
+        output.budget.spend(self.0.len())?;
         for piece in &self.0 {
             match piece {
                 Piece::Plain(plain) => trees.extend_from_slice(plain),
@@ -135,7 +133,7 @@ impl Template {
                     let Some(Capture::One { trees: captured, size }) = output.capture(index, rounds) else {
                         return Err(MISMATCH);
                     };
-                    output.spend(*size)?;
+                    output.budget.spend(*size)?;
                     if opaque { trees.push(unit(captured, span)) } else { trees.extend_from_slice(captured) }
                 }
                 Piece::Repeat { body, separator, variables } => {
@@ -165,12 +163,6 @@ impl Output<'_> {
             Capture::Many(list) => list.get(round),
             Capture::One { .. } => Some(capture),
         })
-    }
-
-    fn spend(&self, tokens: usize) -> Result<(), &'static str> {
-        let left = self.budget.get().checked_sub(tokens);
-        self.budget.set(left.unwrap_or(0));
-        left.map(drop).ok_or("expands to more than a million tokens")
     }
 }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 pub use reach::UnreadImport;
 pub use resolve::Resolver;
+use resolve::Viewer;
 
 use super::hygiene::{self, Tag};
 use super::macros::{MacroId, Textual};
@@ -52,14 +53,23 @@ pub struct Resolved {
 impl Sources {
     /// Resolves a path among items. Locals, generic parameters and `Self` are for the caller to try first.
     pub fn resolve(&self, scope: ScopeId, path: &syn::Path, namespace: Namespace) -> Resolved {
-        let space = match namespace {
-            Namespace::Type => Space::Type,
-            Namespace::Value => Space::Value,
-        };
-        match Resolver::new(self).path(scope, &ItemPath::of(path), space) {
+        match Resolver::new(self).path(scope, &ItemPath::of(path), namespace.into()) {
             Some((Meaning::Def(def), rest)) => Resolved { def, rest },
             _ => Resolved { def: Def::Unknown, rest: 0 },
         }
+    }
+
+    /// What a block's own items and imports give for a name.
+    pub fn declared_in(&self, block: ScopeId, name: &str, namespace: Namespace) -> Option<Def> {
+        match Resolver::new(self).member(block, name, namespace.into(), Viewer::Everything)? {
+            Meaning::Def(def) => Some(def),
+            Meaning::Macro(_) => None,
+        }
+    }
+
+    /// Whether code in `scope` can use a field or an associated item. The compiler passes over one that it cannot.
+    pub fn is_visible(&self, scope: ScopeId, visibility: Visibility) -> bool {
+        self.sees(Viewer::Module(self[scope].module), visibility)
     }
 
     /// Whether a plain `#[bound]` in this scope is brbo's.
@@ -93,6 +103,15 @@ pub enum Space {
     Macro,
 }
 
+impl From<Namespace> for Space {
+    fn from(namespace: Namespace) -> Self {
+        match namespace {
+            Namespace::Type => Self::Type,
+            Namespace::Value => Self::Value,
+        }
+    }
+}
+
 #[derive(Clone, PartialEq)]
 pub enum Meaning {
     Def(Def),
@@ -111,6 +130,8 @@ pub struct Crate {
     /// `None` until the crate is loaded.
     pub root: Option<ScopeId>,
     pub no_std: bool,
+    /// Its text names the lint that refuses a literal too large for its type, and so may allow one.
+    pub may_wrap_literals: bool,
     /// The crates that a path can start with.
     pub externs: FxHashMap<String, Def>,
     pub macro_uses: Vec<MacroUse>,

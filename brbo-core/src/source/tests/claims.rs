@@ -180,3 +180,25 @@ fn module_cycles_end() {
     );
     assert_eq!(account("include!(\"lib.rs\");"), "stray:?");
 }
+
+#[test]
+fn inside_a_type_or_a_discriminant() {
+    for place in [
+        "type A = [u8; HERE];",
+        "enum E { A = HERE }",
+        "struct S<const N: usize = HERE>([u8; N]);",
+        "struct S { a: [u8; HERE] }",
+        "static S: [u8; HERE] = [0];",
+        "fn g(_: [u8; HERE]) {}",
+        "impl T for [u8; HERE] {}",
+        "impl S { fn g() where [u8; HERE]: Copy {} }",
+        "impl T for S { type A = [u8; HERE]; }",
+        "trait T { const C: [u8; HERE]; }",
+        "trait T { type A: U<HERE>; }",
+        "extern \"C\" { fn g(_: *const [u8; HERE]); }",
+        "macro_rules! ty { () => { [u8; HERE] } } type A = ty!();",
+    ] {
+        let text = place.replace("HERE", "{ #[brbo_macros::bound CLAIM] fn f() {} 1 }");
+        assert!(matches!(account(&text).as_str(), "stray:f" | "stray:S::f" | "stray:T::f"), "{place}");
+    }
+}

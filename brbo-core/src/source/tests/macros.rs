@@ -26,7 +26,7 @@ fn show(sources: &Sources, scope: ScopeId, tokens: TokenStream) -> String {
         });
         at += call.as_ref().map_or(1, |(_, length)| *length);
         text += &match (call, tree) {
-            (Some((call, _)), _) => match sources.expand(scope, &call) {
+            (Some((call, _)), _) => match sources.expand(scope, &call, &Default::default()) {
                 MacroCall::Expanded { tokens, .. } => show(sources, scope, tokens),
                 MacroCall::Std(name) => format!("std::{name}!({})", show(sources, scope, call.tokens)),
                 MacroCall::Assume => "assume".into(),
@@ -112,7 +112,9 @@ fn names_from_a_macro_body_are_marked() {
         let (scope, statements) = probe(sources);
         let marks = statements.map(|statement| {
             let syn::Stmt::Macro(statement) = statement else { panic!("not a call") };
-            let MacroCall::Expanded { tokens, mark, .. } = sources.expand(scope, &statement.mac) else {
+            let MacroCall::Expanded { tokens, mark, .. } =
+                sources.expand(scope, &statement.mac, &Default::default())
+            else {
                 panic!("not expanded")
             };
             let literal: syn::LitStr = syn::parse2(tokens).unwrap();
@@ -197,7 +199,7 @@ fn runaway_expansions_fail() {
     check_rules(
         "($e:expr) => { m!(($e, $e)) }",
         "m!(1)",
-        "failed: `m!` expands to more than a million tokens",
+        "failed: `m!` expands past the limit of a million tokens or 8,000 calls",
     );
     check_rules("(a) => {}", "m!(b)", "failed: `m!` has no rule that matches this call");
     check_rules(
