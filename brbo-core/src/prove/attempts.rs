@@ -4,10 +4,12 @@ use std::ops::ControlFlow;
 
 use super::budget::{Budget, Limited};
 use super::direct::{self, Power};
+use super::ghosts::{quotas, remainders, rounds};
+use super::refute::{self, Effort};
 use super::system::{Flow, Shape};
-use super::{Options, Proof, Reason, budget, checks, refine, rounds, segments, unmodelled};
+use super::{Options, Proof, Reason, budget, checks, refine, segments, unmodelled};
 use crate::decompose::Strategy;
-use crate::ir::Program;
+use crate::ir::{Program, Var, simplify};
 
 /// A program of this size is first tried with loose joins, which keep long chains of `if`s cheap.
 const MANY_EDGES: usize = 200;
@@ -60,6 +62,10 @@ impl Attempts<'_> {
         }
         self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
         let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
+        let cyclic = remainders::counted(program).map(|(program, counters)| (simplify(&program), counters));
+        if let Some((program, counters)) = &cyclic {
+            self.run(|budget| with_cycles(program, counters, budget))?;
+        }
         let mut shapes = Vec::new();
         self.run(|budget| {
             shapes = refine::shapes(&flow, budget)?;
@@ -72,16 +78,14 @@ impl Attempts<'_> {
                 direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
             })?;
         }
+        let (base, counters) =
+            cyclic.as_ref().map_or((program, &[][..]), |(program, counters)| (program, counters));
+        self.run(|budget| with_quotas(base, counters, budget))?;
         if counted.is_some() || polynomial {
             self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
         }
         for shape in shapes.iter().skip(1) {
             self.run(|budget| direct::prove(&flow, shape, Power::Wide, budget))?;
-        }
-        let quotients = refine::quotients_in_loops(&flow);
-        if !quotients.is_empty() {
-            let flow = Flow::new(program, &quotients);
-            self.run(|budget| direct::prove(&flow, &refine::peeled(&flow), Power::Narrow, budget))?;
         }
         // Slicing may have dropped a test that the bound depends on.
         if whole.graph.edge_count() <= MOST_UNSLICED_EDGES && unmodelled(program).is_none() {
@@ -102,4 +106,28 @@ impl Attempts<'_> {
         self.cut_short |= matches!(result, Ok(None));
         result.map(Option::flatten).transpose().map_or(ControlFlow::Continue(()), ControlFlow::Break)
     }
+}
+
+/// Tries the plain shape, and then one that splits on `counters`, which stand for remainders.
+fn with_cycles(program: &Program, counters: &[Var], budget: &Budget) -> Limited<Option<Proof>> {
+    let flow = Flow::new(program, &[]);
+    match direct::prove(&flow, &Shape::default(), Power::Narrow, budget)? {
+        None => direct::prove(&flow, &refine::cyclic(&flow, counters, budget)?, Power::Narrow, budget),
+        proof => Ok(proof),
+    }
+}
+
+fn with_quotas(program: &Program, counters: &[Var], budget: &Budget) -> Limited<Option<Proof>> {
+    let prove = |program: &Program| match with_cycles(program, counters, budget)? {
+        None => {
+            let flow = Flow::new(program, &[]);
+            direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
+        }
+        proof => Ok(proof),
+    };
+    let is_safe = |charged: &Program| {
+        let breaks = refute::search(charged, charged, Effort::Quick, budget.deadline()).is_some();
+        Ok(!breaks && prove(charged)?.is_some())
+    };
+    quotas::counted(program, is_safe)?.map_or(Ok(None), |counted| prove(&counted))
 }

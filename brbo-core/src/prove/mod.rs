@@ -1,6 +1,6 @@
 //! Decides whether a program's checks hold. Knows nothing of Rust. `docs/prover.md` has the method.
 //!
-//! [`system`] and [`certificate`] are trusted. All the rest only searches.
+//! [`system`], [`ghosts`] and [`certificate`] are trusted. All the rest only searches.
 
 mod algebra;
 mod attempts;
@@ -9,6 +9,7 @@ mod budget;
 mod certificate;
 mod describe;
 mod direct;
+mod ghosts;
 mod invariants;
 mod lp;
 mod outcome;
@@ -16,7 +17,6 @@ mod polyhedron;
 mod potential;
 mod refine;
 pub mod refute;
-mod rounds;
 mod segments;
 mod system;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::algebra::{HalfSpace, complement, eliminate, linear_coefficient, shift
 use super::budget::{Budget, Limited};
 use super::checks;
 use super::system::{Flow, Shape, System, Transition};
-use crate::ir::{Command, Dominators, Edge, Expr, Int, Loops, Node, Poly, Program, Role, Var, simplify};
+use crate::ir::{Command, Dominators, Expr, Int, Loops, Node, Poly, Program, Role, Var, simplify};
 
 /// The most conditions that one loop's head is split on.
 const MOST_GUARDS: usize = 2;
@@ -29,21 +29,16 @@ pub fn roomy() -> Shape {
 }
 
 /// A shape in which the first round of each loop is a case of its own.
-pub fn peeled(flow: &Flow) -> Shape {
+fn peeled(flow: &Flow) -> Shape {
     Shape { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..roomy() }
 }
 
-/// The quotients that loops compute. Kept from one round to the next, they let an invariant speak of a
-/// remainder, as in `while len % 4 != 0`.
-pub fn quotients_in_loops(flow: &Flow) -> Vec<Var> {
-    let program = flow.program;
-    let in_loop = |&edge: &Edge| flow.loops.around(program.source(edge)).next().is_some();
-    let quotients =
-        program.graph.edge_indices().filter(in_loop).filter_map(|edge| match program.command(edge) {
-            Command::Assign(var, Expr::Div(..)) => Some(*var),
-            _ => None,
-        });
-    quotients.take(MOST_COMBINED).collect()
+/// A peeled shape that splits on the tests of counters which go round and round.
+pub fn cyclic(flow: &Flow, counters: &[Var], budget: &Budget) -> Limited<Shape> {
+    let system = System::build(flow, &Shape { choices: false, ..roomy() }, budget)?;
+    let tested =
+        tested_in_loops(&system).into_iter().filter(|fact| fact.vars().any(|var| counters.contains(&var)));
+    Ok(Shape { global_splits: tested.take(MOST_COMBINED).collect(), ..peeled(flow) })
 }
 
 /// The most promising first. There is at least one.
@@ -139,14 +134,8 @@ fn loop_guards(system: &System) -> BTreeMap<Node, BTreeSet<Poly>> {
 /// empty input.
 fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
     let flow = system.flow;
-    let in_loop = |transition: &&Transition| {
-        transition.from > 0 && flow.loops.around(system.locations[transition.from].node).next().is_some()
-    };
-    let tested = system.transitions.iter().filter(in_loop).flat_map(|transition| tests(system, transition));
-    let tested = tested.filter(|fact| fact.vars().all(|var| flow.role(var) != Some(Role::Flag)));
-    let mut tested = Vec::from_iter(tested.map(|fact| upright(&fact)).collect::<BTreeSet<_>>());
+    let mut tested = tested_in_loops(system);
     tested.retain(|fact| guarded.splits.values().flatten().all(|guard| upright(guard) != *fact));
-    tested.sort_by_key(|fact| (varying_terms(fact).len(), (fact.constant_term() + Int::ONE).unsigned_abs()));
     let (zero_tests, others): (Vec<_>, Vec<_>) =
         tested.into_iter().partition(|fact| (fact + 1).as_var().is_some());
 
@@ -163,6 +152,19 @@ fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
         }
     }
     conditions
+}
+
+/// The simplest come first.
+fn tested_in_loops(system: &System) -> Vec<Poly> {
+    let flow = system.flow;
+    let in_loop = |transition: &&Transition| {
+        transition.from > 0 && flow.loops.around(system.locations[transition.from].node).next().is_some()
+    };
+    let tested = system.transitions.iter().filter(in_loop).flat_map(|transition| tests(system, transition));
+    let tested = tested.filter(|fact| fact.vars().all(|var| flow.role(var) != Some(Role::Flag)));
+    let mut tested = Vec::from_iter(tested.map(|fact| upright(&fact)).collect::<BTreeSet<_>>());
+    tested.sort_by_key(|fact| (varying_terms(fact).len(), (fact.constant_term() + Int::ONE).unsigned_abs()));
+    tested
 }
 
 /// What a guard says about the state alone.
@@ -206,7 +208,9 @@ fn short_loops(flow: &Flow) -> BTreeMap<Node, usize> {
 
 fn scalings(program: &Program, command: &Command) -> Option<usize> {
     let (operand, factor) = match command {
-        Command::Assign(_, Expr::Div(dividend, divisor)) => (dividend.vars().next()?, divisor.as_constant()?),
+        Command::Assign(_, Expr::Div(dividend, divisor)) => {
+            (dividend.vars().next()?, divisor.as_constant().unwrap_or(Int::from(2)))
+        }
         Command::Assign(var, Expr::Poly(value)) => (*var, linear_coefficient(value, *var)?.clone()),
         _ => return None,
     };

@@ -48,6 +48,26 @@ pub fn take_back(program: &mut Program) {
     }
 }
 
+/// Puts the lower limits that a program assumes of its inputs, before it does anything else, into their ranges.
+/// They are then known inside loops without an invariant.
+pub fn narrow_inputs(program: &mut Program) {
+    let mut node = program.entry;
+    while let Some(edge) = only(program.edges_from(node)).filter(|&edge| program.target(edge) > node) {
+        match program.command(edge) {
+            Command::Check(_) => return,
+            Command::Assume(Atom { poly, relation: Relation::Ge }) => {
+                let lo = -poly.constant_term();
+                if let Some(input) = (poly + lo.clone()).as_var().filter(|&var| program.is_input(var)) {
+                    let range = &mut program.vars[input.index()].range;
+                    range.lo = Some(range.nearest(lo));
+                }
+            }
+            _ => {}
+        }
+        node = program.target(edge);
+    }
+}
+
 /// What must hold for a write not to block, apart from wide limits and what the ranges imply.
 fn conditions(program: &Program, command: &Command) -> Vec<Atom> {
     let (var, lo, hi) = match command {

@@ -56,6 +56,7 @@ pub fn simplify_noting_merges(program: &Program) -> (Program, Vec<Merge>) {
     implicit::take_back(&mut program);
     covered::drop_covered_checks(&mut program);
     tidy::tidy(&mut program, &mut merges);
+    implicit::narrow_inputs(&mut program);
     (program, merges)
 }
 

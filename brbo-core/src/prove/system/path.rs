@@ -244,7 +244,8 @@ impl Path {
         let mut facts = vec![&b - 1, &b - 1 - &remainder, remainder];
         if self.interval(flow, &a).lo.is_some_and(|lo| lo >= Int::ZERO) {
             facts.push(q.clone());
-            facts.extend((b.degree() > 0).then(|| &a - &q));
+            let least = self.interval(flow, &b).lo.map_or(Int::ONE, |lo| lo.max(Int::ONE));
+            facts.extend((b.degree() > 0).then(|| &a - &q * least));
         }
         let defined = self.assume_all(flow, &facts).map(|mut path| {
             path.quotients.push([a, b, q.clone()]);

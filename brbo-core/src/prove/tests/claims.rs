@@ -108,6 +108,16 @@ claims! {
         if * { use r m }; if * { use r k }; check r >= BOUND";
     padding: "n + 3" not "n + 2" in "len = n; grow n
         loop { q = div(len, 4); if len == 4 * q { break }; len += 1; grow 1 }";
+    padding_to_any_width: "n + k - 1" not "n + k - 2" in "assume k >= 1; len = n; grow n
+        loop { q = div(len, k); if len == k * q { break }; len += 1; grow 1 }";
+    every_fourth: "n + most" not "n + less" in "most = div(n, 4); less = div(n, 5); i = 0
+        while i < n { if i > 0 { q = div(i, 4); if i == 4 * q { grow 1 } }; grow 1; i += 1 }";
+    line_width: "n + 2 * most" not "n + most" in "assume k >= 1; most = div(n, k); column = 0; i = 0
+        while i < n { i += 1; grow 1; column += 1; if column == k { grow 1; grow 1; column = 0 } }";
+    batches: "up" not "down" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); len = 0; i = 0
+        while i < n { i += 1; len += 1; if len >= k { grow 1; len = 0 } }; if len > 0 { grow 1 }";
+    any_radix: "8" not "7" in "input byte: 0..=255; local v: 0..=255; assume k >= 2; v = byte
+        while v > 0 { grow 1; v = div(v, k) }";
     guard_in_a_havoc: "n" not "n - 1" in "left = n; count = 0
         while * { havoc p in 1..=left; left -= p; count += 1 }; grow count";
     wide_guard: "4294967296" not "4294967295" in "i = 0

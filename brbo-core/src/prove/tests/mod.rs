@@ -2,6 +2,7 @@
 
 mod certificates;
 mod claims;
+mod ghosts;
 mod random;
 
 use super::attempts::prove;

@@ -5,11 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use super::checks;
-use crate::ir::{
-    Atom, Command, Dominators, Expr, Loops, Poly, Program, Range, Relation, Role, Var, VarInfo,
-    reverse_postorder,
-};
+use super::{after, at_entry, declare, set};
+use crate::ir::{Command, Dominators, Expr, Loops, Poly, Program, Var, reverse_postorder};
+use crate::prove::checks;
 
 /// The most loops that get a counter.
 const MOST_COUNTERS: usize = 6;
@@ -23,23 +21,12 @@ pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
     let mut counted = program.clone();
     let mut counters = Vec::new();
     for (position, &head) in loops.heads().iter().take(MOST_COUNTERS).enumerate() {
-        let counter = Var(counted.vars.len() as u32);
-        let name = format!("rounds of loop {}", position + 1);
-        counted.vars.push(VarInfo { name, role: Role::Local, range: Range::default() });
+        let counter = declare(&mut counted, format!("rounds of loop {}", position + 1));
         counters.push(counter);
-
-        let graph = &mut counted.graph;
-        let (entry, latch) = (graph.add_node(()), graph.add_node(()));
-        graph.add_edge(entry, counted.entry, Command::Assign(counter, Expr::Poly(Poly::ZERO)).into());
-        counted.entry = entry;
-        let returns = |&edge: &_| loops.contains(head, program.source(edge));
-        for edge in program.edges_into(head).filter(returns) {
-            // An edge cannot be moved, so it stays, with a command that blocks.
-            let never = Atom { poly: Poly::from(-1), relation: Relation::Ge };
-            let step = std::mem::replace(&mut graph[edge], Command::Assume(never).into());
-            graph.add_edge(program.source(edge), latch, step);
+        at_entry(&mut counted, vec![vec![set(counter, Poly::ZERO)]]);
+        for edge in program.edges_into(head).filter(|&edge| loops.contains(head, program.source(edge))) {
+            after(&mut counted, edge, vec![vec![set(counter, Poly::from(counter) + 1)]]);
         }
-        graph.add_edge(latch, head, Command::Assign(counter, Expr::Poly(Poly::from(counter) + 1)).into());
     }
     Some((counted, counters))
 }
