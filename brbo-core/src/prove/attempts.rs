@@ -4,12 +4,12 @@ use std::ops::ControlFlow;
 
 use super::budget::{Budget, Limited};
 use super::direct::{self, Power};
-use super::ghosts::{quotas, remainders, rounds};
+use super::ghosts::{Counted, quotas, remainders, rounds};
 use super::refute::{self, Effort};
 use super::system::{Flow, Shape};
 use super::{Options, Proof, Reason, budget, checks, refine, segments, unmodelled};
 use crate::decompose::Strategy;
-use crate::ir::{Program, Var, simplify};
+use crate::ir::{Program, Var};
 
 /// A program of this size is first tried with loose joins, which keep long chains of `if`s cheap.
 const MANY_EDGES: usize = 200;
@@ -62,8 +62,8 @@ impl Attempts<'_> {
         }
         self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
         let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
-        let cyclic = remainders::counted(program).map(|(program, counters)| (simplify(&program), counters));
-        if let Some((program, counters)) = &cyclic {
+        let cyclic = remainders::counted(program);
+        if let Some(Counted { program, counters }) = &cyclic {
             self.run(|budget| with_cycles(program, counters, budget))?;
         }
         let mut shapes = Vec::new();
@@ -72,14 +72,14 @@ impl Attempts<'_> {
             direct::prove(&flow, &shapes[0], Power::Wide, budget)
         })?;
         let counted = rounds::counted(program);
-        if let Some((program, counters)) = &counted {
+        if let Some(Counted { program, counters }) = &counted {
             let flow = Flow::new(program, counters);
             self.run(|budget| {
                 direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
             })?;
         }
         let (base, counters) =
-            cyclic.as_ref().map_or((program, &[][..]), |(program, counters)| (program, counters));
+            cyclic.as_ref().map_or((program, &[][..]), |cyclic| (&cyclic.program, &cyclic.counters));
         self.run(|budget| with_quotas(base, counters, budget))?;
         if counted.is_some() || polynomial {
             self.run(|budget| segments::prove(program, Strategy::Selective, budget))?;
@@ -121,7 +121,7 @@ fn with_quotas(program: &Program, counters: &[Var], budget: &Budget) -> Limited<
     let prove = |program: &Program| match with_cycles(program, counters, budget)? {
         None => {
             let flow = Flow::new(program, &[]);
-            direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Narrow, budget)
+            direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Wide, budget)
         }
         proof => Ok(proof),
     };

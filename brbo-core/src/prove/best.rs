@@ -6,6 +6,7 @@ use dashu_int::ops::Abs;
 
 use super::budget::{Budget, Limited};
 use super::direct::MOST_DEGREE;
+use super::ghosts::remainders;
 use super::invariants::Analysis;
 use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
@@ -17,10 +18,10 @@ use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId
 const MOST_SHAPES: usize = 3;
 
 /// What one shape gave.
-enum Found {
+struct Found {
+    bound: Option<Bound>,
     /// Some run reaches it.
-    Tight(Bound),
-    Best(Option<Bound>),
+    is_tight: bool,
 }
 
 /// The tightest polynomial in `allowed` that is found for what the upper checks look at. Their own bounds
@@ -64,25 +65,30 @@ fn without_bounds(program: &Program) -> Program {
 }
 
 fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>> {
-    let mut best = match bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)? {
-        Found::Tight(bound) => return Ok(Some(bound)),
-        Found::Best(bound) => bound,
-    };
+    let mut best = bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)?;
     // Finer shapes gain a term here and there, which is not worth their price in a bound of high degree.
-    let shapes =
-        if best.as_ref().is_some_and(|bound| bound.numerator.degree() > 2) { 0 } else { MOST_SHAPES };
-    for shape in refine::shapes(flow, budget)?.iter().take(shapes) {
+    if best.is_tight || best.bound.as_ref().is_some_and(|bound| bound.numerator.degree() > 2) {
+        return Ok(best.bound);
+    }
+    let cyclic = remainders::counted(flow.program);
+    let cyclic = cyclic.as_ref().map(|cyclic| (Flow::new(&cyclic.program, inputs), &cyclic.counters));
+    let mut finer = Vec::new();
+    if let Some((flow, counters)) = &cyclic {
+        finer.push((flow, refine::cyclic(flow, counters, budget)?));
+    }
+    finer.extend(refine::shapes(flow, budget)?.into_iter().take(MOST_SHAPES).map(|shape| (flow, shape)));
+    for (flow, shape) in finer {
         let (degree, share) =
-            best.as_ref().map_or((most_degree(flow), 2), |bound| (bound.numerator.degree().max(1), 16));
+            best.bound.as_ref().map_or((most_degree(flow), 2), |bound| (bound.numerator.degree().max(1), 16));
         let other =
-            budget.within(budget.left() / share, |budget| bound_in(flow, shape, inputs, degree, budget))?;
-        match other {
-            Some(Found::Tight(bound)) => return Ok(best.into_iter().chain([bound]).min_by_key(weight)),
-            Some(Found::Best(other)) => best = best.into_iter().chain(other).min_by_key(weight),
-            None => {}
+            budget.within(budget.left() / share, |budget| bound_in(flow, &shape, inputs, degree, budget))?;
+        let Some(Found { bound, is_tight }) = other else { continue };
+        best.bound = best.bound.into_iter().chain(bound).min_by_key(weight);
+        if is_tight {
+            break;
         }
     }
-    Ok(best)
+    Ok(best.bound)
 }
 
 fn bound_in(flow: &Flow, shape: &Shape, inputs: &[Var], degree: usize, budget: &Budget) -> Limited<Found> {
@@ -93,11 +99,11 @@ fn bound_in(flow: &Flow, shape: &Shape, inputs: &[Var], degree: usize, budget: &
     if shape.wide_limits
         && let Some((bound, _)) = synthesis.least_in(&goals, inputs, Space::new(0, Reach::Narrow), budget)?
     {
-        return Ok(Found::Best(Some(bound)));
+        return Ok(Found { bound: Some(bound), is_tight: false });
     }
     let mut best = synthesis.least_bound(&goals, inputs, degree, budget)?.map(|(bound, _)| bound);
-    if let Some(bound) = best.take_if(|bound| is_reached(flow.program, bound)) {
-        return Ok(Found::Tight(bound));
+    if best.as_ref().is_some_and(|bound| is_reached(flow.program, bound)) {
+        return Ok(Found { bound: best, is_tight: true });
     }
     let is_square = |(monomial, _): &(Monomial, Int)| matches!(monomial.vars(), [x, y] if x == y);
     let triangular =
@@ -108,7 +114,7 @@ fn bound_in(flow: &Flow, shape: &Shape, inputs: &[Var], degree: usize, budget: &
             budget.within(budget.left() / 8, |budget| synthesis.least_in(&goals, inputs, space, budget))?;
         best = best.into_iter().chain(wide.flatten().map(|(bound, _)| bound)).min_by_key(weight);
     }
-    Ok(Found::Best(best))
+    Ok(Found { bound: best, is_tight: false })
 }
 
 /// Whether a run comes up to the bound on inputs that are not tiny. A search for a better one is then in vain.

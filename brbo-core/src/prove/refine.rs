@@ -18,6 +18,9 @@ const MOST_GUARDS: usize = 2;
 const MOST_TRIED: usize = 6;
 const MOST_COMBINED: usize = 3;
 
+/// Tests of one variable make only one case more each.
+const MOST_MILESTONES: usize = 16;
+
 /// The most rounds of a loop that get locations of their own.
 const MOST_ROUNDS: usize = 130;
 
@@ -51,10 +54,12 @@ pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
 
     let mut shapes = vec![guarded.clone()];
     shapes.extend((!short.is_empty()).then(|| Shape { unrolled: short, wide_limits: true, ..roomy() }));
+    shapes.extend(divides_in_a_loop(flow).then(|| Shape { quotients: true, ..roomy() }));
     shapes.push(peeled.clone());
     shapes.extend(
         conditions.iter().map(|split| Shape { global_splits: vec![split.clone()], ..guarded.clone() }),
     );
+    shapes.extend(milestones(&system).map(|splits| Shape { global_splits: splits, ..guarded.clone() }));
     shapes.push(Shape { wide_limits: true, ..guarded });
     shapes.push(Shape { global_splits: conditions.into_iter().take(MOST_COMBINED).collect(), ..peeled });
     let mut distinct = Vec::new();
@@ -154,6 +159,17 @@ fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
     conditions
 }
 
+/// The tests of the variable that is compared with the most constants, as in `matches!(i, 8 | 12 | 16)`.
+fn milestones(system: &System) -> Option<Vec<Poly>> {
+    let mut by_var = BTreeMap::<Var, Vec<Poly>>::new();
+    for fact in tested_in_loops(system) {
+        if let Some(var) = fact.shape().0.as_var() {
+            by_var.entry(var).or_default().push(fact);
+        }
+    }
+    by_var.into_values().filter(|facts| (2..=MOST_MILESTONES).contains(&facts.len())).max_by_key(Vec::len)
+}
+
 /// The simplest come first.
 fn tested_in_loops(system: &System) -> Vec<Poly> {
     let flow = system.flow;
@@ -190,6 +206,14 @@ fn upright(fact: &Poly) -> Poly {
     } else {
         fact.clone()
     }
+}
+
+fn divides_in_a_loop(flow: &Flow) -> bool {
+    let program = flow.program;
+    program.graph.edge_indices().any(|edge| {
+        matches!(program.command(edge), Command::Assign(_, Expr::Div(..)))
+            && flow.loops.around(program.source(edge)).next().is_some()
+    })
 }
 
 /// The loops that divide or multiply a bounded value by a constant, with how often that can happen.

@@ -6,6 +6,12 @@ pub mod rounds;
 
 use crate::ir::{Atom, Command, Edge, Expr, Node, Poly, Program, Range, Relation, Role, Var, VarInfo};
 
+/// A rewritten program, and the variables that were added to it.
+pub struct Counted {
+    pub program: Program,
+    pub counters: Vec<Var>,
+}
+
 /// One way to go: commands to run in turn.
 type Way = Vec<Command>;
 

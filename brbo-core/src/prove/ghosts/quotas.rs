@@ -27,23 +27,42 @@ pub fn counted(program: &Program, is_safe: impl Fn(&Program) -> Limited<bool>) -
                 && program.edges_into(start).count() == 1
                 && dominators.dominates(start, program.source(edge))
         };
-        let mut groups = Vec::<Vec<Edge>>::new();
+        let mut groups = Vec::new();
         for edge in program.graph.edge_indices().filter(comes_later).take(MOST_USES) {
-            let fits = |group: &[Edge]| is_safe(&quota.charged(program, &[group, &[edge]].concat()));
-            if !fits(&[])? {
-                continue;
-            }
-            let homes = groups.iter().enumerate().map(|(at, group)| Ok(fits(group)?.then_some(at)));
-            match homes.filter_map(Limited::transpose).next().transpose()? {
-                Some(at) => groups[at].push(edge),
-                None => groups.push(vec![edge]),
-            }
+            place(edge, &mut groups, |group| is_safe(&quota.charged(program, group)))?;
         }
         for group in groups {
             quota.count(counted.get_or_insert_with(|| program.clone()), &group);
         }
     }
     Ok(counted)
+}
+
+/// Uses that share a quota.
+struct Group {
+    uses: Vec<Edge>,
+    /// How many more times than the quotient they may run.
+    extra: i32,
+}
+
+/// Gives a use the least quota that it `fits`, shared with others if it can be.
+fn place(edge: Edge, groups: &mut Vec<Group>, fits: impl Fn(&Group) -> Limited<bool>) -> Limited<()> {
+    for extra in [0, 1] {
+        let alone = Group { uses: vec![edge], extra };
+        if !fits(&alone)? {
+            continue;
+        }
+        for group in groups.iter_mut().filter(|group| group.extra == extra) {
+            let joined = Group { uses: [&group.uses[..], &[edge]].concat(), extra };
+            if fits(&joined)? {
+                *group = joined;
+                return Ok(());
+            }
+        }
+        groups.push(alone);
+        break;
+    }
+    Ok(())
 }
 
 /// A quotient in the bound. Nothing after `edge` changes it or its operands.
@@ -73,12 +92,16 @@ impl<'p> Quota<'p> {
         })
     }
 
-    /// The program that is safe if `divisor` times the runs of `uses` is never above `dividend`.
-    fn charged(&self, program: &Program, uses: &[Edge]) -> Program {
+    /// The program that is safe if the group keeps to its quota.
+    fn charged(&self, program: &Program, Group { uses, extra }: &Group) -> Program {
         let mut charged = with_checks(program, |_| None);
         let resource = Resource(charged.resources.len() as u32);
         charged.resources.push("charge".to_owned());
-        let check = Check { resources: vec![resource], side: Side::Upper, bound: self.dividend.clone() };
+        let check = Check {
+            resources: vec![resource],
+            side: Side::Upper,
+            bound: self.dividend + self.divisor * *extra,
+        };
         for &edge in uses {
             let charge = vec![Command::Use(resource, self.divisor.clone()), Command::Check(check.clone())];
             after(&mut charged, edge, vec![charge]);
@@ -86,14 +109,14 @@ impl<'p> Quota<'p> {
         simplify(&charged)
     }
 
-    fn count(&self, program: &mut Program, uses: &[Edge]) {
+    fn count(&self, program: &mut Program, Group { uses, extra }: &Group) {
         let counter = declare(program, format!("count within {}", program.var(self.quotient).name));
         at_entry(program, vec![vec![set(counter, Poly::ZERO)]]);
         for &edge in uses {
             let within = vec![
                 at_least(self.divisor, 1),
                 set(counter, Poly::from(counter) + 1),
-                at_least(&self.quotient.into(), counter),
+                at_least(&(Poly::from(self.quotient) + *extra), counter),
             ];
             after(program, edge, vec![within, vec![below(self.divisor, 1)]]);
         }

@@ -3,16 +3,17 @@
 
 use dashu_int::ops::Abs;
 
-use super::{Way, after, at_entry, at_least, below, declare, set};
+use super::{Counted, Way, after, at_entry, at_least, below, declare, set};
 use crate::ir::{
     Cause, Command, Dominators, Edge, Expr, Havoc, Int, Loops, Names, Poly, Program, Var, reverse_postorder,
+    simplify,
 };
 use crate::prove::algebra::{coefficient, linear_coefficient};
 
 const MOST_COUNTERS: usize = 3;
 
-/// The program with counters in place of remainders, and the counters. `None` if it has no such remainder.
-pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
+/// `None` if the program has no such remainder.
+pub fn counted(program: &Program) -> Option<Counted> {
     let loops = Loops::of(program, &Dominators::of(program));
     let in_loop = |&edge: &Edge| loops.around(program.source(edge)).next().is_some();
     let mut counted = program.clone();
@@ -28,7 +29,7 @@ pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
             counters.extend(division.count(&mut counted));
         }
     }
-    (!counters.is_empty()).then_some((counted, counters))
+    (!counters.is_empty()).then(|| Counted { program: simplify(&counted), counters })
 }
 
 struct Division<'p> {

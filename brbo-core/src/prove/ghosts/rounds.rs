@@ -5,15 +5,15 @@
 
 use std::collections::BTreeSet;
 
-use super::{after, at_entry, declare, set};
-use crate::ir::{Command, Dominators, Expr, Loops, Poly, Program, Var, reverse_postorder};
+use super::{Counted, after, at_entry, declare, set};
+use crate::ir::{Command, Dominators, Expr, Loops, Poly, Program, reverse_postorder};
 use crate::prove::checks;
 
 /// The most loops that get a counter.
 const MOST_COUNTERS: usize = 6;
 
-/// The program with counters, and the counters. `None` if they cannot help.
-pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
+/// `None` if counters cannot help.
+pub fn counted(program: &Program) -> Option<Counted> {
     let loops = Loops::of(program, &Dominators::of(program));
     if loops.heads().is_empty() || !bound_has_quotient(program) {
         return None;
@@ -28,7 +28,7 @@ pub fn counted(program: &Program) -> Option<(Program, Vec<Var>)> {
             after(&mut counted, edge, vec![vec![set(counter, Poly::from(counter) + 1)]]);
         }
     }
-    Some((counted, counters))
+    Some(Counted { program: counted, counters })
 }
 
 /// Whether a bound is computed from a quotient.

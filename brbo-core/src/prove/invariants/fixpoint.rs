@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::guesses::Guesses;
-use super::{Analysis, Known, Premises, affine};
+use super::{Analysis, Known, Premises, affine, rounding};
 use crate::ir::{Int, Poly};
 use crate::prove::algebra::{HalfSpace, shifted, varying_terms};
 use crate::prove::budget::{Budget, Limited};
@@ -43,7 +43,7 @@ pub fn run<'s>(system: &'s System<'s>, budget: &Budget) -> Limited<Analysis<'s>>
         for index in system.leaving(location) {
             let transition = &system.transitions[index];
             let Some(target) = transition.target() else { continue };
-            let mut premises = search.premises(&base, transition)?;
+            let mut premises = search.premises(&known, &base, transition)?;
             if premises.feasible {
                 let mut flow =
                     Flowing { source: &belief, transition, target, premises: &mut premises.polyhedron };
@@ -56,8 +56,9 @@ pub fn run<'s>(system: &'s System<'s>, budget: &Budget) -> Limited<Analysis<'s>>
         (analysis.known[location], analysis.bases[location]) = (Some(known), Some(base));
     }
     for (index, transition) in system.transitions.iter().enumerate() {
-        if let (None, Some(base)) = (transition.target(), &analysis.bases[transition.from]) {
-            analysis.premises[index] = Some(search.premises(base, transition)?);
+        let from = analysis.known[transition.from].as_ref().zip(analysis.bases[transition.from].as_ref());
+        if let (None, Some((known, base))) = (transition.target(), from) {
+            analysis.premises[index] = Some(search.premises(known, base, transition)?);
         }
     }
     Ok(analysis)
@@ -101,14 +102,28 @@ impl Search<'_, '_> {
                 known.bounds.push(bound);
             }
         }
-        Ok((known, Premises { feasible: base.settle(self.budget)?, polyhedron: base }))
+        Ok((known, Premises { feasible: base.settle(self.budget)?, polyhedron: base, lemmas: Vec::new() }))
     }
 
-    fn premises(&self, base: &Premises, transition: &Transition) -> Limited<Premises> {
+    fn premises(&self, known: &Known, base: &Premises, transition: &Transition) -> Limited<Premises> {
         self.budget.spend(2 * base.polyhedron.size() + IMAGE_COST * transition.guard.len())?;
         let mut polyhedron = base.polyhedron.clone();
         transition.guard.iter().for_each(|fact| polyhedron.assume(fact));
-        Ok(Premises { feasible: polyhedron.settle(self.budget)?, polyhedron })
+        let (mut feasible, mut lemmas) = (polyhedron.settle(self.budget)?, Vec::new());
+        // A division in a loop is often of a number that a multiple of another quotient limits.
+        if feasible
+            && transition.from > 0
+            && rounding::quotients(&transition.guard).any(|var| self.system.flow.is_fresh(var))
+        {
+            lemmas = rounding::rounded(
+                &[&known.bounds[..], &transition.guard].concat(),
+                &mut polyhedron,
+                self.budget,
+            )?;
+            lemmas.iter().for_each(|lemma| polyhedron.assume(&lemma.claim));
+            feasible = polyhedron.settle(self.budget)?;
+        }
+        Ok(Premises { polyhedron, feasible, lemmas })
     }
 
     /// Weakens a belief so that it covers some more states, and says whether it changed.

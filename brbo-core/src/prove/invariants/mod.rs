@@ -4,7 +4,9 @@
 mod affine;
 mod fixpoint;
 mod guesses;
+mod rounding;
 
+pub use self::rounding::rounded;
 use super::algebra::Substitution;
 use super::budget::{Budget, Limited};
 use super::certificate::{Certificate, Invariant, Step};
@@ -39,6 +41,8 @@ pub struct Known {
 struct Premises {
     polyhedron: Polyhedron,
     feasible: bool,
+    /// What rounding has added to the polyhedron.
+    lemmas: Vec<Step>,
 }
 
 impl<'s> Analysis<'s> {
@@ -53,6 +57,10 @@ impl<'s> Analysis<'s> {
     /// What is known on a transition. `None` if no run takes it.
     pub fn premises(&mut self, transition: usize) -> Option<&mut Polyhedron> {
         self.premises[transition].as_mut()?.if_feasible()
+    }
+
+    pub fn lemmas(&self, transition: usize) -> &[Step] {
+        self.premises[transition].as_ref().map_or(&[], |premises| &premises.lemmas)
     }
 
     pub fn base(&mut self, location: usize) -> Option<&mut Polyhedron> {
@@ -82,7 +90,7 @@ impl<'s> Analysis<'s> {
         for (index, transition) in self.system.transitions.iter().enumerate() {
             let refutation =
                 self.premises[index].as_ref().and_then(|premises| premises.polyhedron.refutation());
-            let mut steps = Vec::from_iter(refutation);
+            let mut steps = Vec::from_iter(self.lemmas(index).iter().cloned().chain(refutation));
             if let Some(target) = transition.target().filter(|_| self.is_feasible(index)) {
                 let Invariant { definitions, facts } = &invariants[target];
                 let own = &invariants[transition.from].facts;

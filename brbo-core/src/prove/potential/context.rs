@@ -9,11 +9,7 @@ use crate::ir::{Int, Monomial, Poly, Var};
 use crate::prove::algebra::{HalfSpace, Substitution, content, shifted, substitute, varying_terms};
 use crate::prove::budget::{Budget, Limited};
 use crate::prove::certificate::{Factor, Step, Term};
-use crate::prove::invariants::Analysis;
-use crate::prove::polyhedron::Polyhedron;
-
-/// Rounding is tried on at most this many variables of one transition.
-const MOST_QUOTIENTS: usize = 4;
+use crate::prove::invariants::{Analysis, rounded};
 
 /// A lower limit above this is of little use to a potential, and tempts it into tiny coefficients.
 const FAR: i32 = 1 << 17;
@@ -44,7 +40,8 @@ impl Context {
         };
         let mut values = known.solved.clone();
         values.extend(transition.values.iter().map(|(&var, value)| (var, substitute(value, &known.solved))));
-        let given = analysis.system.locations[transition.from].facts.iter().chain(&transition.guard).cloned();
+        let given = analysis.system.locations[transition.from].facts.iter().chain(&transition.guard);
+        let given = given.chain(analysis.lemmas(index).iter().map(|lemma| &lemma.claim)).cloned();
         let given: Vec<_> = given.chain(known.facts()).map(|fact| substitute(&fact, &known.solved)).collect();
         budget.spend(30 * given.len())?;
 
@@ -94,23 +91,4 @@ impl Context {
 /// Whether a number would take a linear program out of the range where floating point is reliable.
 pub fn is_huge(number: &Int) -> bool {
     number.abs() > Int::from(1_000_000_000)
-}
-
-/// What integrality adds about quotients, which are the variables with coefficients other than one.
-/// It shows, for one, that two divisions of the same number give the same result.
-fn rounded(facts: &[Poly], premises: &mut Polyhedron, budget: &Budget) -> Limited<Vec<Step>> {
-    let terms = facts.iter().flat_map(Poly::terms);
-    let scaled = terms.filter(|(monomial, factor)| monomial.degree() == 1 && !factor.abs().is_one());
-    let quotients: BTreeSet<_> = scaled.map(|(monomial, _)| monomial.vars()[0]).collect();
-    let ends: Vec<_> =
-        quotients.into_iter().take(MOST_QUOTIENTS).map(Poly::from).chain([Poly::ZERO]).collect();
-    let mut lemmas = Vec::new();
-    for direction in ends.iter().flat_map(|x| ends.iter().filter(move |&y| x != y).map(move |y| x - y)) {
-        if let Some(least) =
-            premises.minimum(&direction, budget)?.filter(|least| !least.denominator().is_one())
-        {
-            lemmas.extend(premises.derive(&shifted(&direction, &-least.ceil()), budget)?);
-        }
-    }
-    Ok(lemmas)
 }

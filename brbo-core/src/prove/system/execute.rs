@@ -136,8 +136,9 @@ impl Builder<'_, '_> {
     fn merge(&self, node: Node, paths: Vec<Path>) -> Limited<Vec<Path>> {
         self.budget.spend(paths.len() * (2 * STEP_COST + paths.len()))?;
         let mut distinct = Vec::new();
-        for path in
-            paths.into_iter().filter_map(|path| path.tidy(self.flow, |var| self.flow.is_live(node, var)))
+        for path in paths
+            .into_iter()
+            .filter_map(|path| path.tidy(self.flow, self.shape, |var| self.flow.is_live(node, var)))
         {
             if !distinct.contains(&path) {
                 distinct.push(path);
@@ -275,7 +276,7 @@ impl Builder<'_, '_> {
     }
 
     fn emit(&mut self, from: usize, path: Path, end: End, matters: impl Fn(Var) -> bool) -> Limited<()> {
-        let Some(path) = path.tidy(self.flow, matters) else { return Ok(()) };
+        let Some(path) = path.tidy(self.flow, self.shape, matters) else { return Ok(()) };
         let mut guard = path.guard();
         self.budget.spend(STEP_COST * (2 + guard.len()))?;
         guard.retain(|fact| self.keeps(fact));

@@ -88,6 +88,8 @@ pub struct Shape {
     pub choices: bool,
     /// Whether to keep limits as far away as those of 32-bit types.
     pub wide_limits: bool,
+    /// Whether to keep the quotients that only tests read. They say what a number is a multiple of.
+    pub quotients: bool,
 }
 
 impl Default for Shape {
@@ -100,6 +102,7 @@ impl Default for Shape {
             unrolled: BTreeMap::new(),
             choices: false,
             wide_limits: false,
+            quotients: false,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
 use smallvec::{SmallVec, smallvec};
 
-use super::Flow;
+use super::{Flow, Shape};
 use crate::ir::{Atom, Expr, Havoc, Int, Poly, Range, Relation, Var};
 use crate::prove::algebra::{
     HalfSpace, Substitution, complement, divide, eliminate, shifted, solve_for, substitute, varying_terms,
@@ -129,7 +129,7 @@ impl Path {
 
     /// Forgets the variables that no longer matter, and the fresh ones where that is cheap, so that
     /// paths which differ only in those become equal.
-    pub fn tidy(mut self, flow: &Flow, matters: impl Fn(Var) -> bool) -> Option<Path> {
+    pub fn tidy(mut self, flow: &Flow, shape: &Shape, matters: impl Fn(Var) -> bool) -> Option<Path> {
         self.store.retain(|&var, value| matters(var) && value.as_var() != Some(var));
         while let Some((var, value)) = self.solved_fresh(flow) {
             let solution = Substitution::from([(var, value)]);
@@ -142,6 +142,9 @@ impl Path {
         let mut unused: BTreeSet<_> = mentioned.filter(|&var| flow.is_fresh(var)).collect();
         for var in self.store.values().flat_map(Poly::vars) {
             unused.remove(&var);
+        }
+        if shape.quotients {
+            unused.retain(|&var| self.quotients.iter().all(|[.., quotient]| quotient.as_var() != Some(var)));
         }
         if unused.is_empty() {
             return Some(self);

@@ -116,6 +116,13 @@ claims! {
         while i < n { i += 1; grow 1; column += 1; if column == k { grow 1; grow 1; column = 0 } }";
     batches: "up" not "down" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); len = 0; i = 0
         while i < n { i += 1; len += 1; if len >= k { grow 1; len = 0 } }; if len > 0 { grow 1 }";
+    one_more_than_the_steps: "steps + 1" not "steps" in "assume k >= 1; steps = div(n, k); i = 0
+        while i <= n { i += k; grow 1 }";
+    bits_then_padding: "8 * up" not "8 * up - 1" in "up = div(n + 4, 5); bits = 0; len = 0; i = 0
+        while i < n { i += 1; bits += 8; while bits >= 5 { bits -= 5; len += 1; grow 1 } }
+        if bits > 0 { len += 1; grow 1 }; loop { q = div(len, 8); if len == 8 * q { break }; len += 1; grow 1 }";
+    dashes_at_fixed_places: "n + 3" not "n + 2" in "i = 0
+        while i < n { if i == 8 || i == 12 || i == 16 { grow 1 }; grow 1; i += 1 }";
     any_radix: "8" not "7" in "input byte: 0..=255; local v: 0..=255; assume k >= 2; v = byte
         while v > 0 { grow 1; v = div(v, k) }";
     guard_in_a_havoc: "n" not "n - 1" in "left = n; count = 0
@@ -182,6 +189,8 @@ fn the_best_bound_is_the_tightest_polynomial() {
     assert_eq!(best(VARINT), "m + 10 over 1");
     let parts = "assume k <= m; i = 0; while i < n { i += 1; havoc e in 0..=k; grow e }";
     assert_eq!(best(parts), "n * k over 1");
+    let grouped = "i = 0; while i < n { i += 1; q = div(i, 4); if i == 4 * q { grow 1 } }";
+    assert_eq!(best(grouped), "n over 4");
     assert_eq!(best(TRIANGLE), "n * n - n over 2");
     assert_eq!(best(REPLACE_TAGS), "m * k * longest + n * k + k * sep over 1");
     assert_eq!(best("left = n; while left >= 2 { left -= 2; grow 1 }"), "n over 2");

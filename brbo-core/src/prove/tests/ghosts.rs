@@ -64,8 +64,8 @@ fn counters_change_no_run() {
     for seed in 0..60 {
         let program = periodic(&mut Rng::with_seed(seed));
         let rewrites = [
-            remainders::counted(&program).map(|(program, _)| program),
-            rounds::counted(&program).map(|(program, _)| program),
+            remainders::counted(&program).map(|counted| counted.program),
+            rounds::counted(&program).map(|counted| counted.program),
             quotas::counted(&program, |charged| Ok(is_safe(charged))).unwrap(),
         ];
         for (count, rewrite) in rewritten.iter_mut().zip(rewrites) {
