@@ -13,7 +13,7 @@ pub enum IterKind {
     /// The text left, then the offset of its start if the items carry one.
     Chars { indexed: bool, backwards: bool },
     /// What is left, whether a piece with no separator after it may still come, the least and the most length of a separator,
-    /// and the most pieces left.
+    /// the most pieces left, and the slice if they are mutable.
     Pieces(Cut),
     /// The text left, the offset of its start, the least and the most length of a match, and the most matches left.
     Matches { indexed: bool },

@@ -69,9 +69,11 @@ pub enum Shape {
     /// The items of a `collect()` whose target is not known yet, in a `Converted`: a `Vec` of them, unless
     /// the target turns out not to take them all.
     Collected,
+    /// `FromUtf8Error`: the bytes.
+    InvalidText,
     /// A map, a key, and whether the key is there.
     Entry,
-    /// `Read::take`: the bytes left.
+    /// `Read::take`, or another reader with a limit: the most bytes left.
     Limited,
     /// `io::Cursor`: the bytes and the position.
     Cursor,

@@ -126,6 +126,24 @@ impl Extractor<'_> {
         true
     }
 
+    /// `Rc::make_mut` for a `&mut`, and `Rc::unwrap_or_clone` for a value. Either may clone the buffer.
+    pub fn unshared(&mut self, counted: &Value) -> Eval {
+        let place =
+            if let Value::Mut(place) = counted { (**place).clone() } else { self.temporary(counted.clone()) };
+        let pointer = self.read(&place)?;
+        let (Some(Shape::Counted), [Value::Seq(seq)]) = (pointer.shape(), pointer.parts()) else {
+            return self.decline();
+        };
+        let copy = Value::from(self.cloned_seq(seq)?);
+        if !matches!(counted, Value::Mut(_)) {
+            return Ok(copy);
+        }
+        if self.tracks_capacity {
+            return self.decline();
+        }
+        self.write(&place.part(0), copy).map(|()| place.part(0).into())
+    }
+
     pub fn cow(&mut self, contents: Value, owned: bool) -> Eval {
         let contents = match self.referent(&contents)? {
             Value::Seq(seq) if owned => Value::Seq(seq),

@@ -78,9 +78,10 @@ impl Extractor<'_> {
                 let mid = self.pick(0, &seq.len, Why::Contents);
                 self.insist(|this, fail| this.halves(&call.receiver, seq, &this.usize(mid), false, fail))?
             }
-            ("range", [range]) => {
+            ("range" | "range_mut", [range]) => {
+                let mutable = call.name == "range_mut";
                 let part =
-                    self.insist(|this, fail| this.index_seq(&call.receiver, seq, range, false, fail))?;
+                    self.insist(|this, fail| this.index_seq(&call.receiver, seq, range, mutable, fail))?;
                 self.iterator_of(part)?
             }
             ("spilled", []) => self.unknown_bool(),

@@ -70,6 +70,9 @@ impl Extractor<'_> {
                 Ok(Value::compound(Shape::Counted, [self.detach(value)?]))
             }
             (Ty::Compound(Shape::Counted, _), "clone", [Value::Shared(counted)]) => Ok((**counted).clone()),
+            (Ty::Compound(Shape::Counted, _), "make_mut" | "unwrap_or_clone", [counted]) => {
+                self.unshared(counted)
+            }
             (Ty::Opaque(opaque), ..) if opaque.kind == OpaqueKind::Std => {
                 self.opaque_constructor(&opaque.name, name, &args)
             }
@@ -110,6 +113,10 @@ impl Extractor<'_> {
         let text = Seq { room: bytes.room.clone(), ..Seq::bytes(kind, &bytes.len) };
         let text = if owned { text.into() } else { borrowed(text.view()) };
         match name {
+            "from_utf8" if owned => self.attempt(
+                |this, invalid| this.maybe(Why::Contents, invalid).map(|()| text.ok()),
+                |_| Ok(Value::compound(Shape::InvalidText, [bytes.clone().into()]).err()),
+            ),
             "from_utf8" => self.fallible(text),
             "from_utf8_unchecked" => Ok(text),
             "from_utf8_lossy" => self.attempt(

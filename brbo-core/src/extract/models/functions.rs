@@ -57,7 +57,7 @@ impl Extractor<'_> {
             }
             ("ascii", "escape_default", [_]) => Ok(self.escaped_byte()),
             ("path", "is_separator", [_]) => Ok(self.unknown_bool()),
-            ("io" | "fs" | "env", _, _) => self.system_function(module, name, &args),
+            ("io" | "fs" | "env" | "process", _, _) => self.system_function(module, name, &args),
             ("iter", _, _) => self.iterator_function(name, &args),
             _ => self.decline(),
         }

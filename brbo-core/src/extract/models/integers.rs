@@ -55,6 +55,14 @@ impl Extractor<'_> {
             && !call.name.starts_with("rotate");
         let ty = num.ty.or(other.as_ref().and_then(|other| other.ty).filter(|_| same_type));
         let (x, int) = (&num.poly, |poly: Poly| Value::int(poly, ty));
+        if let Some(name @ ("ilog" | "ilog2" | "ilog10" | "isqrt" | "next_power_of_two")) =
+            call.name.strip_prefix("checked_")
+        {
+            return self.optional(|this, fail| {
+                this.maybe(Why::Contents, fail)?;
+                this.bits_method(num, &Call { name, ..call.clone() })
+            });
+        }
         if let (Some((mode, op)), Some(other)) = (call.name.split_once('_'), &other)
             && matches!(mode, "checked" | "saturating" | "wrapping" | "overflowing" | "strict")
         {
@@ -180,10 +188,16 @@ impl Extractor<'_> {
         }
         match as_index(exponent).filter(|&exponent| exponent <= MAX_EXPONENT) {
             Some(exponent) => Ok((0..exponent).fold(1.into(), |power, _| self.product(&power, base))),
-            None => self.refuse_model(
-                "a power with a varying exponent is not a polynomial",
-                "cap the result with `min`",
-            ),
+            None => {
+                let origin = self.unmodelled(
+                    "a power with a varying exponent is not a polynomial",
+                    "cap the result with `min`",
+                );
+                Ok(self.pick_in(
+                    if self.surely(ge(base, 0)) { at_least(0) } else { Range::default() },
+                    origin.into(),
+                ))
+            }
         }
     }
 

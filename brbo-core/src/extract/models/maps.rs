@@ -104,6 +104,13 @@ impl Extractor<'_> {
                 let parts = [self.pass_over(map)?.into(), place.clone().into(), Value::unit()];
                 Ok(Value::iter(IterKind::Items(Yield::Mut), parts))
             }
+            ("range_mut", [_]) => {
+                let some = self.some_part(map)?;
+                let some = Seq { kind: map.kind, ..self.pass_over(&some)? };
+                // It does not know how many items it has.
+                let items = Value::iter(IterKind::Items(Yield::Mut), [some.into(), place.clone().into()]);
+                Ok(Value::iter(IterKind::Fuse, [items, false.into()]))
+            }
             ("get_mut", [key]) => {
                 let present = self.membership(&call.receiver, map, key)?;
                 self.optional(|this, fail| {

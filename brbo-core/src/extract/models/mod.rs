@@ -131,6 +131,10 @@ impl Extractor<'_> {
             (_, Some(Shape::Struct(_) | Shape::Enum(_))) if self.is_plain_iterator(&call.value) => {
                 self.iterator_method(call)
             }
+            (_, Some(Shape::InvalidText)) if name == "into_bytes" => Ok(call.value.parts()[0].clone()),
+            (_, Some(Shape::InvalidText)) if name == "as_bytes" => {
+                Ok(borrowed(self.seq_of_value(&call.value.parts()[0])?.view()))
+            }
             (_, Some(Shape::Entry)) => self.entry_method(call),
             (Value::Unknown(Ty::Opaque(opaque), _), _) => self.opaque_method(opaque, call),
             _ => self.io_method(call),
@@ -148,7 +152,9 @@ impl Extractor<'_> {
             | "read_exact" | "read_to_end" | "read_to_string" | "read_line" | "read_until" | "by_ref" => {
                 self.io_method(call)
             }
-            "take" | "lines" | "bytes" | "fill_buf" | "consume" if seq.kind == SeqKind::Slice => {
+            "take" | "chain" | "lines" | "bytes" | "fill_buf" | "consume"
+                if matches!(seq.kind, SeqKind::Slice | SeqKind::Deque) =>
+            {
                 self.io_method(call)
             }
             name if self.byteorder_number(name).is_some() => self.io_method(call),

@@ -44,6 +44,16 @@ impl Extractor<'_> {
             ("TcpListener", "incoming") => return Ok(any_items(standard("TcpStream").result(), None)),
             ("TcpListener", "accept") => Ty::tuple([standard("TcpStream"), standard("SocketAddr")]).result(),
             ("TcpStream" | "File", "try_clone") => standard(&opaque.name).result(),
+            ("UdpSocket", "recv" | "recv_from") => {
+                let size = self.overwrite(&call.arg(0)?)?;
+                let count = self.pick(0, size, Why::Choice);
+                let sender = Value::Unknown(standard("SocketAddr"), None);
+                return self.fallible(if call.name == "recv" {
+                    self.usize(count)
+                } else {
+                    Value::tuple([self.usize(count), sender])
+                });
+            }
             ("File", "metadata") => standard("Metadata").result(),
             ("Stdin", "lock") => standard("StdinLock"),
             ("Instant", "elapsed" | "duration_since") => standard("Duration"),
@@ -85,9 +95,11 @@ impl Extractor<'_> {
     pub fn opaque_constructor(&mut self, owner: &str, name: &str, args: &[Value]) -> Eval {
         let output = match (owner, name, args) {
             ("BufReader", "new" | "with_capacity", [.., reader])
-                if reader.shape() == Some(Shape::Limited) =>
+                if matches!(reader.shape(), Some(Shape::Limited | Shape::Cursor))
+                    || matches!(reader, Value::Shared(bytes) if matches!(**bytes, Value::Seq(_))) =>
             {
-                return Ok(reader.clone());
+                let most = Value::int(self.most_delivered(reader)?, Some(OFFSET));
+                return self.limited(&Operand::Value(reader.clone()), &[most]);
             }
             ("BufWriter" | "LineWriter", "new" | "with_capacity", [.., writer]) => {
                 return self.buffered(writer);
@@ -99,7 +111,7 @@ impl Extractor<'_> {
             | ("Instant" | "SystemTime", "now", [])
             | ("DefaultHasher", "new", [])
             | ("Path", "new", [_]) => standard(owner),
-            ("File", "open", _) | ("TcpStream", "connect", _) | ("TcpListener", "bind", _) => {
+            ("File", "open", _) | ("TcpStream", "connect", _) | ("TcpListener" | "UdpSocket", "bind", _) => {
                 standard(owner).result()
             }
             (_, "new", [_]) if owner.starts_with("NonZero") => standard(owner).option(),
@@ -108,12 +120,14 @@ impl Extractor<'_> {
         self.unknown_call(args, output, None)
     }
 
-    /// The functions of `std::io`, `std::fs` and `std::env`.
+    /// The functions of `std::io`, `std::fs`, `std::env` and `std::process`.
     pub fn system_function(&mut self, module: &str, name: &str, args: &[Value]) -> Eval {
         let text = || Ty::text(SeqKind::String);
         let output = match (module, name, args) {
             ("io", "copy", [reader, writer]) => return self.copy_all(reader, writer),
             ("io", "stdin", []) => standard("Stdin"),
+            ("io", "repeat", [_]) => standard("Repeat"),
+            ("process", "id", []) => Ty::Int(Some(IntTy::U32)),
             ("fs", "read", _) => Ty::text(SeqKind::Vec).result(),
             ("fs", "read_to_string", _) | ("env", "var", _) => text().result(),
             ("fs", "read_dir", _) => Ty::iterator(standard("DirEntry").result()).result(),

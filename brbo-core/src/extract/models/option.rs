@@ -1,6 +1,6 @@
 //! `Option` and `Result`.
 
-use super::Call;
+use super::{Call, borrowed};
 use crate::extract::prelude::*;
 
 /// The variant that `?` goes on with.
@@ -109,6 +109,12 @@ impl Extractor<'_> {
                 |_| Ok(payload.some()),
             )?,
             ("transpose", []) => self.transposed(kind, payload)?,
+            ("unzip", []) if payload.shape() == Some(Shape::Tuple) => {
+                Value::tuple(payload.parts().iter().cloned().map(Value::some))
+            }
+            ("as_slice", []) if !payload.borrows() => {
+                borrowed(self.seq_of(SeqKind::Slice, Ty::Unknown, vec![payload])?)
+            }
             _ => return self.decline(),
         })
     }
@@ -140,6 +146,8 @@ impl Extractor<'_> {
             ("ok_or", [error], _) => error.clone().err(),
             ("ok", [], _) => Value::none(),
             ("err", [], Some(error)) => error.some(),
+            ("unzip", [], _) => Value::tuple([Value::none(), Value::none()]),
+            ("as_slice", [], _) => borrowed(Seq::new(SeqKind::Slice, ty, 0)),
             ("transpose", [], None) => unchanged.ok(),
             ("transpose", [], Some(_)) => unchanged.some(),
             ("map" | "and" | "and_then" | "inspect" | "filter" | "zip", [_], _)

@@ -6,14 +6,14 @@ use super::{Call, borrowed};
 use crate::extract::prelude::*;
 
 /// The standard types that are known to be readers.
-const READERS: [&str; 8] =
-    ["BufReader", "ChildStdout", "Cursor", "File", "Stdin", "StdinLock", "TcpStream", "UnixStream"];
+const READERS: [&str; 9] =
+    ["BufReader", "ChildStdout", "Cursor", "File", "Repeat", "Stdin", "StdinLock", "TcpStream", "UnixStream"];
 
 /// How much a reader has to give.
 enum Supply {
-    /// A slice or a cursor.
+    /// A slice, a queue or a cursor.
     Exactly(Poly),
-    /// `Read::take`.
+    /// `Read::take`, or a reader that wraps limited ones.
     AtMost(Poly),
     /// Any amount, by the standard library's own method.
     Standard,
@@ -23,9 +23,14 @@ enum Supply {
 
 impl Extractor<'_> {
     pub fn reader_method(&mut self, call: &Call) -> Eval {
-        let supply = &self.supply(call)?;
+        let supply = &self.supply(&call.value, call.name)?;
         match (call.name, call.args.as_slice(), supply) {
             ("take", args, _) => self.limited(&call.written, args),
+            ("chain", [next], Supply::Exactly(first) | Supply::AtMost(first)) => {
+                let second = self.most_delivered(next)?;
+                self.escape(next)?;
+                self.limited(&call.written, &[Value::int(first + second, Some(OFFSET))])
+            }
             ("by_ref", [], _) => {
                 let reader = self.reader_of(call)?;
                 self.borrow(&reader, true)
@@ -55,7 +60,7 @@ impl Extractor<'_> {
             }
             ("fill_buf", [], _) => {
                 let len = match supply {
-                    Supply::Exactly(left) => left.clone(),
+                    Supply::Exactly(left) => self.in_one_piece(&call.value, left),
                     Supply::AtMost(limit) => self.pick(0, limit, Why::Choice),
                     _ => self.pick_in(self.lengths(&Ty::U8), Why::Choice),
                 };
@@ -80,9 +85,11 @@ impl Extractor<'_> {
     }
 
     /// Declines if the receiver is not known to be a reader.
-    fn supply(&mut self, call: &Call) -> Eval<Supply> {
-        Ok(match (&call.value, call.value.shape(), call.value.parts()) {
-            (Value::Seq(seq), ..) if seq.kind == SeqKind::Slice && seq.elem == Ty::U8 => {
+    fn supply(&mut self, reader: &Value, method: &str) -> Eval<Supply> {
+        Ok(match (reader, reader.shape(), reader.parts()) {
+            (Value::Seq(seq), ..)
+                if matches!(seq.kind, SeqKind::Slice | SeqKind::Deque) && seq.elem == Ty::U8 =>
+            {
                 Supply::Exactly(seq.len.clone())
             }
             (_, Some(Shape::Limited), [limit]) => Supply::AtMost(self.integer(limit.clone())?.poly),
@@ -90,11 +97,10 @@ impl Extractor<'_> {
                 let left = self.seq_of_value(bytes)?.len - self.integer(position.clone())?.poly;
                 Supply::Exactly(self.max(left, 0))
             }
-            _ => match self.type_of(&call.value).opaque() {
+            _ => match self.type_of(reader).opaque() {
                 Some(reader) if reader.kind == OpaqueKind::Std && READERS.contains(&reader.name.as_str()) => {
                     // A `BufReader` passes large reads on to the reader inside.
-                    let is_own =
-                        reader.name != "BufReader" || matches!(call.name, "read_line" | "read_until");
+                    let is_own = reader.name != "BufReader" || matches!(method, "read_line" | "read_until");
                     if is_own { Supply::Standard } else { Supply::Unknown }
                 }
                 Some(reader) if reader.implements("Read") => Supply::Unknown,
@@ -103,9 +109,18 @@ impl Extractor<'_> {
         })
     }
 
+    /// Declines unless the reader has a limit.
+    pub fn most_delivered(&mut self, reader: &Value) -> Eval<Poly> {
+        let reader = self.referent(reader)?;
+        match self.supply(&reader, "read")? {
+            Supply::Exactly(most) | Supply::AtMost(most) => Ok(most),
+            Supply::Standard | Supply::Unknown => self.decline(),
+        }
+    }
+
     /// What implements `Read`: for a slice, that is the reference to it.
     pub fn reader_of(&mut self, call: &Call) -> Eval<Operand> {
-        if !matches!(call.value, Value::Seq(_)) {
+        if !matches!(&call.value, Value::Seq(seq) if seq.kind != SeqKind::Deque) {
             return Ok(call.receiver.clone());
         }
         let mut reader = call.written.clone();
@@ -118,11 +133,13 @@ impl Extractor<'_> {
         }
     }
 
-    /// Moves a `&[u8]` past its first `count` bytes, which it has.
+    /// Moves a `&[u8]` or a queue past its first `count` bytes, which it has.
     pub fn advance_slice(&mut self, call: &Call, count: &Poly) -> Eval<()> {
         let reader = self.reader_of(call)?;
-        let (place, bytes) = (self.place_of(&reader), self.seq_of_value(&call.value)?);
-        self.write(&place, borrowed(bytes.resized(&bytes.len - count)))
+        let place = self.place_of(&reader);
+        let bytes = self.seq_at(&place)?;
+        let rest = bytes.resized(&bytes.len - count);
+        self.write(&place, if bytes.kind == SeqKind::Deque { rest.into() } else { borrowed(rest) })
     }
 
     /// Notes that `count` bytes were delivered, or that the call failed.
@@ -167,10 +184,22 @@ impl Extractor<'_> {
         self.attempt(succeeds, |this| this.consume(call, supply, None).map(|()| Value::UNTRACKED.err()))
     }
 
+    /// A queue hands over no more at once than it has up to where its buffer wraps.
+    fn in_one_piece(&mut self, reader: &Value, left: &Poly) -> Poly {
+        if !matches!(reader, Value::Seq(seq) if seq.kind == SeqKind::Deque) {
+            return left.clone();
+        }
+        let least = self.min(left, 1);
+        self.pick(least, left, Why::Contents)
+    }
+
     fn read_some(&mut self, call: &Call, supply: &Supply, buffer: &Value) -> Eval {
         let size = self.overwrite(buffer)?;
         let count = match supply {
-            Supply::Exactly(left) => self.min(size, left),
+            Supply::Exactly(left) => {
+                let ready = self.in_one_piece(&call.value, left);
+                self.min(size, ready)
+            }
             Supply::Standard => self.pick(0, size, Why::Choice),
             // A reader that is not the standard library's may report more than fits.
             Supply::AtMost(limit) => self.pick(0, limit, Why::Choice),

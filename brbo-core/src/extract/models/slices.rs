@@ -147,6 +147,34 @@ impl Extractor<'_> {
                 let owner = if mutable { self.place_of(base).into() } else { Value::Absent };
                 self.chunks(seq, size.clone(), name.ends_with("exact"), owner)
             }
+            ("chunk_by" | "split_inclusive" | "split" | "rsplit", [test])
+            | ("splitn" | "rsplitn", [_, test]) => {
+                self.escape(test)?;
+                let cut =
+                    if name == "chunk_by" || name == "split_inclusive" { Cut::Cover } else { Cut::Between };
+                let limit = if call.args.len() == 2 { Some(self.size(call.arg(0)?)?) } else { None };
+                let pieces = self.pieces(seq.view(), cut, &Needle::exactly(1.into()), limit);
+                Ok(if mutable {
+                    pieces.with_parts([pieces.parts(), &[self.place_of(base).into()]].concat())
+                } else {
+                    pieces
+                })
+            }
+            ("select_nth_unstable", [index])
+            | ("select_nth_unstable_by" | "select_nth_unstable_by_key", [index, _]) => {
+                call.args.iter().try_for_each(|arg| self.escape(arg))?;
+                let (place, index) = (self.place_of(base), self.size(index.clone())?);
+                self.assume(lt(&index, &seq.len))?;
+                let moved = self.seq_at(&place)?.shuffled();
+                self.write(&place, moved.clone().into())?;
+                let (nth, others) = self.pass_over(&moved).and_then(|moved| self.pop(&moved, None))?;
+                let (before, after) = self.split(&others, &index)?;
+                Ok(Value::tuple([
+                    self.lent_slice(base, before, true)?,
+                    self.lent_element(base, nth, true)?,
+                    self.lent_slice(base, after, true)?,
+                ]))
+            }
             ("as_ptr", []) if !mutable => Ok(Value::Unknown(Ty::Pointer, None)),
             ("as_ptr" | "as_ptr_range", []) => {
                 // Elements can now change at any later time. Only plain numbers have no stats to spoil.
@@ -169,17 +197,11 @@ impl Extractor<'_> {
     /// The methods that show elements as arrays.
     fn array_method(&mut self, seq: &Seq, call: &Call) -> Eval {
         let extent = &call.turbofish.first().cloned().unwrap_or_default();
-        let size = &match extent {
-            Ty::Const(size) => size.clone(),
-            _ if call.name == "as_chunks" => {
-                return self.refuse_model(
-                    "the size of these chunks is not known",
-                    "write it, as in `as_chunks::<4>()`",
-                );
-            }
-            // A later use may tell.
-            _ => self.pick_in(at_least(0), Why::Contents),
-        };
+        if call.name == "as_chunks" && *extent == Ty::Unknown {
+            return self
+                .refuse_model("the size of these chunks is not known", "write it, as in `as_chunks::<4>()`");
+        }
+        let size = &self.array_size(call);
         if call.name == "as_chunks" {
             self.assume(ge(size, 1))?;
             let array = Ty::Seq(SeqKind::Array, seq.elem.clone().into(), extent.clone().into());
@@ -198,6 +220,14 @@ impl Extractor<'_> {
                 _ => chunk,
             })
         })
+    }
+
+    /// If it is not written, a later use may tell.
+    fn array_size(&mut self, call: &Call) -> Poly {
+        match call.turbofish.first() {
+            Some(Ty::Const(size)) => size.clone(),
+            _ => self.pick_in(at_least(0), Why::Contents),
+        }
     }
 
     pub fn halves(&mut self, base: &Operand, seq: &Seq, mid: &Value, mutable: bool, fail: Exit) -> Eval {
@@ -238,23 +268,12 @@ impl Extractor<'_> {
                 self.attempt(hit, |_| Ok(found.clone().err()))
             }
             ("trim_ascii" | "trim_ascii_start" | "trim_ascii_end", []) => self.some_part(seq).map(borrowed),
-            ("windows", [size]) => {
-                let size = self.size(size.clone())?;
-                self.assume(ge(&size, 1))?;
-                let count = self.max(&seq.len - &size + 1, 0);
-                Ok(Value::iter(IterKind::Windows, [seq.view().into(), self.usize(size), self.usize(count)]))
+            ("windows", [size]) => self.size(size.clone()).and_then(|size| self.windows(seq.view(), size)),
+            ("array_windows", []) => {
+                let size = self.array_size(call);
+                self.windows(seq.shuffled().to_kind(SeqKind::Array), size)
             }
-            ("chunk_by" | "split_inclusive" | "split" | "rsplit", [test])
-            | ("splitn" | "rsplitn", [_, test]) => {
-                self.escape(test)?;
-                let cut = if call.name == "chunk_by" || call.name == "split_inclusive" {
-                    Cut::Cover
-                } else {
-                    Cut::Between
-                };
-                let limit = if call.args.len() == 2 { Some(self.size(call.arg(0)?)?) } else { None };
-                Ok(self.pieces(seq.view(), cut, &Needle::exactly(1.into()), limit))
-            }
+
             ("to_vec", []) => Ok(self.cloned_seq(&seq.to_kind(SeqKind::Vec))?.into()),
             ("into_vec", []) => Ok(seq.to_kind(SeqKind::Vec).into()),
             ("to_ascii_uppercase" | "to_ascii_lowercase", []) => {

@@ -1,4 +1,4 @@
-//! Iterators over the chunks of a slice.
+//! Iterators over the chunks and the windows of a slice.
 
 use super::super::borrowed;
 use crate::extract::prelude::*;
@@ -26,6 +26,13 @@ impl Extractor<'_> {
         let parts =
             [left.view().into(), self.usize(size), self.usize(full), self.usize(count), remainder, owner];
         Ok(Value::iter(IterKind::Chunks { backwards: false }, parts))
+    }
+
+    /// Each window is of the kind that `seq` is.
+    pub fn windows(&mut self, seq: Seq, size: Poly) -> Eval {
+        self.assume(ge(&size, 1))?;
+        let count = self.max(&seq.len - &size + 1, 0);
+        Ok(Value::iter(IterKind::Windows, [seq.into(), self.usize(size), self.usize(count)]))
     }
 
     pub(super) fn next_chunk(&mut self, place: &Place, parts: &[Value], backwards: bool, end: Exit) -> Eval {

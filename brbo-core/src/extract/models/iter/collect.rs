@@ -245,11 +245,12 @@ impl Extractor<'_> {
         })
     }
 
-    /// `partition` and `unzip`.
+    /// `partition`, `unzip`, and `collect` into a pair.
     pub(super) fn collect_pair(&mut self, items: &Place, call: &Call) -> Eval {
         let types = match (call.name, call.turbofish) {
             ("partition", [both, ..]) => [both.clone(), both.clone()],
             ("unzip", [_, _, a, b]) => [a.clone(), b.clone()],
+            ("collect", _) => [call.target().arg(0), call.target().arg(1)],
             _ => [call.want.arg(0), call.want.arg(1)],
         };
         if !types.iter().all(|ty| matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())) {
@@ -271,6 +272,7 @@ impl Extractor<'_> {
                 };
                 this.attempt(first, |this| add(this, 1)).map(drop)
             }
+            None if item.shape().is_some_and(|shape| shape != Shape::Tuple) => this.decline(),
             None => places.iter().enumerate().try_for_each(|(index, place)| {
                 let part = this.part_of(&Operand::Value(item.clone()), index)?;
                 let part = this.load(&part)?;

@@ -7,7 +7,9 @@ impl<'a> Extractor<'a> {
     pub(super) fn consumer(&mut self, call: &Call) -> Eval {
         let mut items = self.source(call)?;
         match (call.name, call.args.as_slice()) {
-            ("collect", []) => return self.collect(items, &call.target()),
+            ("collect", []) if !matches!(call.target(), Ty::Compound(Shape::Tuple, pair) if pair.len() == 2) => {
+                return self.collect(items, &call.target());
+            }
             (
                 "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "is_sorted" | "is_sorted_by" | "is_sorted_by_key",
                 args,
@@ -34,7 +36,7 @@ impl<'a> Extractor<'a> {
             ("sum" | "product", []) => self.total(place, call),
             ("last" | "max" | "min", [])
             | ("reduce" | "max_by" | "min_by" | "max_by_key" | "min_by_key", [_]) => self.reduce(place, call),
-            ("partition", [_]) | ("unzip", []) => self.collect_pair(place, call),
+            ("partition", [_]) | ("unzip" | "collect", []) => self.collect_pair(place, call),
             _ => self.decline(),
         }
     }

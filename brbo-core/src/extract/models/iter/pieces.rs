@@ -13,6 +13,8 @@ const OFFSET: usize = 1;
 const LEAST: usize = 2;
 const MOST: usize = 3;
 const LIMIT: usize = 4;
+/// Of mutable pieces: the slice.
+const OWNER: usize = 5;
 
 impl Extractor<'_> {
     pub fn pieces(&mut self, seq: Seq, cut: Cut, separator: &Needle, limit: Option<Poly>) -> Value {
@@ -95,7 +97,9 @@ impl Extractor<'_> {
         };
         let piece = self.attempt(separated, last)?;
         let piece = self.seq_of_value(&piece)?;
-        Ok(borrowed(self.identified(piece)))
+        let Some(owner) = parts.get(OWNER) else { return Ok(borrowed(self.identified(piece))) };
+        let owner = self.pointee(owner)?;
+        Ok(self.lend_slice(&owner, piece)?.into())
     }
 
     pub(super) fn next_match(&mut self, place: &Place, parts: &[Value], indexed: bool, end: Exit) -> Eval {

@@ -228,7 +228,9 @@ impl Extractor<'_> {
 fn is_borrowed(source: &Value) -> bool {
     match source.shape() {
         // Their `&mut` is to a collection.
-        Some(Shape::Iter(IterKind::Items(_) | IterKind::Chunks { .. } | IterKind::Chars { .. })) => false,
+        Some(Shape::Iter(
+            IterKind::Items(_) | IterKind::Chunks { .. } | IterKind::Chars { .. } | IterKind::Pieces(_),
+        )) => false,
         Some(Shape::Iter(_)) => source.parts().iter().any(is_borrowed),
         _ => matches!(source, Value::Mut(_)),
     }
