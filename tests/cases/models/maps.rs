@@ -134,3 +134,28 @@ pub fn clone_from_forgets_the_capacity(other: &HashSet<u32>) {
     seen.clone_from(other);
     seen.insert(0);
 }
+
+#[bound(at_exit(cache.len() == old(cache.len()).saturating_sub(1)))] // holds
+#[bound(at_exit(cache.len() < old(cache.len())))] // fails: cache = {}
+pub fn evicting_a_text(cache: &mut HashMap<String, u64>) {
+    if let Some(oldest) = cache.iter().min_by_key(|(_, used)| **used).map(|(key, _)| key.clone()) {
+        cache.remove(&oldest);
+    }
+}
+
+#[bound(requires(step == 0), at_exit(cache.len() == old(cache.len()).saturating_sub(1)))] // holds
+#[bound(at_exit(cache.len() == old(cache.len()).saturating_sub(1)))] // fails: cache = {0: 0}, step = 1
+pub fn evicting_a_number(cache: &mut HashMap<u64, u64>, step: u64) {
+    if let Some(&any) = cache.keys().next() {
+        cache.remove(&(any + step));
+    }
+}
+
+#[bound(requires(0 < cap && cache.len() <= cap), cache.len() <= cap)] // holds
+#[bound(requires(cache.len() <= cap), cache.len() <= cap)] // fails: cap = 0
+pub fn bounded_cache(cache: &mut BTreeMap<String, u64>, cap: usize, key: String) {
+    if cache.len() >= cap && !cache.contains_key(&key) {
+        cache.pop_first();
+    }
+    cache.insert(key, 0);
+}

@@ -184,3 +184,9 @@ pub fn swapping(a: &mut Vec<u8>, b: &mut Vec<u8>) -> Vec<u8> {
 pub fn heap_guard(heap: &mut BinaryHeap<u8>) {
     heap.peek_mut().map(std::collections::binary_heap::PeekMut::pop);
 }
+
+#[bound(requires(v.len() >= 1), at_exit(v.len() == old(v.len())))] // holds
+#[bound(requires(v.len() >= 1), v.len() >= old(v.len()))] // fails: while unwinding from `table[0]`
+pub fn splice_that_panics(v: &mut Vec<u8>, table: &[u8]) {
+    v.splice(..1, (0..1).map(|index| table[index]));
+}

@@ -13,6 +13,17 @@ pub enum Stat {
     Max(Measure),
     Chars,
     Lines,
+    /// Of a map or a set: 1 only if it has this key. It lasts through joins, but not through any change.
+    Has(Key),
+}
+
+/// What tells that two keys are the same.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Key {
+    Number(Poly),
+    /// A text, by the name of its contents.
+    Text(u32),
+    Literal(Rc<[u8]>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,6 +155,7 @@ impl Stat {
             }
             Stat::Chars => format!("{subject}.chars().count()"),
             Stat::Lines => format!("{subject}.lines().count()"),
+            Stat::Has(_) => format!("{subject}.contains(..)"),
         }
     }
 }

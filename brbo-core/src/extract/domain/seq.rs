@@ -32,8 +32,6 @@ pub enum Contents {
     Suffix(u32, Poly),
     /// A text that has this many bytes of any value, and otherwise only these.
     Patched(Poly, Rc<[u8]>),
-    /// Of a map or a set: whether this key is in it, as 0 or 1.
-    Member(Rc<Value>, Poly),
 }
 
 /// Where a match is looked for.
@@ -186,7 +184,7 @@ impl Seq {
     /// The same elements in any order.
     pub fn shuffled(&self) -> Seq {
         let mut seq = Seq { contents: Contents::Unknown, ..self.clone() };
-        seq.stats.remove(&Stat::Lines);
+        seq.stats.retain(|stat, _| !matches!(stat, Stat::Lines | Stat::Has(_)));
         seq
     }
 

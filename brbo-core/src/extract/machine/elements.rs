@@ -100,7 +100,7 @@ impl Extractor<'_> {
                     let each = self.measure(&item, measure)?;
                     *total = self.max(&*total, each);
                 }
-                Stat::Chars | Stat::Lines => {}
+                Stat::Chars | Stat::Lines | Stat::Has(_) => {}
             }
         }
         Ok(seq)

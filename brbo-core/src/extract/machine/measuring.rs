@@ -103,6 +103,7 @@ impl Extractor<'_> {
                 (Reading::Stat(stat), Some(Ty::Seq(kind, elem, _))) => match &**stat {
                     Stat::Sum(inner) | Stat::Max(inner) => self.applies(inner, &elem),
                     Stat::Chars | Stat::Lines => kind.is_text(),
+                    Stat::Has(_) => false,
                 },
                 (
                     Reading::MapOr(default, some),
@@ -204,7 +205,7 @@ impl Extractor<'_> {
                     self.assume(le(total, &seq.len))?;
                     self.assume(le(&seq.len, total * 4))?;
                 }
-                Stat::Lines => self.assume(le(total, &seq.len))?,
+                Stat::Lines | Stat::Has(_) => self.assume(le(total, &seq.len))?,
                 Stat::Sum(measure) => {
                     let Range { lo, hi } = self.measure_range(measure, &seq.elem);
                     if let Some(lo) = lo.filter(|lo| *lo > Int::ZERO) {

@@ -19,6 +19,10 @@ pub enum Question {
     Char(u32, Poly),
     /// Whether these contents have this literal at that place.
     Match(u32, Anchor, Rc<[u8]>),
+    /// Whether the map or set with these contents has this key.
+    Member(u32, Key),
+    /// Whether this number was found among their keys by iterating.
+    Drawn(u32, Poly),
     /// Whether this code passes the test of that name.
     Class(Poly, &'static str),
     /// The `char` that this number was cast from.

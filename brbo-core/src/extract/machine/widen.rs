@@ -72,6 +72,15 @@ pub struct Horizon {
 impl Horizon {
     pub const NONE: Horizon = Horizon { cell: Cell(usize::MAX), callable: CallableId(usize::MAX) };
 
+    /// Whether it is not a loop's head. There, the name of a key or of contents may be new in each round.
+    fn is_join(self) -> bool {
+        self.cell == Horizon::NONE.cell
+    }
+
+    fn keeps(self, contents: &Contents) -> bool {
+        matches!(contents, Contents::Bytes(_)) || matches!(contents, Contents::Same(_)) && self.is_join()
+    }
+
     fn hides(self, value: &Value) -> bool {
         match value {
             Value::Mut(place) => place.targets.iter().any(|target| target.cell >= self.cell),
@@ -103,7 +112,9 @@ impl Extractor<'_> {
                 Value::char(common(&a.code, &b.code), common(&a.width, &b.width))
             }
             (Value::Shared(a), Value::Shared(b)) => self.widen(a, b, horizon, payload).shared(),
-            (Value::Seq(a), Value::Seq(b)) if a.kind.common(b.kind).is_some() => self.widen_seq(a, b).into(),
+            (Value::Seq(a), Value::Seq(b)) if a.kind.common(b.kind).is_some() => {
+                self.widen_seq(a, b, horizon).into()
+            }
             (Value::Mut(a), Value::Mut(b)) => {
                 let mut place = (**a).clone();
                 place.targets.extend(b.targets.iter().filter(|target| !a.targets.contains(target)).cloned());
@@ -129,8 +140,11 @@ impl Extractor<'_> {
         }
     }
 
-    fn widen_seq(&mut self, a: &Seq, b: &Seq) -> Seq {
-        let stat = |seq: &Seq, stat| seq.stats.get(stat).cloned().or(seq.len.is_zero().then_some(Poly::ZERO));
+    fn widen_seq(&mut self, a: &Seq, b: &Seq, horizon: Horizon) -> Seq {
+        let stat = |seq: &Seq, stat: &Stat| {
+            let is_zero = if matches!(stat, Stat::Has(_)) { horizon.is_join() } else { seq.len.is_zero() };
+            seq.stats.get(stat).cloned().or(is_zero.then_some(Poly::ZERO))
+        };
         let shared = |key| Some((Stat::clone(key), common(&stat(a, key)?, &stat(b, key)?)));
         let differ = a.kind == SeqKind::Array && a.len != b.len && self.extent(a) != self.extent(b);
         Seq {
@@ -175,9 +189,12 @@ impl Extractor<'_> {
             _ => {
                 let mut value = value.clone();
                 if let Value::Seq(seq) = &mut value
-                    && !(payload && matches!(seq.contents, Contents::Bytes(_)))
+                    && !(payload && horizon.keeps(&seq.contents))
                 {
                     Rc::make_mut(seq).contents = Contents::Unknown;
+                }
+                if let Value::Seq(seq) = &mut value {
+                    Rc::make_mut(seq).stats.retain(|stat, _| !matches!(stat, Stat::Has(_)));
                 }
                 let selects = matches!(value, Value::Mut(_));
                 let keeps = |poly: &Poly| (payload || selects) && poly.as_constant().is_some();

@@ -3,6 +3,7 @@
 use super::Call;
 use super::slices::Span;
 use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
 
 /// The methods that work as a slice's do.
 const LIKE_A_SLICE: [&str; 20] = [
@@ -231,6 +232,13 @@ impl Extractor<'_> {
             return self.decline();
         }
         let items = self.plain_source(items.clone())?;
+        if items.any(&mut |part| matches!(part, Value::Callable(_)) || adt_of(part).is_some()) {
+            // If taking them panics, the range is gone already.
+            self.until(|this, all_taken| {
+                this.maybe(Why::Contents, all_taken)?;
+                this.cut_out(place, seq, Some(range)).and(Err(Stop::Diverged))
+            })?;
+        }
         let added = self.collect(items, &Ty::seq(SeqKind::Vec, Ty::Unknown))?;
         let added = self.seq_of_value(&added)?;
         let mut removed = seq.resized(0);

@@ -11,8 +11,20 @@ const MAX_COUNTED_BITS: u32 = 16;
 impl Extractor<'_> {
     pub fn map_method(&mut self, map: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
-            ("iter" | "iter_mut", []) => self.slice_method(map, call),
-            ("keys" | "values" | "into_keys" | "into_values", []) => {
+            ("iter", []) => {
+                let map = self.identified_in_place(&call.receiver, map);
+                self.iterator_of(Value::from(map).shared())
+            }
+            ("iter_mut", []) => self.slice_method(map, call),
+            ("keys", []) => {
+                let map = self.identified_in_place(&call.receiver, map);
+                let map = self.pass_over(&map)?;
+                Ok(listed(
+                    Seq { kind: SeqKind::Set, contents: map.contents.clone(), ..column(&map, 0) },
+                    Yield::Shared,
+                ))
+            }
+            ("values" | "into_keys" | "into_values", []) => {
                 let column = column(&self.pass_over(map)?, usize::from(call.name.ends_with("values")));
                 if !call.name.starts_with("into") {
                     return Ok(listed(column, Yield::Shared));
@@ -200,37 +212,6 @@ impl Extractor<'_> {
         Ok(self.lend_element(place, pair)?.part(1).into())
     }
 
-    /// Whether `key` is in the map, as 0 or 1. Asking again about the same key gives the same answer.
-    fn membership(&mut self, holder: &Operand, map: &Seq, key: &Value) -> Eval<Poly> {
-        let key = match self.referent(key)? {
-            Value::Int(num) => Some(Value::int(num.poly, None)),
-            Value::Char(c) => Some(Value::int(&c.code, None)),
-            Value::Seq(seq)
-                if seq.kind.is_text() && matches!(seq.contents, Contents::Same(_) | Contents::Bytes(_)) =>
-            {
-                Some(Seq { contents: seq.contents.clone(), ..Seq::bytes(SeqKind::Str, 0) }.into())
-            }
-            _ => None,
-        };
-        if let Contents::Member(known, present) = &map.contents
-            && key.as_ref() == Some(known)
-        {
-            return Ok(present.clone());
-        }
-        let present = self.coin(Why::Contents);
-        self.assume(le(&present, &map.len))?;
-        if let (Some(key), Operand::At(Place { targets, .. })) = (key, holder)
-            && let [target] = targets.as_slice()
-            && let Value::Seq(current) = self.peek(target)
-        {
-            self.put(
-                target,
-                Seq { contents: Contents::Member(key.into(), present.clone()), ..(*current).clone() }.into(),
-            );
-        }
-        Ok(present)
-    }
-
     /// Goes on where a key is present, and gives its element.
     pub fn found(&mut self, map: &Seq, present: &Poly, fail: Exit) -> Eval {
         self.require(ge(present, 1), fail)?;
@@ -303,7 +284,7 @@ fn column(map: &Seq, index: usize) -> Seq {
     let stats = map.stats.iter().filter_map(|(stat, total)| match stat {
         Stat::Sum(measure) => Some((Stat::Sum(inside(measure)?), total.clone())),
         Stat::Max(measure) => Some((Stat::Max(inside(measure)?), total.clone())),
-        Stat::Chars | Stat::Lines => None,
+        Stat::Chars | Stat::Lines | Stat::Has(_) => None,
     });
     Seq { stats: stats.collect(), ..Seq::new(SeqKind::Vec, map.elem.arg(index), &map.len) }
 }

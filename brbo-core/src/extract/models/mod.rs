@@ -19,6 +19,7 @@ mod functions;
 mod hints;
 mod integers;
 mod iter;
+mod keys;
 mod maps;
 mod opaque;
 mod option;

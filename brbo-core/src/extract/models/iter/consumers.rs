@@ -7,7 +7,8 @@ impl<'a> Extractor<'a> {
     pub(super) fn consumer(&mut self, call: &Call) -> Eval {
         let mut items = self.source(call)?;
         match (call.name, call.args.as_slice()) {
-            ("collect", []) if !matches!(call.target(), Ty::Compound(Shape::Tuple, pair) if pair.len() == 2) => {
+            ("collect", []) if !matches!(call.target(), Ty::Compound(Shape::Tuple, pair) if pair.len() == 2) =>
+            {
                 return self.collect(items, &call.target());
             }
             (

@@ -34,11 +34,15 @@ type Body<'b, 'a> = &'b mut dyn FnMut(&mut Extractor<'a>, Value) -> Eval<()>;
 
 impl<'a> Extractor<'a> {
     pub fn iterator_method(&mut self, call: &Call) -> Eval {
-        match self.adaptor(call)? {
-            Some(adapted) => Ok(adapted),
-            None if takes_self_in_trait(call.name) => self.consumer(call),
-            None => self.borrowing_method(call),
-        }
+        let result = match self.adaptor(call)? {
+            Some(adapted) => return Ok(adapted),
+            None if takes_self_in_trait(call.name) => self.consumer(call)?,
+            None => self.borrowing_method(call)?,
+        };
+        let picks_one = matches!(call.name, "next" | "next_back" | "last" | "find")
+            || call.name.starts_with("min")
+            || call.name.starts_with("max");
+        Ok(if picks_one { self.with_key_noted(&call.value, result) } else { result })
     }
 
     /// A method of a `dyn Iterator`, or of another iterator that is known by its bounds alone.
