@@ -68,7 +68,8 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
                 session.with(move |sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
             let error = failed.iter().fold(failure.diagnostic(heading), wording::let_down_by);
             let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
-            let wanted = has_a_bound && session.options().suggest;
+            session.continue_after(settled.cost);
+            let wanted = has_a_bound && session.options().suggest && !session.is_out_of_time();
             vec![if wanted { infer::suggest(session, id, error) } else { error }]
         }
     }

@@ -65,6 +65,8 @@ pub struct Session<'a> {
     started: Instant,
     /// Time spent queueing for the sources or a core, which is not this task's doing.
     waited: Cell<Duration>,
+    /// What is left of the time limit when the task starts.
+    allowance: Cell<Duration>,
     cost: Cell<Cost>,
     /// Whether this is a task of [`Session::map`], which holds a core while it runs.
     is_task: bool,
@@ -116,6 +118,7 @@ impl<'a> Session<'a> {
             shared,
             started: Instant::now(),
             waited: Cell::default(),
+            allowance: Cell::new(shared.options.timeout),
             cost: Cell::default(),
             is_task: false,
         }
@@ -130,7 +133,12 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        (self.started + self.waited.get()).checked_add(self.options().timeout)
+        (self.started + self.waited.get()).checked_add(self.allowance.get())
+    }
+
+    /// Counts the time that an earlier task took on the same claim against this one's limit.
+    pub fn continue_after(&self, earlier: Cost) {
+        self.allowance.set(self.allowance.get().saturating_sub(earlier.time));
     }
 
     /// The time that this task has taken so far.

@@ -15,8 +15,7 @@ pub fn tidy(program: &mut Program, merges: &mut Vec<Merge>) {
     let loops = Loops::of(program, &Dominators::of(program));
     merge_equal_futures(program, &loops, merges);
     prune(program);
-    let loops = Loops::of(program, &Dominators::of(program));
-    absorb_skips(program, &loops);
+    absorb_skips(program);
     prune(program);
 }
 
@@ -95,12 +94,13 @@ fn merge_equal_futures(program: &mut Program, loops: &Loops, merges: &mut Vec<Me
 }
 
 /// Gives the edges of a node that only a skip enters to the node before it.
-fn absorb_skips(program: &mut Program, loops: &Loops) {
+fn absorb_skips(program: &mut Program) {
+    let is_head = |node| program.edges_into(node).any(|edge| program.source(edge) >= node);
     let mut owner: Vec<_> = program.graph.node_indices().collect();
     for node in program.graph.node_indices() {
         let Some(edge) = only(program.edges_into(node)) else { continue };
         let (from, step) = (program.source(edge), &program.graph[edge]);
-        if step.command == Command::Skip && !(step.site.is_some() && loops.is_head(from)) {
+        if step.command == Command::Skip && !(step.site.is_some() && is_head(from)) {
             owner[node.index()] = owner[from.index()];
         }
     }

@@ -23,7 +23,8 @@ struct Stage {
     steps: usize,
 }
 
-const STAGES: [Stage; 4] = [
+const STAGES: [Stage; 5] = [
+    Stage { depth: 600, steps: 10_000 },
     Stage { depth: 600, steps: 30_000 },
     Stage { depth: 4_000, steps: 400_000 },
     Stage { depth: 50_000, steps: 1_000_000 },
@@ -79,19 +80,21 @@ impl<'c> Hunt<'c> {
     pub fn find(mut self, hint: Option<&Run>) -> Option<Run> {
         let stages = match self.effort {
             Effort::Quick => &STAGES[..1],
-            Effort::Medium => &STAGES[..2],
+            Effort::Medium => &STAGES[..3],
             Effort::Thorough => &STAGES,
         };
         let scale = if hint.is_some() { SLICE_RATIO } else { 1 };
-        let too_short =
-            |(_, stage): &(usize, &Stage)| hint.is_some_and(|hint| hint.path.len() > stage.depth * scale);
-        for (index, stage) in stages.iter().enumerate().skip_while(too_short) {
+        let too_short = |stage: &&Stage| hint.is_some_and(|hint| hint.path.len() > stage.depth * scale);
+        for stage in stages.iter().skip_while(too_short) {
             (self.depth, self.steps_left) = (stage.depth * scale, stage.steps * scale);
-            if let Break(End::Found(attempt)) = self.stage(index == 0, hint) {
+            if let Break(End::Found(attempt)) = self.stage(stage.depth == STAGES[0].depth, hint) {
                 // A long run was shrunk in the slice, where that costs less.
                 let is_long = |hint: &Run| hint.path.len() > STAGES[0].depth;
-                let attempt =
-                    if hint.is_some_and(is_long) { attempt } else { self.shrink(attempt, stage.steps) };
+                let attempt = if hint.is_some_and(is_long) {
+                    attempt
+                } else {
+                    self.shrink(attempt, stage.steps.max(STAGES[1].steps))
+                };
                 self.runner.run(&attempt.start, &attempt.policy, self.limits(&attempt));
                 let inputs =
                     self.code.inputs.iter().map(|&input| (input, attempt.start[input.index()])).collect();
@@ -103,22 +106,22 @@ impl<'c> Hunt<'c> {
 
     /// Whether the best policy for one small input fails a check.
     pub fn glance(mut self) -> bool {
-        (self.depth, self.steps_left) = (STAGES[1].depth, STAGES[0].steps);
+        (self.depth, self.steps_left) = (STAGES[2].depth, STAGES[1].steps);
         let small = self.attempt(|_, _| 3);
         matches!(self.train(small, self.steps_left), Break(End::Found(_)))
     }
 
-    fn stage(&mut self, first: bool, hint: Option<&Run>) -> ControlFlow<End> {
+    fn stage(&mut self, short: bool, hint: Option<&Run>) -> ControlFlow<End> {
         if let Some(hint) = hint.filter(|hint| hint.path.len() < 100) {
             self.follow(hint, 20)?;
         }
-        if first {
+        if short {
             for size in [1, 0, 2] {
                 let attempt = self.attempt(|_, _| size);
                 self.try_out(&Attempt { patience: 5 * PATIENCE, ..attempt })?;
             }
         }
-        let small = self.attempt(|_, _| if first { 3 } else { 5 });
+        let small = self.attempt(|_, _| if short { 3 } else { 5 });
         self.policy = self.train(small, self.steps_left / 4)?.policy;
         if let Some(hint) = hint {
             self.follow(hint, 4)?;

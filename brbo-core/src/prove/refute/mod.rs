@@ -25,7 +25,7 @@ use crate::ir::{Cause, Command, Int, Program, Side, SiteId, Var};
 pub enum Effort {
     /// Cheap enough to spend on every claim before trying to prove it.
     Quick,
-    /// About ten times that, for a claim that a first try did not prove.
+    /// About forty times that, for a claim that a first try did not prove.
     Medium,
     /// Reaches runs of some 100,000 turns of a loop.
     Thorough,

@@ -21,16 +21,35 @@ const NOT_PROVED: &str = "not proved";
 struct Shape {
     name: &'static str,
     statement: &'static str,
+    /// The head of a loop around all the statements.
+    around: &'static str,
     /// The most that one statement adds to `out`.
     growth: &'static str,
 }
 
-const SHAPES: [Shape; 3] = [
-    Shape { name: "loops", statement: "for &byte in data { out.push(byte); }", growth: "data.len()" },
-    Shape { name: "`if`s on contents", statement: "if data[#] > 7 { out.push(1); }", growth: "1" },
+const SHAPES: [Shape; 4] = [
+    Shape {
+        name: "loops",
+        statement: "for &byte in data { out.push(byte); }",
+        around: "",
+        growth: "data.len()",
+    },
+    Shape {
+        name: "`if`s on contents",
+        statement: "if data[#] > 7 { out.push(1); }",
+        around: "",
+        growth: "1",
+    },
     Shape {
         name: "`if`s on a size",
         statement: "if data.len() > # { out.extend_from_slice(data); }",
+        around: "",
+        growth: "data.len()",
+    },
+    Shape {
+        name: "`if`s in one loop",
+        statement: "if i % (# + 2) == 0 { out.push(1); }",
+        around: "for i in 0..data.len()",
         growth: "data.len()",
     },
 ];
@@ -93,8 +112,8 @@ impl Shape {
         let body: String = (0..count).map(|at| self.statement.replace('#', &at.to_string()) + "\n").collect();
         format!(
             "#[bound(out.len() <= {count} * {})]\n\
-             pub fn long(data: &[u8]) -> Vec<u8> {{\nlet mut out = Vec::new();\n{body}out\n}}\n",
-            self.growth
+             pub fn long(data: &[u8]) -> Vec<u8> {{\nlet mut out = Vec::new();\n{} {{\n{body}}}\nout\n}}\n",
+            self.growth, self.around
         )
     }
 }
