@@ -84,6 +84,14 @@ type Reads = BTreeMap<PathBuf, Option<String>>;
 #[derive(Default)]
 pub struct Disk {
     reads: Mutex<Reads>,
+    /// What rustc read for the crate that is being checked.
+    inputs: Vec<PathBuf>,
+}
+
+impl Disk {
+    pub fn with_inputs(inputs: Vec<PathBuf>) -> Self {
+        Disk { inputs, ..Self::default() }
+    }
 }
 
 impl Files for Disk {
@@ -100,6 +108,10 @@ impl Files for Disk {
 
     fn canonical(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+
+    fn compiled(&self) -> &[PathBuf] {
+        &self.inputs
     }
 }
 

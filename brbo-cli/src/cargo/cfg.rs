@@ -1,71 +1,64 @@
-//! The cfgs that rustc sets by itself or is given through RUSTFLAGS and the profile.
+//! The cfgs that rustc sets by itself or is given through RUSTFLAGS, the profile and wrappers.
 
 use std::collections::HashMap;
+use std::env;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
-use cargo_config2::Config;
 use cargo_metadata::Artifact;
-use cargo_metadata::cargo_platform::Cfg;
 
+use super::config::Config;
+use super::records::Fingerprint;
 use crate::args::Common;
 
 /// The compiler as cargo is configured to run it.
 pub struct Compiler {
-    config: Config,
-    /// From `--target` or `build.target`. Empty when building for the host.
+    pub config: Config,
+    /// From `--target` and `build.target`.
     targets: Vec<String>,
-    /// The profile's panic strategy, if it names one.
-    panic: Option<String>,
-    answers: HashMap<Vec<String>, Vec<Cfg>>,
+    answers: Mutex<HashMap<Question, Platform>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Question {
+    /// The wrappers, and then rustc.
+    programs: Vec<PathBuf>,
+    flags: Vec<String>,
+}
+
+/// What a crate is compiled for.
+#[derive(Clone)]
+pub struct Platform {
+    pub triple: String,
+    /// As `rustc --print cfg` writes them.
+    pub cfgs: Vec<String>,
+}
+
+/// What the build as a whole decides for one crate in it.
+#[derive(Clone, Copy)]
+pub struct Role<'a> {
+    pub is_member: bool,
+    /// The panic strategy, unless it is to unwind.
+    pub panic: Option<&'a str>,
 }
 
 impl Compiler {
-    pub fn new(args: &Common, workspace_root: &Path) -> Result<Self> {
+    pub fn new(args: &Common) -> Result<Self> {
         let config = Config::load().context("could not read cargo's configuration")?;
-        let mut targets = config.build_target_for_cli(&args.build.target)?;
-        for target in targets.iter_mut().filter(|target| *target == "host-tuple") {
-            config.host_triple()?.clone_into(target);
-        }
-        let default = if args.build.release { "release" } else { "dev" };
-        let mut files: Vec<PathBuf> = cargo_config2::Walk::new(config.current_dir()).collect();
-        files.push(workspace_root.join("Cargo.toml"));
-        let panic = panic_strategy(args.build.profile.as_deref().unwrap_or(default), &files);
-        Ok(Compiler { config, targets, panic, answers: HashMap::new() })
+        let targets = if args.build.target.is_empty() { config.targets() } else { args.build.target.clone() };
+        Ok(Compiler { config, targets, answers: Mutex::default() })
     }
 
-    /// The `--target` that `artifact` was built for: cargo gives each a folder of its own.
-    pub fn target_of(&self, artifact: &Artifact) -> Option<&str> {
-        // The folder is at most `TARGET/debug/build/package/hash/out/file` above the file.
-        let folders: Vec<&str> = artifact.filenames.first()?.iter().rev().take(7).collect();
-        let folder =
-            |target: &str| Path::new(target.trim_end_matches(".json")).file_name().map(ToOwned::to_owned);
-        let target =
-            self.targets.iter().find(|target| folders.iter().any(|name| folder(target) == Some(name.into())));
-        target.map(String::as_str)
+    /// What rustc says to a member under the default profile. Most builds ask nothing else.
+    pub fn host(&self) -> Result<Platform> {
+        self.ask(true, vec!["-Copt-level=0".into()])
     }
 
-    pub fn triple(&self, artifact: &Artifact) -> Result<&str> {
-        self.target_of(artifact).map_or_else(|| Ok(self.config.host_triple()?), Ok)
-    }
-
-    pub fn cfgs(&mut self, artifact: &Artifact) -> Result<Vec<Cfg>> {
-        let flags = self.flags(artifact)?;
-        if let Some(cfgs) = self.answers.get(&flags) {
-            return Ok(cfgs.clone());
-        }
-        // Not through `build.rustc-wrapper`, which has nothing to add here.
-        let mut rustc = Command::new(self.config.build.rustc.as_deref().unwrap_or(Path::new("rustc")));
-        let printed = super::stdout_of(rustc.arg("--print=cfg").args(&flags))?;
-        let cfgs: Vec<Cfg> = printed.lines().map(parse).collect();
-        self.answers.insert(flags, cfgs.clone());
-        Ok(cfgs)
-    }
-
-    /// The flags of cargo's own rustc call that bear on cfgs, in its order.
-    fn flags(&self, artifact: &Artifact) -> Result<Vec<String>> {
+    pub fn platform(&self, artifact: &Artifact, role: Role<'_>) -> Result<Platform> {
         let profile = &artifact.profile;
+        // The flags of cargo's own call that bear on cfgs, in its order.
         let mut flags = vec![format!("-Copt-level={}", profile.opt_level)];
         // Cargo leaves the flag out when the optimisation level implies it, so RUSTFLAGS can change it.
         if profile.debug_assertions != (profile.opt_level == "0") {
@@ -74,49 +67,68 @@ impl Compiler {
         if profile.overflow_checks != profile.debug_assertions {
             flags.push(format!("-Coverflow-checks={}", profile.overflow_checks));
         }
-        if !profile.test && !runs_at_build_time(artifact) {
-            flags.extend(
-                self.panic.iter().filter(|name| *name != "unwind").map(|name| format!("-Cpanic={name}")),
-            );
-        }
-        let target = self.target_of(artifact);
-        flags.extend(target.map(|target| format!("--target={target}")));
-        if target.is_some() || self.targets.is_empty() {
-            flags.extend(self.config.rustflags(self.triple(artifact)?)?.unwrap_or_default().flags);
-        }
-        Ok(flags)
+        flags.extend(role.panic.map(|strategy| format!("-Cpanic={strategy}")));
+        let target = self.target_of(artifact)?;
+        flags.extend(target.iter().map(|target| format!("--target={target}")));
+        flags.extend(match Fingerprint::of(artifact) {
+            Some(fingerprint) => fingerprint.rustflags,
+            None if target.is_none() && !self.targets.is_empty() => Vec::new(),
+            None => self.unrecorded_rustflags()?,
+        });
+        let answer = self.ask(role.is_member, flags)?;
+        Ok(Platform { triple: target.unwrap_or(answer.triple), ..answer })
     }
-}
 
-/// `cargo check` generates code only for what it has to run.
-pub fn runs_at_build_time(artifact: &Artifact) -> bool {
-    artifact.target.is_proc_macro() || artifact.filenames.iter().any(|file| file.extension() != Some("rmeta"))
-}
-
-/// Reads `name` or `name="value"`.
-pub fn parse(text: &str) -> Cfg {
-    let name =
-        |name: &str| cargo_metadata::cargo_platform::Ident { name: name.trim().to_owned(), raw: false };
-    match text.split_once('=') {
-        None => Cfg::Name(name(text)),
-        Some((key, value)) => {
-            let value = value.trim();
-            let unquoted = value.strip_prefix('"').and_then(|value| value.strip_suffix('"'));
-            Cfg::KeyPair(name(key), unquoted.unwrap_or(value).to_owned())
+    /// The `--target` that `artifact` was built for: cargo gives each a folder of its own.
+    pub fn target_of(&self, artifact: &Artifact) -> Result<Option<String>> {
+        if self.targets.is_empty() || Fingerprint::of(artifact).is_some_and(|built| built.is_for_host()) {
+            return Ok(None);
         }
+        let spelled_out = |target: &String| match target.as_str() {
+            "host-tuple" => Ok(self.host()?.triple),
+            _ => Ok(target.clone()),
+        };
+        let targets: Vec<String> = self.targets.iter().map(spelled_out).collect::<Result<_>>()?;
+        // The folder is at most `TARGET/debug/build/package/hash/out/file` above the file.
+        let mut folders = artifact.filenames.iter().take(1).flat_map(|file| file.iter().rev().take(7));
+        let names =
+            |target: &str, folder: &str| Path::new(target.trim_end_matches(".json")).ends_with(folder);
+        Ok(folders.find_map(|folder| targets.iter().find(|target| names(target, folder))).cloned())
     }
-}
 
-/// The one profile setting that bears on cfgs and is missing from cargo's messages.
-fn panic_strategy(profile: &str, files: &[PathBuf]) -> Option<String> {
-    let tables: Vec<toml::Table> =
-        files.iter().filter_map(|file| std::fs::read_to_string(file).ok()?.parse().ok()).collect();
-    let setting = |profile: &str, key: &str| {
-        let variable = format!("CARGO_PROFILE_{profile}_{key}").to_uppercase().replace('-', "_");
-        let written = tables.iter().find_map(|table| table.get("profile")?.get(profile)?.get(key)?.as_str());
-        std::env::var(variable).ok().or(written.map(str::to_owned))
-    };
-    // Cargo has already rejected profiles that inherit in a circle.
-    std::iter::successors(Some(profile.to_owned()), |profile| setting(profile, "inherits"))
-        .find_map(|profile| setting(&profile, "panic"))
+    /// Cargo's rules for joining the flags in its files are too subtle to repeat. The variables override them all.
+    fn unrecorded_rustflags(&self) -> Result<Vec<String>> {
+        let words = |flags: String, separator: char| {
+            flags.split(separator).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+        };
+        let encoded = env::var("CARGO_ENCODED_RUSTFLAGS").map(|flags| words(flags, '\x1f'));
+        let flags = encoded.or_else(|_| env::var("RUSTFLAGS").map(|flags| words(flags, ' '))).ok();
+        anyhow::ensure!(
+            flags.is_some() || !self.config.sets_rustflags(),
+            "cannot tell which `rustflags` of its configuration this version of cargo used; put them in RUSTFLAGS"
+        );
+        Ok(flags.unwrap_or_default())
+    }
+
+    /// The answer's triple is the host's.
+    fn ask(&self, is_member: bool, flags: Vec<String>) -> Result<Platform> {
+        let tool = |name| self.config.tool(name);
+        let wrappers = [tool("rustc-wrapper"), tool("rustc-workspace-wrapper").filter(|_| is_member)];
+        let programs = wrappers.into_iter().flatten().chain([tool("rustc").unwrap_or("rustc".into())]);
+        let question = Question { programs: programs.collect(), flags };
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(answer) = answers.get(&question) {
+            return Ok(answer.clone());
+        }
+        let mut rustc = Command::new(&question.programs[0]);
+        // In the shape of cargo's own question, which wrappers know.
+        rustc.args(&question.programs[1..]).args(["-", "--crate-name", "___"]).stdin(Stdio::null());
+        let printed =
+            super::stdout_of(rustc.args(["--print=host-tuple", "--print=cfg"]).args(&question.flags))?;
+        let mut lines = printed.lines().map(str::to_owned);
+        let answer =
+            Platform { triple: lines.next().context("rustc printed no cfgs")?, cfgs: lines.collect() };
+        answers.insert(question, answer.clone());
+        Ok(answer)
+    }
 }

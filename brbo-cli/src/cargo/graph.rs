@@ -1,21 +1,23 @@
 //! Describes a unit and the local crates that it depends on, as rustc saw them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 use brbo_core::{CrateConfig, Dependency};
 use cargo_metadata::camino::Utf8PathBuf;
-use cargo_metadata::cargo_platform::Cfg;
-use cargo_metadata::{Artifact, BuildScript, DependencyKind, Package};
+use cargo_metadata::{Artifact, DependencyKind, Package};
 
-use super::cfg::{self, Compiler, runs_at_build_time};
-use super::{Unit, Workspace, is_library};
+use super::cfg::{Platform, Role};
+use super::records::{Fingerprint, Inputs};
+use super::script::ScriptOutput;
+use super::{Unit, Workspace, is_library, name_and_version, runs_at_build_time};
 use crate::args::Common;
 
-/// Making one runs rustc, so it is put off until a unit is missing from the cache.
+/// Using one runs rustc, so it is put off until a unit is missing from the cache.
 pub struct Graph<'a> {
     workspace: &'a Workspace,
-    compiler: Compiler,
+    /// The profile's panic strategy, unless it is to unwind.
+    panic: Option<String>,
     /// The members, and the path dependencies outside the workspace that have been needed so far.
     packages: HashMap<Utf8PathBuf, Package>,
 }
@@ -23,7 +25,11 @@ pub struct Graph<'a> {
 impl<'a> Graph<'a> {
     pub fn new(workspace: &'a Workspace, args: &Common) -> Result<Self> {
         let packages = by_manifest(workspace.metadata.packages.clone()).collect();
-        Ok(Graph { workspace, compiler: Compiler::new(args, workspace.root())?, packages })
+        let default = if args.build.release { "release" } else { "dev" };
+        let profile = args.build.profile.as_deref().unwrap_or(default);
+        let panic =
+            workspace.compiler.config.panic_strategy(profile, &workspace.root().join("Cargo.toml"))?;
+        Ok(Graph { workspace, panic: panic.filter(|strategy| strategy != "unwind"), packages })
     }
 
     /// The unit's crate first, then each workspace or path crate that it can reach.
@@ -32,9 +38,13 @@ impl<'a> Graph<'a> {
         let mut crates = Vec::new();
         while let Some(&artifact) = artifacts.get(crates.len()) {
             let package = self.package(artifact)?;
-            let cfgs = self.compiler.cfgs(artifact)?;
+            let role = Role {
+                is_member: self.workspace.metadata.workspace_members.contains(&package.id),
+                panic: self.panic.as_deref().filter(|_| !unit.always_unwinds),
+            };
+            let platform = self.workspace.compiler.platform(artifact, role)?;
             let mut dependencies = Vec::new();
-            for (name, package, library) in self.libraries(artifact, &package, &cfgs)? {
+            for (name, package, library) in self.libraries(artifact, &package, &platform) {
                 let readable = library.package_id.repr.starts_with("path+") && is_library(library);
                 let source = readable.then(|| {
                     artifacts.iter().position(|known| std::ptr::eq(*known, library)).unwrap_or_else(|| {
@@ -44,22 +54,39 @@ impl<'a> Graph<'a> {
                 });
                 dependencies.push(Dependency { name: name.replace('-', "_"), package, source });
             }
-            let script = self.build_script(artifact)?;
-            crates.push(CrateConfig {
-                name: artifact.target.name.replace('-', "_"),
-                root: artifact.target.src_path.clone().into(),
-                edition: artifact.target.edition.as_str().parse().ok().with_context(|| {
-                    format!(
-                        "`{}` uses edition {}, which brbo does not know",
-                        package.name, artifact.target.edition
-                    )
-                })?,
-                cfg: options(artifact, &cfgs, script).into_iter().collect(),
-                env: environment(&package, script),
-                dependencies,
-            });
+            crates.push(CrateConfig { dependencies, ..self.describe(artifact, &package, platform)? });
         }
         Ok(crates)
+    }
+
+    /// All but the dependencies.
+    fn describe(&self, artifact: &Artifact, package: &Package, platform: Platform) -> Result<CrateConfig> {
+        let Workspace { compiled, compiler, .. } = self.workspace;
+        let (target, read) = (&artifact.target, Inputs::of(artifact).env);
+        let script = if target.is_custom_build() {
+            ScriptOutput::default()
+        } else {
+            ScriptOutput::of_run(artifact, read.get("OUT_DIR").map(String::as_str), &compiled.build_scripts)?
+                .unwrap_or_else(|| ScriptOutput::of_override(package, &platform.triple, &compiler.config))
+        };
+        let features = artifact.features.iter().map(|feature| format!("feature={feature:?}"));
+        let implied = [("test", artifact.profile.test), ("proc_macro", target.is_proc_macro())];
+        let implied = implied.into_iter().filter(|(_, on)| *on).map(|(name, _)| name.to_owned());
+        let folder = package.manifest_path.parent().map(ToString::to_string).unwrap_or_default();
+        Ok(CrateConfig {
+            name: target.name.replace('-', "_"),
+            root: target.src_path.clone().into(),
+            edition: target.edition.as_str().parse().ok().with_context(|| {
+                format!("`{}` uses edition {}, which brbo does not know", package.name, target.edition)
+            })?,
+            cfg: platform.cfgs.into_iter().chain(script.cfgs).chain(features).chain(implied).collect(),
+            env: [("CARGO_MANIFEST_DIR".to_owned(), folder)]
+                .into_iter()
+                .chain(script.env)
+                .chain(read)
+                .collect(),
+            dependencies: Vec::new(),
+        })
     }
 
     fn package(&mut self, artifact: &Artifact) -> Result<Package> {
@@ -76,12 +103,12 @@ impl<'a> Graph<'a> {
         &self,
         user: &Artifact,
         package: &Package,
-        cfgs: &[Cfg],
-    ) -> Result<Vec<(String, String, &'a Artifact)>> {
+        platform: &Platform,
+    ) -> Vec<(String, String, &'a Artifact)> {
         let target = &user.target;
         let for_development =
             user.profile.test || target.is_example() || target.is_test() || target.is_bench();
-        let triple = self.compiler.triple(user)?;
+        let cfgs: Vec<_> = platform.cfgs.iter().filter_map(|cfg| cfg.parse().ok()).collect();
         let mut libraries = Vec::new();
         for dependency in &package.dependencies {
             let in_scope = match dependency.kind {
@@ -89,7 +116,8 @@ impl<'a> Graph<'a> {
                 DependencyKind::Development => for_development,
                 _ => !target.is_custom_build(),
             };
-            if !in_scope || dependency.target.as_ref().is_some_and(|platform| !platform.matches(triple, cfgs))
+            if !in_scope
+                || dependency.target.as_ref().is_some_and(|only| !only.matches(&platform.triple, &cfgs))
             {
                 continue;
             }
@@ -117,7 +145,7 @@ impl<'a> Graph<'a> {
             let own = self.library(user, |candidate| candidate.package_id == user.package_id);
             libraries.extend(own.map(|own| (own.target.name.clone(), package.name.to_string(), own)));
         }
-        Ok(libraries)
+        libraries
     }
 
     /// A member stands in for a registry package only through `[patch]`, and then no other copy is built.
@@ -135,32 +163,13 @@ impl<'a> Graph<'a> {
         let linkable = |candidate: &Artifact| is_library(candidate) || candidate.target.is_proc_macro();
         let candidates =
             self.artifacts().filter(|&built| linkable(built) && !built.profile.test && wanted(built));
+        let fingerprint = Fingerprint::of(user);
+        let target_of = |artifact| self.workspace.compiler.target_of(artifact).ok();
         candidates.min_by_key(|built| {
-            let other_target = self.compiler.target_of(built) != self.compiler.target_of(user);
-            (other_target, runs_at_build_time(built) != runs_at_build_time(user), &built.filenames)
+            let recorded = fingerprint.as_ref().is_some_and(|user| user.depends_on(built));
+            let other_stage = runs_at_build_time(built) != runs_at_build_time(user);
+            (!recorded, target_of(built) != target_of(user), other_stage, &built.filenames)
         })
-    }
-
-    /// The run of the package's build script that `artifact` was compiled after.
-    fn build_script(&self, artifact: &Artifact) -> Result<Option<&'a BuildScript>> {
-        let scripts = self.workspace.compiled.build_scripts.iter();
-        let runs =
-            scripts.filter(|run| run.package_id == artifact.package_id && !artifact.target.is_custom_build());
-        let shared_folders = |run: &BuildScript| {
-            let file = artifact.filenames.first().into_iter().flat_map(|file| file.iter());
-            run.out_dir.iter().zip(file).take_while(|(a, b)| a == b).count()
-        };
-        let Some(nearest) = runs.clone().max_by_key(|run| (shared_folders(run), &run.out_dir)) else {
-            return Ok(None);
-        };
-        anyhow::ensure!(
-            runs.filter(|run| shared_folders(run) == shared_folders(nearest))
-                .all(|run| run.cfgs == nearest.cfgs),
-            "the build script of `{}` ran twice with different cfgs, and cargo does not say which run belongs to \
-             which build; pass `--target host-tuple` to keep the two apart",
-            artifact.target.name
-        );
-        Ok(Some(nearest))
     }
 
     fn artifacts(&self) -> std::slice::Iter<'a, Artifact> {
@@ -170,39 +179,4 @@ impl<'a> Graph<'a> {
 
 fn by_manifest(packages: Vec<Package>) -> impl Iterator<Item = (Utf8PathBuf, Package)> {
     packages.into_iter().map(|package| (package.manifest_path.clone(), package))
-}
-
-/// A package id is `url#name@version`, or `url#version` if the URL's path ends in the name.
-fn name_and_version(id: &str) -> (&str, &str) {
-    let (url, fragment) = id.rsplit_once('#').unwrap_or((id, ""));
-    let path = url.split('?').next().unwrap_or(url);
-    fragment.split_once('@').unwrap_or((path.rsplit('/').next().unwrap_or(path), fragment))
-}
-
-/// Every cfg that is on, as `rustc --print cfg` writes them.
-fn options(artifact: &Artifact, cfgs: &[Cfg], script: Option<&BuildScript>) -> Vec<String> {
-    let from_script: Vec<Cfg> =
-        script.iter().flat_map(|script| &script.cfgs).map(|text| cfg::parse(text)).collect();
-    let written = cfgs.iter().chain(&from_script).map(|cfg| match cfg {
-        Cfg::Name(name) => name.name.clone(),
-        Cfg::KeyPair(key, value) => format!("{}=\"{value}\"", key.name),
-    });
-    let features = artifact.features.iter().map(|feature| format!("feature=\"{feature}\""));
-    let implied = [("test", artifact.profile.test), ("proc_macro", artifact.target.is_proc_macro())];
-    written
-        .chain(features)
-        .chain(implied.iter().filter(|(_, on)| *on).map(|(name, _)| name.to_string()))
-        .collect()
-}
-
-/// The variables that `include!(concat!(env!(..), ..))` is written with.
-fn environment(package: &Package, script: Option<&BuildScript>) -> BTreeMap<String, String> {
-    let folder =
-        package.manifest_path.parent().map(|folder| ("CARGO_MANIFEST_DIR".to_owned(), folder.to_string()));
-    let out_dir = script.map(|script| ("OUT_DIR".to_owned(), script.out_dir.to_string()));
-    folder
-        .into_iter()
-        .chain(out_dir)
-        .chain(script.into_iter().flat_map(|script| script.env.clone()))
-        .collect()
 }

@@ -26,14 +26,23 @@ fn any_names(specs: &[String], package: &Package) -> bool {
     specs.iter().any(|spec| names(spec, package))
 }
 
-/// A spec is a name, a glob, `name@version` with all or the start of the version, or a package id.
+/// A spec is a glob, a name, `name@version` with all or the first numbers of the version, or a package id.
 fn names(spec: &str, package: &Package) -> bool {
-    if spec.contains("://") {
+    let (name, version) = if spec.contains("://") {
         let folder = |id: &str| id.trim_start_matches("path+").split('#').next().map(str::to_owned);
-        return folder(spec) == folder(&package.id.repr);
-    }
-    // Members have distinct names, so the version only has to be right.
-    let (name, version) = spec.split_once(['@', ':']).unwrap_or((spec, ""));
-    glob::Pattern::new(name).is_ok_and(|pattern| pattern.matches(&package.name))
-        && package.version.to_string().starts_with(version)
+        if folder(spec) != folder(&package.id.repr) {
+            return false;
+        }
+        super::name_and_version(spec)
+    } else if spec.contains(['*', '?', '[', ']']) {
+        return glob::Pattern::new(spec).is_ok_and(|pattern| pattern.matches(&package.name));
+    } else {
+        spec.split_once(['@', ':']).unwrap_or((spec, ""))
+    };
+    let may_be_left_out = |rest: &str| {
+        rest.is_empty() || rest.starts_with('+') || rest.starts_with('.') && package.version.pre.is_empty()
+    };
+    name == package.name.as_str()
+        && (version.is_empty()
+            || package.version.to_string().strip_prefix(version).is_some_and(may_be_left_out))
 }

@@ -51,7 +51,7 @@ impl<'a> Analyser<'a> {
         // The short format has no room to show a suggestion.
         let suggest = args.message_format != Format::Short;
         let asked = (unit.settings, filter, args.partition, suggest);
-        let key = unit.stamp().map(|stamp| format!("{stamp} {asked:?}"));
+        let key = self.workspace.stamp(unit).map(|stamp| format!("{stamp} {asked:?}"));
         if let Some(mut result) =
             cache.as_ref().zip(key.as_ref()).and_then(|(cache, key)| cache.result::<T>(key))
         {
@@ -63,7 +63,7 @@ impl<'a> Analyser<'a> {
             filter.is_none_or(|filter| function.contains(filter))
                 && args.partition.is_none_or(|partition| partition.holds(&unit.package.name, function))
         };
-        let (disk, memo) = (Disk::default(), cache.as_ref().map(Cache::memo));
+        let (disk, memo) = (Disk::with_inputs(self.workspace.inputs(unit)), cache.as_ref().map(Cache::memo));
         let mut options = Options::default();
         options.suggest = suggest;
         options.select = Some(&select);

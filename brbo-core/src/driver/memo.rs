@@ -47,6 +47,12 @@ impl Memo {
         self.timed_out.load(Ordering::Relaxed)
     }
 
+    /// Gives each question an answer of another kind, which makes whoever asks it panic.
+    #[cfg(test)]
+    pub(super) fn garble(&self) {
+        self.lock().values_mut().for_each(|entry| entry.answer = Answer::Counterexample(None));
+    }
+
     fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Entry>> {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -64,6 +64,23 @@ fn no_more_tasks_work_at_once_than_there_are_jobs() {
 }
 
 #[test]
+fn a_panic_fails_its_own_claim_and_no_other() {
+    let source = "#[bound(return.len() <= 1)] fn a() -> Vec<u8> { vec![0] }
+        #[bound(return.len() <= n)] fn b(n: usize) -> Vec<u8> { vec![0; n] }";
+    let memo = super::Memo::default();
+    let check = |only_a: bool| {
+        let select = |function: &str| !only_a || function == "a";
+        let options = Options { memo: Some(&memo), select: Some(&select), ..Options::default() };
+        with_project(source, |project| crate::check(project, &options)).unwrap().findings
+    };
+    check(true);
+    memo.garble();
+    let [a, b] = check(false).try_into().unwrap();
+    assert!(!a.verdict.passes() && b.verdict.passes(), "{a:?} {b:?}");
+    assert!(format!("{:?}", a.diagnostics).contains("a question's kind"), "{a:?}");
+}
+
+#[test]
 fn recursion_is_proved_by_induction_and_refuted_by_unrolling() {
     assert_labels(RECURSIVE);
     assert_eq!(verdicts(RECURSIVE), [Verdict::Proved, Verdict::Counterexample]);

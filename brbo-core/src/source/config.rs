@@ -17,6 +17,12 @@ pub trait Files: Sync {
 
     /// The same name for every path that leads to one file.
     fn canonical(&self, path: &Path) -> PathBuf;
+
+    /// The files that the compiler read for the root crate, if they are known. A claim in one that only
+    /// another crate's macro leads to then fails, where it would not have been seen.
+    fn compiled(&self) -> &[PathBuf] {
+        &[]
+    }
 }
 
 /// One crate, as the compiler would be asked to build it.

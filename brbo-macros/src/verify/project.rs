@@ -132,11 +132,21 @@ fn is_local(root: &Path) -> bool {
         .any(|folder| [".cargo-ok", ".cargo-checksum.json"].iter().any(|marker| folder.join(marker).exists()))
 }
 
-/// A description is out of date if the crate was compiled again after losing its last claim.
+/// A description is out of date if the crate was compiled again after losing its last claim, to an edit or to a cfg
+/// from its build script.
 fn description(output: &Path, sources: &[PathBuf]) -> Option<Invocation> {
     let file = output.with_extension(DESCRIPTION);
     let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
     let written = modified(&file)?;
-    let is_current = sources.iter().all(|source| modified(source).is_some_and(|changed| changed <= written));
-    serde_json::from_slice(&fs::read(file).ok().filter(|_| is_current)?).ok()
+    let invocation: Invocation = serde_json::from_slice(&fs::read(file).ok()?).ok()?;
+    let is_older = |path: &Path| modified(path).is_some_and(|changed| changed <= written);
+    // After each run of a script, cargo writes one of these beside its `OUT_DIR`.
+    let ran_before = |folder: &String| {
+        ["root-output", "run/root-output"]
+            .iter()
+            .any(|name| is_older(&Path::new(folder).with_file_name(name)))
+    };
+    let is_current =
+        sources.iter().all(|source| is_older(source)) && invocation.env.get("OUT_DIR").is_none_or(ran_before);
+    is_current.then_some(invocation)
 }

@@ -65,7 +65,12 @@ fn a_change_that_cargo_misses_decides_again() {
     let project = warmed(project!());
     let path = project.root.join("src/helper.rs");
     let modified = fs::metadata(&path).unwrap().modified().unwrap();
-    project.edit("src/helper.rs", "out.push(0);", "out.push(0); out.push(0);");
+    project.edit("src/helper.rs", "{ out.push(0); }", "{out.extend([0,0])}").edit(
+        "src/helper.rs",
+        " = 0; ",
+        "=0;",
+    );
+    assert_eq!(project.read("src/helper.rs").len(), HELPER.len());
     fs::File::options().write(true).open(&path).unwrap().set_modified(modified).unwrap();
     project.brbo("").exits(1).never_says("Checking demo");
 }

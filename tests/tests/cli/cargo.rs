@@ -1,4 +1,4 @@
-//! Cargo's conventions for choosing packages, targets and cfgs.
+//! Cargo's conventions for choosing packages, targets and functions.
 
 use brbo_tests::{Project, Run, project, pushing};
 
@@ -21,6 +21,11 @@ fn packages_are_chosen_as_cargo_chooses_them() {
     project.brbo("-p ba* -j 1").decides("bad counterexample, base proved");
     project.brbo("-p base@0.0 -p app --locked --offline").decides("app proved, base proved");
     project.brbo("--workspace --exclude bad").decides("app proved, base proved");
+    let version = &project.version;
+    for matches_nothing in [format!("bad@{}", &version[..version.len() - 1]), format!("ba*@{version}")] {
+        project.brbo(&format!("--workspace --exclude {matches_nothing}")).exits(1);
+    }
+    project.brbo(&format!("--workspace --exclude file://{}/bad#bad", project.root.display())).exits(0);
     project.brbo("--manifest-path bad/Cargo.toml").decides("bad counterexample");
     project.brbo("-p missing").exits(2).says("missing");
     project.brbo("-p brbo-macros").exits(2).says("not a member of this workspace");
@@ -48,6 +53,7 @@ fn a_path_dependency_outside_the_workspace_is_read() {
     project.package(".", "demo", "outside = { path = \"outside\" }\n[workspace]\nexclude = [\"outside\"]");
     project.package("outside", "outside", "[workspace]").write("outside/src/lib.rs", pushing("one", 1));
     project.brbo("").decides("f proved");
+    project.write("outside/src/lib.rs", pushing("one", 2)).brbo("").decides("f counterexample");
 }
 
 #[test]
@@ -66,93 +72,6 @@ fn targets_are_chosen_as_cargo_chooses_them() {
         .decides("lib proved, unit proved, bin proved, test counterexample")
         .never_says("switched off");
     assert_eq!(project.brbo("--all-targets").exits(1).bounds.len(), 5);
-}
-
-/// A library whose claim is false exactly when `cfg` is on.
-fn broken_by(project: Project, cfg: &str) -> Project {
-    let source = pushing("f", 1).replace("out }", &format!("#[cfg({cfg})] out.push(1); out }}"));
-    project.library(&format!("\n{source}"))
-}
-
-#[test]
-fn features_are_honoured() {
-    let project = broken_by(project!(), "any(feature = \"big\", not(feature = \"small\"))");
-    project.append("Cargo.toml", "[features]\ndefault = [\"small\"]\nsmall = []\nbig = []\n");
-    project.brbo("").decides("f proved");
-    for flags in ["--features big", "-F small,big", "--all-features", "--no-default-features"] {
-        project.brbo(flags).decides("f counterexample");
-    }
-    project.brbo("--no-default-features -F small").decides("f proved");
-}
-
-#[test]
-fn a_claim_that_fails_only_under_test_fails_once() {
-    let project = broken_by(project!(), "test");
-    project.brbo("").decides("f proved");
-    project.brbo("--all-targets").decides("f counterexample");
-}
-
-#[test]
-fn a_build_scripts_cfgs_and_output_are_honoured() {
-    let project = broken_by(project!(), "mode = \"big\"");
-    let script = format!(
-        r##"fn main() {{
-            println!("cargo::rustc-check-cfg=cfg(mode, values(any()))\ncargo::rustc-cfg=mode=\"small\"");
-            std::fs::write(std::env::var("OUT_DIR").unwrap() + "/made.rs", r#"{}"#).unwrap();
-        }}"##,
-        pushing("made", 1)
-    );
-    project
-        .write("build.rs", script)
-        .append("src/lib.rs", r#"include!(concat!(env!("OUT_DIR"), "/made.rs"));"#);
-    project.brbo("").decides("f proved, made proved");
-    project.edit("build.rs", "small", "big").brbo("").decides("f counterexample, made proved");
-}
-
-/// Flags that change how dependencies are built would build brbo-macros again, so these projects use a stand-in
-/// for it that has no dependencies.
-fn with_light_macros(project: Project) -> Project {
-    let stand_in =
-        "use proc_macro::TokenStream as T; #[proc_macro_attribute] pub fn bound(_: T, item: T) -> T { item }";
-    let manifest = project.read("Cargo.toml");
-    let (package, _) = manifest.split_once("[dependencies]").unwrap();
-    project.write("macros/Cargo.toml", package.replace("demo", "brbo-macros") + "[lib]\nproc-macro = true\n");
-    project.write("macros/src/lib.rs", stand_in);
-    project.write(
-        "Cargo.toml",
-        format!("{package}[dependencies]\nbrbo-macros.path = \"macros\"\n[workspace]\n"),
-    );
-    project
-}
-
-#[test]
-fn rustflags_are_honoured_from_the_environment_and_from_config() {
-    let project = with_light_macros(broken_by(project!(), "big"));
-    project.brbo("").decides("f proved");
-    project.run(project.command("").env("RUSTFLAGS", "--cfg big")).decides("f counterexample");
-    project.write(".cargo/config.toml", "[target.'cfg(all())']\nrustflags = [\"--cfg=big\"]\n");
-    project.brbo("").decides("f counterexample");
-    project.brbo("--target host-tuple").decides("f counterexample");
-    project.run(project.command("").env("RUSTFLAGS", "--cfg other")).decides("f proved");
-}
-
-#[test]
-fn profiles_are_honoured() {
-    let project = with_light_macros(broken_by(project!(), "any(not(debug_assertions), panic = \"abort\")"));
-    project.brbo("").decides("f proved");
-    project.brbo("--release").decides("f counterexample");
-    let profiles = "[profile.release]\ndebug-assertions = true\n[profile.small]\ninherits = \"release\"\npanic = \"abort\"\n";
-    project.append("Cargo.toml", profiles).brbo("--release").decides("f proved");
-    project.brbo("--profile small").decides("f counterexample");
-}
-
-#[test]
-fn the_target_is_honoured() {
-    let project =
-        with_light_macros(broken_by(project!(), &format!("target_arch = {:?}", std::env::consts::ARCH)));
-    let host = Run::of(project.tool("rustc").arg("--print=host-tuple")).stdout;
-    project.brbo(&format!("--target {host}")).decides("f counterexample");
-    project.brbo("--target no-such-target").exits(2).says("no-such-target");
 }
 
 #[test]

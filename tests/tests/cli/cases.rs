@@ -1,10 +1,11 @@
 //! The model-labelled claims in `tests/cases`. Every module of every folder there is picked up.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use brbo_tests::cases::{Labels, gather};
 use brbo_tests::{Bound, Run, project, repository};
+use quote::ToTokens;
 
 /// The clock is kept out of it, since this is an unoptimised build on a machine that may be busy.
 const VERDICTS_ONLY: &str = "--no-cache --message-format short --timeout 600";
@@ -44,11 +45,21 @@ fn no_false_claim_passes_and_true_claims_are_proved() {
 }
 
 #[test]
-fn verdicts_do_not_depend_on_threads_or_module_order() {
+fn verdicts_do_not_depend_on_threads_or_on_the_order_of_items() {
     let project = project!();
-    gather(&project, |set| ["paper", "reports"].contains(&set));
+    let labels = gather(&project, |set| ["paper", "reports"].contains(&set));
     let serial = verdicts(&project.brbo(&format!("{VERDICTS_ONLY} -j 1")));
-    project.write("src/lib.rs", project.read("src/lib.rs").lines().rev().collect::<Vec<_>>().join("\n"));
+    let files: BTreeSet<&str> = labels.keys().map(|(file, _)| file.as_str()).chain(["src/lib.rs"]).collect();
+    for file in files {
+        let mut source = syn::parse_file(&project.read(file)).unwrap();
+        source.items.push(syn::parse_quote!(
+            pub fn unrelated(out: &mut Vec<u8>) {
+                out.push(0)
+            }
+        ));
+        source.items.reverse();
+        project.write(file, source.into_token_stream().to_string());
+    }
     assert_eq!(verdicts(&project.brbo(&format!("{VERDICTS_ONLY} -j 4"))), serial);
 }
 
@@ -80,7 +91,7 @@ fn the_papers_example_needs_selective_amortization() {
 fn verdicts(run: &Run) -> Vec<String> {
     assert!(!run.bounds.is_empty(), "{run}");
     let mut lines: Vec<_> =
-        run.bounds.iter().map(|b| format!("{}:{} {} {}", b.file, b.line, b.claim, b.verdict)).collect();
+        run.bounds.iter().map(|b| format!("{} {} {} {}", b.file, b.function, b.claim, b.verdict)).collect();
     lines.sort();
     lines
 }

@@ -24,19 +24,26 @@ fn claims_are_found_however_they_are_written() {
         #[other::keep] #[bound(out.len() <= 0)] pub fn after_other BODY
         #[bound(out.len() <= 0)] #[other::keep] pub fn before_other BODY
         other::pass! { #[bound(out.len() <= 0)] pub fn inside_other BODY }
+        other::modules!();
+        pub const QUOTED: &str = include_str!(\"quoted.rs\");
         #[path = \"elsewhere/module.rs\"] pub mod moved;";
     let project = project!().library(&source.replace("BODY", BODY));
     project.write("src/included.rs", format!("#[bound(out.len() <= 0)] pub fn included {BODY}"));
+    for file in ["declared_by_other", "quoted"] {
+        project.write(&format!("src/{file}.rs"), format!("#[crate::bound(out.len() <= 0)] pub fn f {BODY}"));
+    }
     project.write("src/elsewhere/module.rs", format!("#[crate::bound(out.len() <= 0)] pub fn moved {BODY}"));
     project.package(".", "demo", "other = { path = \"other\" }\n[workspace]");
     project.package("other", "other", "[lib]\nproc-macro = true").write(
         "other/src/lib.rs",
         "use proc_macro::TokenStream as T;
         #[proc_macro_attribute] pub fn keep(_: T, item: T) -> T { item }
-        #[proc_macro] pub fn pass(items: T) -> T { items }",
+        #[proc_macro] pub fn pass(items: T) -> T { items }
+        #[proc_macro] pub fn modules(_: T) -> T { \"pub mod declared_by_other;\".parse().unwrap() }",
     );
     let run = project.brbo("").exits(1);
-    assert_eq!(run.bounds.len(), 15, "{run}");
+    assert_eq!(run.bounds.len(), 16, "{run}");
+    assert!(run.bounds.iter().any(|bound| bound.file == "src/declared_by_other.rs"), "{run}");
     assert!(
         run.bounds.iter().all(|bound| ["counterexample", "unsupported"].contains(&&*bound.verdict)),
         "{run}"

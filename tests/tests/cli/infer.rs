@@ -63,6 +63,35 @@ fn fix_adds_attributes_and_changes_nothing_else() {
 }
 
 #[test]
+#[cfg(unix)]
+fn fix_keeps_a_link_a_mode_and_a_shebang() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let project = project!(" with spaces").library("");
+    let before = "#!/usr/bin/env cargo\n\
+        pub fn r#größe() -> Vec<u8> { let mut r#type = Vec::new(); r#type.push(0); r#type }\nfn main() {}";
+    let (real, link) =
+        (project.write("real.rs", before).root.join("real.rs"), project.root.join("src/main.rs"));
+    std::fs::set_permissions(&real, PermissionsExt::from_mode(0o750)).unwrap();
+    symlink(&real, &link).unwrap();
+    project.brbo("infer --fix --allow-no-vcs").exits(0);
+    assert_eq!(
+        project.read("real.rs"),
+        before.replace("pub fn", "#[brbo_macros::bound(return.len() <= 1)]\npub fn")
+    );
+    assert!(link.is_symlink() && real.metadata().unwrap().permissions().mode() & 0o777 == 0o750);
+}
+
+#[test]
+fn fix_leaves_a_build_scripts_output_alone() {
+    let project = project!();
+    project.write("Cargo.toml", "[package]\nname = \"demo\"\nedition = \"2021\"\n[workspace]");
+    project.write("src/lib.rs", r#"include!(concat!(env!("OUT_DIR"), "/made.rs"));"#);
+    let path = r#"std::env::var("OUT_DIR").unwrap() + "/made.rs""#;
+    project.write("build.rs", format!("fn main() {{ std::fs::write({path}, {UNCLAIMED:?}).unwrap() }}"));
+    project.brbo("infer --fix --allow-no-vcs --target-dir src/../out").says("3 bounds").never_says("Fixed");
+}
+
+#[test]
 fn fix_wants_a_clean_tree() {
     let project = project!().library(UNCLAIMED);
     let git = |args: &str| {
@@ -108,7 +137,14 @@ fn fix_puts_everything_back_if_the_result_does_not_compile() {
 fn fix_skips_a_bound_that_holds_in_only_one_configuration() {
     let source =
         "pub fn f() -> Vec<u8> { let mut out = Vec::new(); out.push(0); #[cfg(test)] out.push(1); out }";
-    project!().library(source).brbo("infer --fix --allow-no-vcs --all-targets").exits(0).never_says("Fixed");
+    let project = project!().library(source);
+    project.brbo("infer --fix --allow-no-vcs --all-targets").exits(0).never_says("Fixed");
+    #[cfg(unix)]
+    {
+        project.append("Cargo.toml", "[lib]\ntest = false\n[[test]]\nname = \"t\"\npath = \"t.rs\"");
+        std::os::unix::fs::symlink("src/lib.rs", project.root.join("t.rs")).unwrap();
+        project.brbo("infer --fix --allow-no-vcs --tests").says("2 bounds").never_says("Fixed");
+    }
 }
 
 /// Applies the first error's suggestion as an editor would, and returns the new text.

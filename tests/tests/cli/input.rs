@@ -2,6 +2,7 @@
 
 use brbo_tests::{project, pushing};
 
+use crate::formats::diagnostics;
 use crate::verdicts::ESCAPE;
 
 #[test]
@@ -24,6 +25,14 @@ fn encodings_and_layout_change_neither_verdicts_nor_lines() {
         let excerpt: Vec<&str> =
             run.stderr.lines().skip_while(|line| !line.starts_with("14 | ")).take(2).collect();
         assert_eq!(excerpt[1].find('^'), excerpt[0].find("bound(").map(|at| at + "bound(".len()), "{run}");
+
+        // The other formats take their lines and columns from the same place as this one.
+        let spans = diagnostics(&project.brbo("--message-format json")).pop().unwrap().spans;
+        let push = spans.iter().find(|span| !span.is_primary).unwrap();
+        let bytes = &source[push.byte_start as usize..push.byte_end as usize];
+        let line = source.lines().nth(push.line_start - 1).unwrap();
+        let columns: String = line.chars().take(push.column_end - 1).skip(push.column_start - 1).collect();
+        assert!(bytes.ends_with(".push_str(\"&quot;\")") && bytes == columns, "{push:?}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod cache;
 mod cargo;
 mod cases;
+mod cfgs;
 mod claims;
 mod docs;
 mod editions;

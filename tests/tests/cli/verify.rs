@@ -82,6 +82,25 @@ fn a_local_dependency_is_read_if_it_has_a_claim_and_otherwise_fails_safe() {
 }
 
 #[test]
+fn a_dependency_is_not_read_with_the_cfgs_of_an_earlier_build() {
+    let project = project!();
+    project
+        .package(".", "demo", "helper = { path = \"helper\" }\n[workspace]")
+        .package("helper", "helper", "");
+    let helper = "#[cfg_attr(not(big), brbo_macros::bound(out.len() <= old(out.len()) + 1))]
+        pub fn put(out: &mut Vec<u8>) { out.push(0); #[cfg(big)] out.push(1); }";
+    project.write("src/lib.rs", CALLER).write("helper/src/lib.rs", helper);
+    project.write("helper/build.rs", "fn main() { println!(\"cargo::rustc-cfg=small\") }");
+    let project = verified(project);
+    project.cargo("check").exits(0);
+    project
+        .edit("helper/build.rs", "small", "big")
+        .cargo("check")
+        .exits(101)
+        .says("a build cannot read `helper`");
+}
+
+#[test]
 fn a_claim_that_a_procedural_macro_writes_fails() {
     let project = project!();
     project.package(".", "demo", "writer = { path = \"writer\" }\n[workspace]");

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use brbo_core::{Growth, Position};
+use brbo_core::{Growth, Location, Position};
 use cargo_metadata::DependencyKind;
 
 use super::analyser::Analyser;
@@ -69,20 +69,21 @@ fn plan<'a>(
     growths: &'a [(&Unit<'_>, Growth)],
     analyser: &Analyser<'_>,
 ) -> (BTreeMap<&'a Path, Insertions>, BTreeSet<&'a str>) {
+    // One file can be compiled by several paths. The first stands for them all.
+    let mut paths = HashMap::new();
+    let mut file_of = |at: &'a Location| *paths.entry(at.file.canonicalize().ok()).or_insert(&*at.file);
     let mut results = HashMap::new();
     for (_, growth) in growths {
         let claim = growth.finding.as_ref().map(|finding| &finding.claim);
-        results.entry((&growth.location, &growth.size)).or_insert_with(BTreeSet::new).insert(claim);
+        let subject = (file_of(&growth.location), growth.location.start, &growth.size);
+        results.entry(subject).or_insert_with(BTreeSet::new).insert(claim);
     }
-    let workspace = analyser.workspace;
-    let generated = workspace.target_directory(analyser.args);
     let (mut plan, mut lacking) = (BTreeMap::<_, Insertions>::new(), BTreeSet::new());
     for (unit, growth) in growths.iter().filter(|(_, growth)| !growth.claimed) {
         let (Some(finding), Some(at)) = (&growth.finding, &growth.attribute_at) else { continue };
         // The same text can be compiled more than once, and the claim has to hold each time.
-        let agreed = results[&(&growth.location, &growth.size)].len() == 1;
-        let is_generated = at.file.starts_with(&generated) && !workspace.root().starts_with(&generated);
-        if !agreed || is_generated {
+        let agreed = results[&(file_of(&growth.location), growth.location.start, &growth.size)].len() == 1;
+        if !agreed || analyser.workspace.is_generated(&at.file) {
             continue;
         }
         let macros = macros_crate(unit);
@@ -94,10 +95,10 @@ fn plan<'a>(
         } else {
             format!("{}::", macros.as_deref().unwrap_or("brbo_macros"))
         };
-        let attribute = format!("#[{prefix}bound({})]", finding.claim);
-        let here = plan.entry(&*at.file).or_default().entry(at.start).or_default();
-        if !here.contains(&attribute) {
-            here.push(attribute);
+        let claim = format!("bound({})]", finding.claim);
+        let here = plan.entry(file_of(at)).or_default().entry(at.start).or_default();
+        if !here.iter().any(|known| known.ends_with(&claim)) {
+            here.push(format!("#[{prefix}{claim}"));
         }
     }
     (plan, lacking)

@@ -6,6 +6,7 @@ mod claims;
 mod declare;
 mod embedded;
 mod imports;
+mod leftovers;
 mod members;
 mod modules;
 mod repair;
@@ -13,6 +14,7 @@ mod sightings;
 mod unread_impls;
 
 use std::collections::{BTreeSet, VecDeque};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use proc_macro2::TokenStream;
@@ -38,18 +40,20 @@ pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<S
         configs,
         files,
         unsettled: Unsettled::default(),
+        opened: BTreeSet::new(),
         jobs: VecDeque::new(),
         unparsed: Vec::new(),
         skipped: Vec::new(),
         bound_names: BTreeSet::from(["bound".to_owned()]),
         renames: Vec::new(),
     };
-    loader.load_crate(CrateId::new(root)).map_err(LoadError)?;
+    let context = loader.load_crate(CrateId::new(root)).map_err(LoadError)?;
     while let Some((job, context)) = loader.jobs.pop_front() {
         loader.run(job, context);
     }
     loader.record_trait_renames();
     loader.account_for_claims();
+    loader.search_leftover_files(&context);
     Ok(loader.sources)
 }
 
@@ -75,6 +79,8 @@ struct Loader<'a> {
     configs: &'a [CrateConfig],
     files: &'a dyn Files,
     unsettled: Unsettled,
+    /// The canonical path of each file that was read for the root crate.
+    opened: BTreeSet<PathBuf>,
     jobs: VecDeque<(Job, Context)>,
     /// The code that was cut out so that the rest of its file would parse.
     unparsed: Vec<repair::Unparsed>,

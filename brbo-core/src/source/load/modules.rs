@@ -75,7 +75,7 @@ impl From<ReadError> for String {
 }
 
 impl Loader<'_> {
-    pub fn load_crate(&mut self, krate: CrateId) -> Result<(), String> {
+    pub fn load_crate(&mut self, krate: CrateId) -> Result<Context, String> {
         let path = &self.configs[krate.index()].root;
         let scope = self.new_scope(krate, None, true);
         self.sources[krate].root = Some(scope);
@@ -98,7 +98,7 @@ impl Loader<'_> {
         self.module_items(items, enabled, &mut context);
         self.settle();
         self.unsettled = outer;
-        Ok(())
+        Ok(context)
     }
 
     pub fn module(&mut self, module: syn::ItemMod, outer: &mut Context) {
@@ -211,6 +211,7 @@ impl Loader<'_> {
         {
             return Err(ReadError::Other(cannot_read(&"it contains itself")));
         }
+        self.opened.extend((krate == self.sources.root).then(|| canonical.clone()));
         // Dropping `a/..` changes the meaning of a path if `a` is a symlink.
         let tidy =
             Some(without_dots(path)).filter(|tidy| tidy == path || self.files.canonical(tidy) == canonical);
