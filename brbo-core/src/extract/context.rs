@@ -10,7 +10,7 @@ use super::claim::{Plan, Survey};
 use super::machine::{Action, Graph, Inputs, LoopMemory, Rereading};
 use super::notes::Notes;
 use super::prelude::*;
-use super::syntax::{Caches, Callable, Frame, Parsed};
+use super::syntax::{Caches, Callable, Coercible, Frame, Parsed};
 use super::{Options, Unsupported};
 use crate::source::Sources;
 
@@ -62,8 +62,7 @@ pub struct Extractor<'a> {
     pub passes: BTreeMap<String, Cell>,
     /// The crate's types that have been seen as a generic type or a trait object.
     pub erased: BTreeSet<AdtId>,
-    /// The crate's types whose pointers may have been dereferenced or unsized where no type is written.
-    pub coercible: BTreeSet<AdtId>,
+    pub coercible: Coercible,
     /// Stats that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -108,7 +107,7 @@ impl<'a> Extractor<'a> {
             cursors: BTreeMap::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
-            coercible: BTreeSet::new(),
+            coercible: Coercible::default(),
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             plan: None,

@@ -104,3 +104,60 @@ fn a_product_past_the_limit_is_forgotten() {
     ));
     assert!(text.contains("past the limit of degree"), "{text}");
 }
+
+#[test]
+fn an_impl_in_another_crates_macro_is_not_overlooked() {
+    assert_labels(
+        "struct Guard<'a>(&'a mut Vec<u8>);
+        struct Plain<'a>(&'a mut Vec<u8>);
+        mod far { other::items! { impl Drop for super::Guard<'_> { fn drop(&mut self) { self.0.push(0) } } } }
+        #[bound(a.len() <= old(a.len()))] // fails
+        #[bound(b.len() <= old(b.len()))] // holds
+        fn f(a: &mut Vec<u8>, b: &mut Vec<u8>) { Guard(a); Plain(b); }",
+    );
+}
+
+#[test]
+fn a_literal_may_wrap_where_the_lint_is_named() {
+    let function = "fn f() -> Vec<u8> { let wide = 300; let byte: u8 = wide; vec![0; byte as usize] }";
+    assert_labels(&format!(
+        "#[bound(return.len() >= 300)] // fails\n#[allow(overflowing_literals)] {function}"
+    ));
+}
+
+#[test]
+fn a_value_that_doubles_stops_at_the_limit() {
+    let text = refusal(&format!(
+        "#[bound(n <= 1)]\nfn f() {{ let (n, a) = (0, 0); {} }}",
+        "let a = (a, a);".repeat(40)
+    ));
+    assert!(text.contains("past the limit of 50000 parts"), "{text}");
+}
+
+#[test]
+fn a_type_or_a_constant_that_doubles_costs_little() {
+    let constants: String = (0..30).map(|n| format!("const C{}: u64 = S::C{n} + S::C{n};", n + 1)).collect();
+    assert_labels(&format!(
+        "#[bound(n <= 2.pow(30))] // holds
+        #[bound(n < 2.pow(30))] // fails
+        fn f(_: {}u8{}) {{ let n = S::C30; }}
+        type Pair<T> = (T, T); struct S; impl S {{ const C0: u64 = 1; {constants} }}",
+        "Pair<".repeat(40),
+        ">".repeat(40)
+    ));
+}
+
+#[test]
+fn shadowed_names_do_not_multiply_a_sum_for_ever() {
+    let text = refusal(&format!(
+        "#[bound(a + b + c <= 9)]\nfn f() {{ {} }}",
+        "let (a, b, c) = (1, 1, 1);".repeat(20)
+    ));
+    assert!(text.contains("more than 256 ways"), "{text}");
+}
+
+#[test]
+fn an_exponent_is_a_small_constant() {
+    let text = refusal("const E: u32 = 1000;\n#[bound(m <= n.pow(E))]\nfn f(n: u8) { let m = n; }");
+    assert!(text.contains("`E` is not a known number from 0 to 256"), "{text}");
+}

@@ -78,3 +78,38 @@ const DIMENSIONS: u32 = 2;
 pub fn constant_exponent(side: usize) -> Vec<u8> {
     vec![0; side * side]
 }
+
+#[bound(sum(return, |word| word.len()) <= sum(words, |word| word.len()))] // holds
+#[bound(sum(return, |word| word.len()) <= words.len())] // fails: words = ["ab"]
+pub fn elements_typed_by_the_result(words: &[&str]) -> Vec<String> {
+    let mut all = Vec::new();
+    for &word in words {
+        all.push(word.into());
+    }
+    all
+}
+
+#[bound(return.len() <= text.len())] // holds
+#[bound(return.len() <= 1)] // fails: text = "ab"
+pub fn branches_typed_by_the_result(text: &str) -> String {
+    let out = loop {
+        break if text.is_empty() { Default::default() } else { text.into() };
+    };
+    out
+}
+
+pub struct Stack<'a> {
+    items: &'a mut Vec<u8>,
+}
+
+impl Stack<'_> {
+    fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    #[bound(self.len() <= old(self.len()) + 1)] // holds
+    #[bound(self.len() <= old(self.len()))] // fails: it grows by one
+    pub fn own_length(&mut self) {
+        self.items.push(0);
+    }
+}

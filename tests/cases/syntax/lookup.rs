@@ -276,3 +276,58 @@ pub fn impls_that_are_not_loaded(a: &mut Vec<u8>, b: &mut Vec<u8>) {
     InArguments(a);
     InType(b);
 }
+
+fn through_a_bound<T: Deref<Target = Inner>>(value: T) -> usize {
+    let renamed = value;
+    renamed.size()
+}
+
+#[bound(return.len() <= 0)] // fails: a `T` has no `size` of its own
+pub fn dereferenced_by_a_bound() -> Vec<u8> {
+    vec![0; through_a_bound(Outer(Inner))]
+}
+
+#[bound(return.len() <= 0)] // holds
+pub fn written_type_is_not_doubted(outer: &Outer) -> Vec<u8> {
+    let both = [&Inner, outer];
+    vec![0; outer.size()]
+}
+
+#[bound(return.len() <= 2)] // fails: `bytes` is a slice
+pub fn array_that_is_a_slice(data: &[u8]) -> Vec<u8> {
+    let mut bytes = Some(if false { data } else { b"ab" });
+    bytes = Some(data);
+    bytes.unwrap().to_vec()
+}
+
+pub struct Ignoring<T>(Vec<T>);
+
+impl<T: Copy> Ignoring<T> {
+    fn push(&mut self, _: T) {}
+}
+
+impl<T> Deref for Ignoring<T> {
+    type Target = Vec<T>;
+    fn deref(&self) -> &Vec<T> {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Ignoring<T> {
+    fn deref_mut(&mut self) -> &mut Vec<T> {
+        &mut self.0
+    }
+}
+
+#[bound(bytes.len() <= old(bytes.len()))] // holds
+#[bound(texts.len() <= old(texts.len()))] // fails: `String` is not `Copy`
+pub fn impl_whose_bound_fails(bytes: &mut Ignoring<u8>, texts: &mut Ignoring<String>) {
+    bytes.push(0);
+    texts.push(String::new());
+}
+
+#[bound(raw.len() <= old(raw.len()))] // fails: the import is a module
+pub fn import_spelled_like_a_variable(raw: &mut String) {
+    use std::os::raw;
+    raw.push('x')
+}

@@ -277,7 +277,19 @@ impl<'a> Extractor<'a> {
         entry: &Entry,
         element: Option<&Element>,
     ) -> Eval<Read> {
-        let operand = self.claim_place(&subject.place, entry, element)?;
+        let mut operand = self.claim_place(&subject.place, entry, element)?;
+        while let Some(fields) = self
+            .operand_type(&operand)
+            .adt()
+            .filter(|_| !subject.as_ref)
+            .and_then(|id| self.wrapped_buffer(id))
+        {
+            self.spend()?;
+            for field in fields {
+                let hop = self.field_hop(&self.operand_type(&operand), &field)?;
+                operand = self.hop(operand, hop)?;
+            }
+        }
         let generic = self.operand_type(&operand).opaque().is_some();
         if subject.as_ref && generic { self.hop(operand, Hop::View) } else { Ok(operand) }
     }

@@ -1,7 +1,10 @@
 //! The terms of a claim's size, and reading them off values.
 
+use std::borrow::Cow;
+
 use super::bound::Entry;
 use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
 use crate::spec::{self, Lambda, Quantity, Root};
 
 #[derive(Clone)]
@@ -53,7 +56,8 @@ impl<'a> Extractor<'a> {
         entry: &Entry,
         unclaimed: Option<Exit>,
     ) -> Eval<Option<Poly>> {
-        let mut fields = term.place.fields.iter().peekable();
+        let mut fields = Cow::from(&term.place.fields);
+        let mut passed = 0;
         let mut owned = true;
         loop {
             owned &= !matches!(self.load(&operand)?, Value::Mut(_) | Value::Shared(_));
@@ -73,7 +77,13 @@ impl<'a> Extractor<'a> {
                 operand = Operand::Value(self.unwrap_or_leave(&value, kind, unclaimed)?);
                 continue;
             }
-            if let Some(index) = fields.peek().and_then(|name| self.position_in(&value, name)) {
+            if passed == fields.len()
+                && let Some(inner) = adt_of(&value).and_then(|id| self.wrapped_buffer(id))
+            {
+                self.spend()?;
+                fields.to_mut().extend(inner);
+            }
+            if let Some(index) = fields.get(passed).and_then(|name| self.position_in(&value, name)) {
                 if owned && unclaimed.is_none() && self.has_destructor(&value) {
                     return self.give_up(
                         format!("a `Drop` impl may change `{}`", term.place),
@@ -81,12 +91,15 @@ impl<'a> Extractor<'a> {
                     );
                 }
                 operand = self.part_of(&operand, index)?;
-                fields.next();
+                passed += 1;
                 continue;
             }
             return Ok(Some(match (&value, term.gauge) {
                 (Value::Unknown(..), _) => return self.unknown_size(term.place, &value),
-                _ if fields.peek().is_some() && !self.derefs(&value) => return Ok(None),
+                _ if passed < fields.len() && fields.len() > term.place.fields.len() => {
+                    return self.unknown_size(term.place, &value);
+                }
+                _ if passed < fields.len() && !self.derefs(&value) => return Ok(None),
                 (Value::Seq(seq), Gauge::Len) => seq.len.clone(),
                 (Value::Seq(seq), Gauge::Reserved) => seq.room().asked,
                 (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,

@@ -8,6 +8,7 @@ mod precondition;
 mod summary;
 mod survey;
 mod watch;
+mod wrapper;
 
 pub use plan::Plan;
 pub use survey::Survey;

@@ -3,6 +3,7 @@
 use super::gauge::{Gauge, Term};
 use super::plan::{Limit, Limits, Plan};
 use crate::extract::prelude::*;
+use crate::extract::syntax::adt_of;
 use crate::ir::{Check, Command, Resource, Side};
 use crate::spec::When;
 
@@ -104,7 +105,12 @@ impl<'a> Extractor<'a> {
                 self.reaches(&inner(0), fields, written)
             }
             (_, Some(index)) => self.reaches(&inner(index), &fields[1..], written),
-            _ => from.overlaps(written),
+            _ => match adt_of(&value).filter(|_| fields.is_empty()).and_then(|id| self.wrapped_buffer(id)) {
+                Some(inner) if self.position_in(&value, &inner[0]).is_some() => {
+                    self.reaches(from, &inner, written)
+                }
+                _ => from.overlaps(written),
+            },
         }
     }
 

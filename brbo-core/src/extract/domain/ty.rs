@@ -312,6 +312,11 @@ impl Ty {
         self.any(&mut |ty| ty.is_pointer() && ty.arg(0) == Ty::Unknown)
     }
 
+    /// `Rc` and `Arc` are one type here, as are the hashed and the sorted collections.
+    pub fn stands_for_two(&self) -> bool {
+        matches!(self, Ty::Compound(Shape::Counted, _) | Ty::Seq(SeqKind::Set | SeqKind::Map, ..))
+    }
+
     fn is_pointer(&self) -> bool {
         matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _))
     }

@@ -40,6 +40,8 @@ pub struct CellInfo {
     pub immutable: bool,
     /// For a parameter of a generic type: the crate's traits that bound it.
     pub bounds: Option<Rc<[crate::source::TraitId]>>,
+    /// A parameter whose type is written, and is not generic.
+    pub typed: bool,
     /// The written type of a variable that is declared without a value.
     pub declared: Ty,
     /// It stands for memory that is not tracked.
@@ -185,7 +187,10 @@ impl Extractor<'_> {
             );
         }
         self.written.push(target.clone());
-        if self.peek(target).any(&mut |part| matches!(part, Value::Shared(_) | Value::Mut(_))) {
+        let is_known = !matches!(value, Value::Unknown(..));
+        if self.peek(target).any(&mut |part| {
+            matches!(part, Value::Shared(_) | Value::Mut(_)) || is_known && matches!(part, Value::Unknown(..))
+        }) {
             // A closure may have borrowed what the old reference points to.
             self.rebound.push(target.clone());
         }

@@ -9,7 +9,8 @@ use crate::extract::prelude::*;
 
 impl<'a> Extractor<'a> {
     pub fn assign(&mut self, assign: &'a syn::ExprAssign) -> Eval {
-        let want = self.type_hint(&assign.left);
+        // The old value may have been coerced unseen.
+        let want = self.type_hint(&assign.left).decayed(&|id| !self.erased.contains(&id));
         let value = if destructures(&assign.left) {
             self.inspect(&assign.right, &want)
         } else {
@@ -40,7 +41,10 @@ impl<'a> Extractor<'a> {
             );
             self.scramble(&place, origin)?;
         }
-        if !matches!(old, Value::Absent | Value::Int(_) | Value::Bool(_) | Value::Char(_)) {
+        if !matches!(
+            old,
+            Value::Absent | Value::Int(_) | Value::Bool(_) | Value::Char(_) | Value::Unknown(..)
+        ) {
             // A closure may have moved the old value.
             self.rebound.extend(place.targets.iter().cloned());
         }

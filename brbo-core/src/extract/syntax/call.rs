@@ -69,10 +69,15 @@ impl<'a> Extractor<'a> {
         args: impl IntoIterator<Item = &'a syn::Expr>,
         hints: &[Ty],
     ) -> Eval<Vec<Value>> {
-        args.into_iter()
-            .enumerate()
-            .map(|(index, arg)| self.eval(arg, hints.get(index).unwrap_or(&Ty::Unknown)))
-            .collect()
+        let evaluate = |(index, arg)| {
+            let hint = hints.get(index).unwrap_or(&Ty::Unknown);
+            let value = self.eval(arg, hint)?;
+            if !is_definite(hint) {
+                self.may_coerce_own_type(&value);
+            }
+            Ok(value)
+        };
+        args.into_iter().enumerate().map(evaluate).collect()
     }
 
     pub fn parameter_hints(&mut self, item: &Item, want: &Ty) -> Vec<Ty> {
@@ -145,7 +150,7 @@ impl<'a> Extractor<'a> {
 
     /// The crate's functions that `item` can mean for `self_ty`.
     fn associated_callees(&mut self, item: &Associated, self_ty: &Ty) -> Vec<Callee> {
-        let (mut inherent, mut of_traits) = (Vec::new(), Vec::new());
+        let (mut inherent, mut of_traits, mut may_not_apply) = (Vec::new(), Vec::new(), false);
         for candidate in self.candidates(&item.name).iter().filter(|_| is_definite(self_ty)) {
             let of_trait = &candidate.header.of_trait;
             let visible = self.is_visible(candidate)
@@ -155,6 +160,8 @@ impl<'a> Extractor<'a> {
                 .filter(|_| visible && (item.of_trait.is_none() || item.of_trait == *of_trait))
             {
                 callee.generics = self.turbofished(callee.function, callee.generics, &item.turbofish);
+                may_not_apply |=
+                    of_trait.is_none() && !self.meets_bounds(&candidate.header, &callee.generics);
                 let list = if of_trait.is_none() { &mut inherent } else { &mut of_traits };
                 list.push(callee.clone());
                 // An impl that may not be the one counts twice, so that it is never the only one.
@@ -163,7 +170,11 @@ impl<'a> Extractor<'a> {
                 );
             }
         }
-        if item.generic || inherent.is_empty() { of_traits } else { inherent }
+        if item.generic || inherent.is_empty() {
+            return of_traits;
+        }
+        inherent.extend(of_traits.into_iter().filter(|_| may_not_apply));
+        inherent
     }
 
     fn call_associated(&mut self, item: &Associated, args: Vec<Value>, want: &Ty) -> Eval {

@@ -115,6 +115,7 @@ impl Extractor<'_> {
             false
         });
         let hidden = opaque.foreign_bound
+            || (opaque.implements("Deref") || opaque.implements("DerefMut")) && ty.peeled().adt().is_some()
             || opaque.kind == OpaqueKind::Dyn && !opaque.traits.is_empty() && ty.peeled().adt().is_none();
         let is_std = matches!(opaque.kind, OpaqueKind::Std | OpaqueKind::Foreign)
             && !matches!(
@@ -207,15 +208,6 @@ impl Extractor<'_> {
         let deref = self.std_impl(&self.type_of(value), "Deref", "deref", None);
         deref
             .map_or(Ty::Unknown, |deref| self.signature(deref.function).output.filled(&deref.generics).arg(0))
-    }
-
-    /// Notes that `value` stands where the compiler may coerce it to a type that is not written.
-    pub fn may_coerce(&mut self, value: &Value) {
-        if matches!(value, Value::Shared(_) | Value::Mut(_))
-            || matches!(value.shape(), Some(Shape::Boxed | Shape::Counted))
-        {
-            self.coercible.extend(self.type_of(value).peeled().adt());
-        }
     }
 
     pub fn borrow(&mut self, operand: &Operand, mutable: bool) -> Eval {

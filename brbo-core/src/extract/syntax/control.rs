@@ -1,162 +1,15 @@
-//! Statements and control flow.
+//! Branches, loops, jumps and returns.
 
-use std::rc::Rc;
+use syn::{BinOp, Expr};
 
-use syn::{BinOp, Expr, Pat, Stmt};
-
-use super::frame::{Binding, Entry, Label, Returns};
-use super::mentions::Mentions;
+use super::bare;
+use super::frame::{Label, Returns};
+use super::impls::is_definite;
 use super::pattern::access_for;
-use super::{bare, statement_span};
+use super::place::Access;
 use crate::extract::prelude::*;
-use crate::source::{Def, Namespace};
 
 impl<'a> Extractor<'a> {
-    pub fn block(&mut self, block: &'a syn::Block, want: &Ty) -> Eval {
-        let outer = (self.frame.scope, self.frame.generics.clone());
-        let value =
-            self.scoped(|this| this.enter_block(block).and_then(|()| this.statements(&block.stmts, want)));
-        (self.frame.scope, self.frame.generics) = outer;
-        value
-    }
-
-    /// Brings the block's items into scope.
-    pub fn enter_block(&mut self, block: &'a syn::Block) -> Eval<()> {
-        let outer = self.frame.scope;
-        let Some(inner) = self.sources.block_scope(outer, block) else {
-            return self.refuse(
-                "this block declares items inside the arguments of a macro",
-                "move them out of the macro call",
-            );
-        };
-        if inner == outer {
-            return Ok(());
-        }
-        self.frame.scope = inner;
-        self.notes.scopes.insert(inner);
-        let declared = |name: &str, namespace| self.sources.declared_in(inner, name, namespace);
-        let names: Vec<_> = self.frame.bindings.variables().map(|(name, _)| name.text.clone()).collect();
-        for name in names {
-            match declared(&name, Namespace::Value) {
-                None => {}
-                Some(Def::Foreign(_) | Def::Unknown) if Mentions::in_block(self, block).names(&name) => {
-                    return self.refuse(
-                        format!("`{name}` may mean a variable or an item of this block that was not read"),
-                        "rename the variable, or move the import out of the function",
-                    );
-                }
-                Some(_) => self.frame.bindings.push(Entry::Item(name)),
-            }
-        }
-        for name in self.frame.generics.clone().keys() {
-            if declared(name, Namespace::Type).or_else(|| declared(name, Namespace::Value)).is_some() {
-                Rc::make_mut(&mut self.frame.generics).remove(name);
-            }
-        }
-        Ok(())
-    }
-
-    pub fn statements(&mut self, statements: &'a [Stmt], of_block: &Ty) -> Eval {
-        let mut value = Value::unit();
-        for (index, statement) in statements.iter().enumerate() {
-            let is_last = index + 1 == statements.len();
-            let want = if is_last { of_block } else { &Ty::Unknown };
-            value = match statement {
-                Stmt::Local(local) => {
-                    self.at = statement_span(statement);
-                    self.local(local, &statements[index + 1..], of_block).map(|()| Value::unit())?
-                }
-                Stmt::Expr(expr, None) if is_last => self.eval(expr, want)?,
-                Stmt::Expr(expr, _) => self.eval(expr, &Ty::Unknown).map(|_| Value::unit())?,
-                Stmt::Macro(call) => {
-                    self.at = statement_span(statement);
-                    let value = self.macro_call(&call.mac, want, true)?;
-                    if call.semi_token.is_some() { Value::unit() } else { value }
-                }
-                Stmt::Item(syn::Item::Macro(syn::ItemMacro { ident: Some(name), .. })) => {
-                    self.frame.bindings.push(Entry::Macro(self.sources.locate(name.span())));
-                    Value::unit()
-                }
-                Stmt::Item(_) => Value::unit(),
-            };
-        }
-        Ok(value)
-    }
-
-    fn local(&mut self, local: &'a syn::Local, rest: &'a [Stmt], want: &Ty) -> Eval<()> {
-        let (pattern, ty) = match &local.pat {
-            Pat::Type(typed) => (&*typed.pat, self.lower(&typed.ty)),
-            pattern => (pattern, Ty::Unknown),
-        };
-        let Some(init) = &local.init else { return self.declare(pattern, ty) };
-        let is_name = matches!(pattern, Pat::Ident(name) if name.by_ref.is_none());
-        let operand = if is_name || ty != Ty::Unknown && access_for(pattern) == super::place::Access::Read {
-            let hint = if ty == Ty::Unknown {
-                self.type_from_uses(pattern, &init.expr, rest, want)
-            } else {
-                ty.clone()
-            };
-            let value = if is_name { self.eval(&init.expr, &hint) } else { self.inspect(&init.expr, &hint) }?;
-            let unknown_type = ty == Ty::Unknown
-                && matches!(&local.pat, Pat::Type(typed) if !matches!(*typed.ty, syn::Type::Infer(_)));
-            let value = if unknown_type && matches!(value, Value::Mut(_) | Value::Shared(_)) {
-                self.forget(&value).map(|_| Value::UNTRACKED)?
-            } else {
-                value
-            };
-            let owned_hint =
-                matches!(value, Value::Unknown(Ty::Unknown, _)) || value.shape() == Some(Shape::Converted);
-            Operand::Value(self.coerce(value, if owned_hint { &hint } else { &ty })?)
-        } else {
-            self.operand(&init.expr, access_for(pattern), &ty)?
-        };
-        let bindings = match &init.diverge {
-            None => self.insist(|this, fail| this.matched(pattern, &operand, fail))?,
-            Some((_, otherwise)) => {
-                let mut bindings = Vec::new();
-                let first = |this: &mut Self, fail| {
-                    bindings = this.matched(pattern, &operand, fail)?;
-                    Ok(Value::tuple(bindings.iter().map(|binding| binding.value.clone())))
-                };
-                let values =
-                    self.attempt(first, |this| this.eval(otherwise, &Ty::Unknown).and(Err(Stop::Diverged)))?;
-                bindings
-                    .into_iter()
-                    .zip(values.parts())
-                    .map(|(binding, value)| Binding { value: value.clone(), ..binding })
-                    .collect()
-            }
-        };
-        bindings.into_iter().try_for_each(|binding| self.bind(binding))
-    }
-
-    /// A `let` without a value.
-    fn declare(&mut self, pattern: &'a Pat, ty: Ty) -> Eval<()> {
-        match pattern {
-            Pat::Wild(_) => Ok(()),
-            Pat::Paren(inner) => self.declare(&inner.pat, ty),
-            Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {
-                let (span, cell) = (name.ident.span(), self.next_cell());
-                self.bind(Binding {
-                    name: Name::of(&name.ident),
-                    value: Value::Absent,
-                    mutable: true,
-                    span,
-                    bounds: None,
-                })?;
-                self.cells[cell.0].declared = ty;
-                Ok(())
-            }
-            Pat::Tuple(tuple) => {
-                tuple.elems.iter().enumerate().try_for_each(|(index, part)| self.declare(part, ty.arg(index)))
-            }
-            _ => self.refuse(
-                "this pattern is not supported in a `let` without a value",
-                "declare each variable by itself",
-            ),
-        }
-    }
-
     /// Goes on where the condition holds, with the names of its `let`s bound.
     pub fn condition(&mut self, expr: &'a Expr, fail: Exit) -> Eval<()> {
         match bare(expr) {
@@ -205,7 +58,7 @@ impl<'a> Extractor<'a> {
 
     /// Gives a branch's value the expected type where it has none, so that the join keeps the other branches' facts.
     fn settle(&mut self, value: Value, want: &Ty) -> Eval {
-        if !super::impls::is_definite(want) {
+        if !is_definite(want) {
             self.may_coerce(&value);
         }
         let untyped =
@@ -219,8 +72,8 @@ impl<'a> Extractor<'a> {
 
     pub fn match_arms(&mut self, matched: &'a syn::ExprMatch, want: &Ty) -> Eval {
         self.labelled(|this, done| {
-            let writes = matched.arms.iter().any(|arm| access_for(&arm.pat) == super::place::Access::Write);
-            let access = if writes { super::place::Access::Write } else { super::place::Access::Read };
+            let writes = matched.arms.iter().any(|arm| access_for(&arm.pat) == Access::Write);
+            let access = if writes { Access::Write } else { Access::Read };
             let operand = this.operand(&matched.expr, access, &Ty::Unknown)?;
             for arm in &matched.arms {
                 this.until(|this, next| {
@@ -256,11 +109,12 @@ impl<'a> Extractor<'a> {
         &mut self,
         label: Option<&syn::Label>,
         end: Exit,
+        want: &Ty,
         body: impl FnOnce(&mut Self) -> Eval,
     ) -> Eval<()> {
         let name = label.map(|label| Name::of(&label.name.ident));
         self.until(|this, next| {
-            this.under_label(Label { name, end, next_round: Some(next), want: Ty::Unknown }, body).map(drop)
+            this.under_label(Label { name, end, next_round: Some(next), want: want.clone() }, body).map(drop)
         })
     }
 
@@ -269,10 +123,11 @@ impl<'a> Extractor<'a> {
         label: Option<&syn::Label>,
         condition: Option<&'a Expr>,
         body: &'a syn::Block,
+        want: &Ty,
     ) -> Eval {
         let value = self.labelled(|this, end| {
             let mut round = |this: &mut Self| {
-                this.round(label, end, |this| {
+                this.round(label, end, want, |this| {
                     condition.into_iter().try_for_each(|condition| this.condition(condition, end))?;
                     this.block(body, &Ty::Unknown)
                 })
@@ -291,7 +146,7 @@ impl<'a> Extractor<'a> {
             let iterator = this.iterator_of(source)?;
             let iterator = this.temporary(iterator);
             this.drive(&iterator, end, &mut |this, item| {
-                this.round(looped.label.as_ref(), end, |this| {
+                this.round(looped.label.as_ref(), end, &Ty::Unknown, |this| {
                     this.insist(|this, fail| this.match_and_bind(&looped.pat, &Operand::Value(item), fail))?;
                     this.block(&looped.body, &Ty::Unknown)
                 })

@@ -125,8 +125,10 @@ impl<'a> Extractor<'a> {
             Expr::Const(block) => self.block(&block.block, want),
             Expr::If(branch) => self.if_else(branch, want),
             Expr::Match(arms) => self.match_arms(arms, want),
-            Expr::Loop(looped) => self.plain_loop(looped.label.as_ref(), None, &looped.body),
-            Expr::While(looped) => self.plain_loop(looped.label.as_ref(), Some(&looped.cond), &looped.body),
+            Expr::Loop(looped) => self.plain_loop(looped.label.as_ref(), None, &looped.body, want),
+            Expr::While(looped) => {
+                self.plain_loop(looped.label.as_ref(), Some(&looped.cond), &looped.body, want)
+            }
             Expr::ForLoop(looped) => self.for_loop(looped),
             Expr::Break(jump) => self.break_out(jump),
             Expr::Continue(jump) => self.next_round(jump),

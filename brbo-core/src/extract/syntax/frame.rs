@@ -154,8 +154,13 @@ impl Extractor<'_> {
         let Binding { name, value, mutable, span, bounds } = binding;
         self.check_room_for(&value)?;
         self.graph.name_after(&value, &name.text);
-        let info =
-            CellInfo { name: name.text.as_str().into(), immutable: !mutable, bounds, ..CellInfo::default() };
+        let info = CellInfo {
+            name: name.text.as_str().into(),
+            immutable: !mutable,
+            typed: is_parameter,
+            bounds,
+            ..CellInfo::default()
+        };
         let cell = self.new_cell(info, value);
         self.note_binding(&name, cell, is_parameter);
         let at = std::mem::replace(&mut self.at, span);

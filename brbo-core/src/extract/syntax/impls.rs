@@ -18,8 +18,14 @@ pub struct Header {
     pub self_ty: Ty,
     pub of_trait: Option<TraitRef>,
     pub trait_args: Vec<Ty>,
-    /// It has bounds, which are not checked, so it may not apply where its type fits.
-    pub conditional: bool,
+    /// Each parameter with a standard trait that bounds it. `None` if there are bounds of any other form.
+    bounds: Option<Vec<(String, String)>>,
+}
+
+impl Header {
+    pub fn is_conditional(&self) -> bool {
+        self.bounds.as_ref().is_none_or(|bounds| !bounds.is_empty())
+    }
 }
 
 /// A function as one impl provides it. For a trait's default, `function` belongs to the trait.
@@ -48,8 +54,7 @@ impl Extractor<'_> {
             let path = block.trait_path.as_ref();
             Rc::new(Header {
                 self_ty: this.lower(&block.self_ty),
-                conditional: block.generics.where_clause.is_some()
-                    || block.generics.type_params().any(|parameter| !parameter.bounds.is_empty()),
+                bounds: this.standard_bounds(&block.generics),
                 of_trait: path.map(|path| {
                     match this.sources.resolve(block.scope, path, Namespace::Type).def {
                         Def::Trait(id) => TraitRef::User(id),
@@ -66,6 +71,41 @@ impl Extractor<'_> {
         self.call_deadline = deadline;
         self.caches.impls.insert(id, header.clone());
         header
+    }
+
+    fn standard_bounds(&self, generics: &syn::Generics) -> Option<Vec<(String, String)>> {
+        let bounds = generics
+            .type_params()
+            .flat_map(|parameter| parameter.bounds.iter().map(move |bound| (parameter, bound)));
+        let named = bounds.filter(|(_, bound)| !matches!(bound, syn::TypeParamBound::Lifetime(_))).map(
+            |(parameter, bound)| {
+                let syn::TypeParamBound::Trait(bound) = bound else { return None };
+                let Def::Std(mut path) =
+                    self.sources.resolve(self.frame.scope, &bound.path, Namespace::Type).def
+                else {
+                    return None;
+                };
+                let is_plain = bound.path.segments.iter().all(|segment| segment.arguments.is_none());
+                Some((Name::of(&parameter.ident).text, path.pop().filter(|_| is_plain)?))
+            },
+        );
+        named.collect::<Option<_>>().filter(|_| generics.where_clause.is_none())
+    }
+
+    /// Whether the impl's bounds are sure to hold for these arguments.
+    pub fn meets_bounds(&self, header: &Header, generics: &Generics) -> bool {
+        let holds = |(parameter, bound): &(String, String)| {
+            let is_common =
+                ["Clone", "Debug", "Default", "Display", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd"]
+                    .contains(&bound.as_str());
+            match generics.get(parameter.as_str()) {
+                Some(Ty::Int(_) | Ty::Bool | Ty::Char) => is_common || bound == "Copy",
+                Some(Ty::Seq(SeqKind::String, ..)) => is_common,
+                Some(Ty::Opaque(generic)) => generic.implements(bound),
+                _ => false,
+            }
+        };
+        header.bounds.as_ref().is_some_and(|bounds| bounds.iter().all(holds))
     }
 
     pub fn candidates(&mut self, name: &str) -> Vec<Candidate> {

@@ -17,11 +17,33 @@ fn needs_type(expr: &Expr) -> bool {
             "unwrap" | "expect" => needs_type(&call.receiver),
             _ => false,
         },
-        Expr::Call(call) => {
-            matches!(&*call.func, Expr::Path(path) if path.path.segments.last().is_some_and(|last| Name::of(&last.ident).text == "default"))
+        Expr::Call(call) => is_named(&call.func, &["default"]),
+        Expr::If(branch) => {
+            ends_in_need(&branch.then_branch)
+                || branch.else_branch.as_ref().is_some_and(|(_, otherwise)| needs_type(otherwise))
         }
+        Expr::Match(matched) => matched.arms.iter().any(|arm| needs_type(&arm.body)),
+        Expr::Block(block) => block.label.is_some() || ends_in_need(&block.block),
+        Expr::Loop(_) => true,
         _ => false,
     }
+}
+
+fn ends_in_need(block: &syn::Block) -> bool {
+    matches!(block.stmts.last(), Some(Stmt::Expr(tail, None)) if needs_type(tail))
+}
+
+/// Whether it looks like a new collection, whose elements have no type yet.
+fn is_empty_collection(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Call(call) => is_named(&call.func, &["new", "with_capacity"]),
+        Expr::Macro(call) => call.mac.tokens.is_empty(),
+        _ => false,
+    }
+}
+
+fn is_named(function: &Expr, names: &[&str]) -> bool {
+    matches!(function, Expr::Path(path) if path.path.segments.last().is_some_and(|last| names.contains(&Name::of(&last.ident).text.as_str())))
 }
 
 /// Looks for uses of one name.
@@ -38,7 +60,10 @@ struct Uses<'e, 'a> {
 impl<'a> Extractor<'a> {
     /// `rest` are the statements after the `let`, and `want` is what is expected of their block.
     pub fn type_from_uses(&mut self, pattern: &syn::Pat, init: &Expr, rest: &'a [Stmt], want: &Ty) -> Ty {
-        let (syn::Pat::Ident(binding), true) = (pattern, needs_type(init)) else { return Ty::Unknown };
+        // There are too many new collections to search for each, so only a nested one is worth it.
+        let is_nested = |ty: &Ty| matches!(ty, Ty::Seq(_, elem, _) if elem.any(&mut |ty| matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())));
+        let is_open = needs_type(init) || is_empty_collection(init) && want.any(&mut |ty| is_nested(ty));
+        let (syn::Pat::Ident(binding), true) = (pattern, is_open) else { return Ty::Unknown };
         let mut uses = Uses {
             extractor: self,
             name: Name::of(&binding.ident),

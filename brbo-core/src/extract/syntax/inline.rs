@@ -30,13 +30,6 @@ impl<'a> Extractor<'a> {
                 // It may be dereferenced to a type of another crate.
                 value = self.forget(&value).map(|_| Value::UNTRACKED)?;
             }
-            let mentions = |other: &&Ty| other.any(&mut |ty| ty == parameter.peeled());
-            if matches!(parameter.peeled(), Ty::Hole(_))
-                && signature.parameters.iter().filter(mentions).count() > 1
-            {
-                // Another argument may have settled the type.
-                self.may_coerce(&value);
-            }
             if let Ty::Hole(name) = parameter.peeled()
                 && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
             {
@@ -69,6 +62,12 @@ impl<'a> Extractor<'a> {
         let signature = self.signature(function);
         for (parameter, arg) in signature.parameters.iter().zip(args) {
             parameter.fit(&self.type_of(arg), generics);
+        }
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            // The other arguments may have been coerced to the type of this one.
+            if let (Ty::Hole(name), Value::Unknown(Ty::Unknown, _)) = (parameter, arg) {
+                generics.entry(name.clone()).and_modify(|ty| *ty = ty.decayed(&|_| false));
+            }
         }
         for (output, want) in
             [(signature.output.clone(), want.clone()), (signature.output.payload(), want.payload())]
@@ -200,7 +199,9 @@ impl<'a> Extractor<'a> {
                 });
                 binding.bounds =
                     declared.as_ref().and_then(Ty::opaque).map(|generic| generic.traits.as_slice().into());
+                let cell = this.next_cell();
                 this.bind(binding)?;
+                this.cells[cell.0].typed = declared.as_ref().is_some_and(super::impls::is_definite);
             }
             let output = this.frame.output.clone();
             let value = this.block(body, &output)?;

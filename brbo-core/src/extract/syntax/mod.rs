@@ -2,12 +2,15 @@
 
 mod adts;
 mod assign;
+mod blocks;
 mod call;
 mod captures;
 mod closure;
 mod coerce;
+mod constants;
 mod control;
 mod destructure;
+mod doubt;
 mod expr;
 mod footprint;
 mod foreign_macro;
@@ -16,6 +19,7 @@ mod generics;
 mod impls;
 mod infer;
 mod inline;
+mod lookup;
 mod macros;
 mod mentions;
 mod method;
@@ -29,6 +33,7 @@ mod types;
 use std::rc::Rc;
 
 pub use closure::Callable;
+pub use doubt::Coercible;
 pub use footprint::Footprint;
 pub use frame::{Binding, Frame, Returns};
 pub use impls::{TraitRef, adt_of, is_definite};

@@ -1,16 +1,11 @@
-//! Paths in expressions and patterns: what they name, and the values of constants.
+//! What the paths in expressions and patterns name.
 
-use std::rc::Rc;
-
-use super::generics::{IN_TRAIT, const_type_key, names};
-use super::impls::{Callee, TraitRef, is_definite};
-use super::types::{MAX_NESTING, primitive};
-use super::{Callable, Frame};
+use super::Callable;
+use super::generics::{IN_TRAIT, names};
+use super::impls::{Callee, TraitRef};
+use super::types::primitive;
 use crate::extract::prelude::*;
-use crate::source::{ConstId, ConstKind, Def, Namespace, Owner};
-
-/// Constant tables longer than this are known by their length alone.
-const MAX_TABLE: usize = 256;
+use crate::source::{ConstId, Def, Namespace};
 
 #[derive(Clone)]
 pub enum Item {
@@ -104,35 +99,6 @@ impl<'a> Extractor<'a> {
             format!("`{name}` is not modelled"),
             "call it from a small function with a `trusted` claim that says what it does",
         )
-    }
-
-    /// A constant that a claim names in one word.
-    pub fn named_constant(&mut self, name: &str) -> Eval {
-        self.constant_named(name).unwrap_or_else(|| {
-            self.refuse(
-                format!("`{name}` is neither a parameter nor a constant whose value can be read"),
-                "write the number, or use a `const` of this workspace",
-            )
-        })
-    }
-
-    pub fn constant_named(&mut self, name: &str) -> Option<Eval> {
-        if let Some(value) = self.const_parameter(name) {
-            return Some(self.force(value));
-        }
-        match self.sources.resolve(self.frame.scope, &syn::parse_str(name).ok()?, Namespace::Value).def {
-            Def::Const(id) => Some(self.constant(id, Generics::new())),
-            _ => None,
-        }
-    }
-
-    fn const_parameter(&self, name: &str) -> Option<Value> {
-        let ty = self.frame.generics.get(&const_type_key(name))?;
-        Some(match (self.frame.generics.get(name)?, ty) {
-            (Ty::Const(value), Ty::Bool) => Value::Bool(value.clone()),
-            (Ty::Const(value), Ty::Int(int)) => Value::int(value, *int),
-            _ => Value::Unknown(ty.clone(), None),
-        })
     }
 
     pub fn item(&mut self, qself: Option<&'a syn::QSelf>, path: &'a syn::Path, namespace: Namespace) -> Item {
@@ -256,140 +222,5 @@ impl<'a> Extractor<'a> {
     pub fn turbofished(&self, function: FnId, mut generics: Generics, turbofish: &[Ty]) -> Generics {
         generics.extend(names(&self.sources[function].sig.generics).zip(turbofish.iter().cloned()));
         generics
-    }
-
-    fn associated_constant(&mut self, item: &Associated) -> Eval {
-        match (&item.ty, item.name.as_str()) {
-            _ if item.generic || item.of_trait.is_some() => {}
-            (Ty::Int(Some(int)), "MAX") => return Ok(Value::int(int.max(), Some(*int))),
-            (Ty::Int(Some(int)), "MIN") => return Ok(Value::int(int.min(), Some(*int))),
-            (Ty::Int(Some(int)), "BITS") => {
-                return Ok(Value::int(Poly::constant(int.bits), Some(IntTy::U32)));
-            }
-            (Ty::Char, "MAX") => return Ok(char::MAX.into()),
-            (Ty::Char, "REPLACEMENT_CHARACTER") => return Ok(char::REPLACEMENT_CHARACTER.into()),
-            (Ty::Float(_), _) => return Ok(Value::UNTRACKED),
-            _ => {}
-        }
-        let (sources, mut inherent, mut of_traits) = (self.sources, Vec::new(), Vec::new());
-        let named = |consts: &[ConstId]| consts.iter().copied().find(|&id| sources[id].name == item.name);
-        if let Some(generic) = item.ty.opaque().filter(|opaque| opaque.kind == OpaqueKind::Generic)
-            && let Some(id) = generic.traits.iter().find_map(|&id| named(&sources[id].consts))
-        {
-            // Another trait may have a constant of this name, and a generic trait may be implemented many times.
-            let is_meant = item.of_trait.as_ref().is_none_or(|written| {
-                matches!(*written, TraitRef::User(owner) if sources[id].owner == Owner::Trait(owner) && sources[owner].generics.params.is_empty())
-            });
-            if is_meant {
-                return self.generic_constant(&format!("{}::{}", generic.name, item.name), id);
-            }
-        }
-        for id in sources.impls().filter(|_| is_definite(&item.ty)) {
-            let own = named(&sources[id].consts)
-                .filter(|&own| sources.is_visible(self.frame.scope, sources[own].visibility));
-            if own.is_none() && sources[id].trait_path.is_none() {
-                continue;
-            }
-            let (header, mut generics) = (self.header(id), Generics::new());
-            let default = || match header.of_trait {
-                Some(TraitRef::User(owner)) if !sources[id].incomplete => named(&sources[owner].consts),
-                _ => None,
-            };
-            if let Some(constant) = own.or_else(default)
-                && (item.of_trait.is_none() || item.of_trait == header.of_trait)
-                && header.self_ty.fit(&item.ty, &mut generics) != Fit::No
-            {
-                generics.insert("Self".into(), item.ty.clone());
-                if header.of_trait.is_none() { &mut inherent } else { &mut of_traits }
-                    .push((constant, generics));
-            }
-        }
-        let mut found = if item.generic || inherent.is_empty() { of_traits } else { inherent };
-        match found.pop().filter(|_| found.is_empty()) {
-            Some((id, generics)) => self.constant(id, generics),
-            None => Ok(Value::Unknown(Ty::Unknown, self.unread(&item.name))),
-        }
-    }
-
-    /// A constant of a generic type is an input. The body can only use one that the claim has made.
-    fn generic_constant(&mut self, name: &str, id: ConstId) -> Eval {
-        let constant = &self.sources[id];
-        match self.lower_in(constant.scope, Rc::default(), &constant.ty) {
-            Ty::Int(int)
-                if self.plan.is_none() && self.survey.is_none() && self.exits.is_empty()
-                    || self.inputs.has(name) =>
-            {
-                Ok(Value::int(self.const_input(name, IntTy::range(int)), int))
-            }
-            ty => self.fresh(&ty, None),
-        }
-    }
-
-    fn constant(&mut self, id: ConstId, generics: Generics) -> Eval {
-        if let Some(number) = self.caches.numbers.get(&id) {
-            return Ok(number.clone());
-        }
-        let value = self.evaluate_constant(id, generics)?;
-        let has_one_value = match self.sources[id].owner {
-            Owner::Free => true,
-            Owner::Impl(block) => self.sources[block].generics.params.is_empty(),
-            Owner::Trait(_) => false,
-        };
-        if has_one_value && matches!(&value, Value::Int(num) if num.poly.as_constant().is_some()) {
-            self.caches.numbers.insert(id, value.clone());
-        }
-        Ok(value)
-    }
-
-    fn evaluate_constant(&mut self, id: ConstId, mut generics: Generics) -> Eval {
-        let constant = &self.sources[id];
-        let declared = match constant.owner {
-            Owner::Free => None,
-            Owner::Impl(id) => Some(&self.sources[id].generics),
-            Owner::Trait(id) => {
-                generics.insert(IN_TRAIT.into(), Ty::Unknown);
-                Some(&self.sources[id].generics)
-            }
-        };
-        for name in declared.into_iter().flat_map(names) {
-            generics.entry(name).or_default();
-        }
-        for parameter in declared.into_iter().flat_map(syn::Generics::const_params) {
-            generics.insert(
-                const_type_key(&Name::of(&parameter.ident).text),
-                self.lower_in(constant.scope, Rc::default(), &parameter.ty),
-            );
-        }
-        let generics = Rc::new(generics);
-        let ty = self.lower_in(constant.scope, generics.clone(), &constant.ty);
-        if constant.kind == ConstKind::StaticMut {
-            // Any call may change it, so not even its type is kept: a reference to it would pass for stable.
-            return Ok(Value::Unknown(
-                Ty::Unknown,
-                self.unmodelled(
-                    format!("`{}` can change at any time", constant.name),
-                    "pass the value as a parameter",
-                ),
-            ));
-        }
-        let is_table = |expr: &syn::Expr| match (&ty, expr) {
-            (Ty::Seq(_, _, extent), _) => {
-                !matches!(expr, syn::Expr::Array(_) | syn::Expr::Unary(_))
-                    || !matches!(&**extent, Ty::Const(len) if as_index(len) <= Some(MAX_TABLE))
-            }
-            _ => false,
-        };
-        let Some(expr) =
-            constant.value.as_ref().filter(|expr| self.caches.depth < MAX_NESTING && !is_table(expr))
-        else {
-            return self.fresh(&ty, None);
-        };
-        self.caches.depth += 1;
-        let frame = Frame { calls: self.frame.calls.clone(), ..Frame::new(constant.scope, generics) };
-        let value = self.within(frame, |this| {
-            this.or_else(|this| this.eval_as(expr, &ty), |this, _| this.fresh(&ty, None))
-        });
-        self.caches.depth -= 1;
-        value
     }
 }

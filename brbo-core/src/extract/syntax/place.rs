@@ -61,12 +61,13 @@ impl<'a> Extractor<'a> {
     }
 
     fn field(&mut self, mut base: Operand, name: &str, access: Access) -> Eval<Operand> {
+        let written = base.clone();
         for _ in 0..MAX_DEREFS {
             let value = self.load(&base)?;
             if let Some(index) =
                 self.position_in(&value, name).filter(|&index| self.sees_field(&value, index))
             {
-                if self.target_may_have_field(&value, name) {
+                if self.may_have_been_coerced(&written, &value)? && self.target_may_have_field(&value, name) {
                     break;
                 }
                 return self.part_of(&base, index);
@@ -85,9 +86,9 @@ impl<'a> Extractor<'a> {
         })
     }
 
-    /// Whether the field may be that of the value's `Deref` target, after a coercion that was not seen.
+    /// Whether the value's `Deref` target may have a field of this name.
     fn target_may_have_field(&mut self, value: &Value, name: &str) -> bool {
-        if !adt_of(value).is_some_and(|id| self.coercible.contains(&id)) || !self.derefs(value) {
+        if !self.derefs(value) {
             return false;
         }
         let target = self.deref_target(value).peeled().clone();
