@@ -130,6 +130,19 @@ pub fn quotient(monomial: &Monomial, divisor: &Monomial) -> Option<Monomial> {
     wanted.peek().is_none().then_some(rest)
 }
 
+/// Up to three ways to write `poly` as a product whose second factor is a variable or a constant.
+pub fn factorings(poly: &Poly) -> Vec<(Poly, Poly)> {
+    let Some((first, _)) = poly.terms().first().filter(|_| poly.degree() > 0) else { return Vec::new() };
+    let by_var = |&var: &Var| {
+        let divisor = Monomial::new([var]);
+        let terms = poly.terms().iter().map(|(own, factor)| Some((quotient(own, &divisor)?, factor.clone())));
+        Some((Poly::from_terms(terms.collect::<Option<Vec<_>>>()?), var.into()))
+    };
+    let common = content(poly.terms());
+    let by_constant = (!common.is_one()).then(|| (divide(poly, &common), common.into()));
+    first.vars().iter().filter(|_| poly.degree() > 1).filter_map(by_var).take(2).chain(by_constant).collect()
+}
+
 /// Replaces the facts that mention `var` by their consequences without it (Fourier-Motzkin).
 /// Does nothing, and says so, if `var` is in a product or more than `growth` facts would be added.
 pub fn eliminate(facts: &mut Vec<Poly>, var: Var, growth: usize) -> bool {

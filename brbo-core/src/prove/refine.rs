@@ -54,7 +54,7 @@ pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
 
     let mut shapes = vec![guarded.clone()];
     shapes.extend((!short.is_empty()).then(|| Shape { unrolled: short, wide_limits: true, ..roomy() }));
-    shapes.extend(divides_in_a_loop(flow).then(|| Shape { quotients: true, ..roomy() }));
+    shapes.extend(has_hard_division(flow).then(|| Shape { quotients: true, ..roomy() }));
     shapes.push(peeled.clone());
     shapes.extend(
         conditions.iter().map(|split| Shape { global_splits: vec![split.clone()], ..guarded.clone() }),
@@ -208,11 +208,14 @@ fn upright(fact: &Poly) -> Poly {
     }
 }
 
-fn divides_in_a_loop(flow: &Flow) -> bool {
+/// Whether the program divides in a loop, or by a variable.
+fn has_hard_division(flow: &Flow) -> bool {
     let program = flow.program;
-    program.graph.edge_indices().any(|edge| {
-        matches!(program.command(edge), Command::Assign(_, Expr::Div(..)))
-            && flow.loops.around(program.source(edge)).next().is_some()
+    program.graph.edge_indices().any(|edge| match program.command(edge) {
+        Command::Assign(_, Expr::Div(_, divisor)) => {
+            divisor.degree() > 0 || flow.loops.around(program.source(edge)).next().is_some()
+        }
+        _ => false,
     })
 }
 

@@ -179,11 +179,7 @@ impl Builder<'_, '_> {
                 let value = path.value(&atom.poly);
                 path.satisfy(flow, &value, atom.relation)
             }
-            Command::Assign(var, expr) => {
-                let remember =
-                    self.shape.choices && flow.loops.around(flow.program.source(edge)).next().is_none();
-                path.assign(flow, *var, expr, fresh, remember)
-            }
+            Command::Assign(var, expr) => path.assign(flow, self.shape, edge, *var, expr),
             Command::Havoc(havoc) => path.havoc(flow, havoc, fresh).into_iter().collect(),
             Command::Use(resource, amount) => {
                 let current = flow.meter(*resource, Meter::Current);

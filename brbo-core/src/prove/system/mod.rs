@@ -88,7 +88,8 @@ pub struct Shape {
     pub choices: bool,
     /// Whether to keep limits as far away as those of 32-bit types.
     pub wide_limits: bool,
-    /// Whether to keep the quotients that only tests read. They say what a number is a multiple of.
+    /// Whether to know more of quotients: to keep those that only tests read, which say what a number is a
+    /// multiple of, and to split on whether a ratio is at most 1.
     pub quotients: bool,
 }
 

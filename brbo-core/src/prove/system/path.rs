@@ -6,9 +6,10 @@ use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Flow, Shape};
-use crate::ir::{Atom, Expr, Havoc, Int, Poly, Range, Relation, Var};
+use crate::ir::{Atom, Edge, Expr, Havoc, Int, Poly, Range, Relation, Var};
 use crate::prove::algebra::{
-    HalfSpace, Substitution, complement, divide, eliminate, shifted, solve_for, substitute, varying_terms,
+    HalfSpace, Substitution, complement, divide, eliminate, factorings, shifted, solve_for, substitute,
+    varying_terms,
 };
 
 /// A value that is larger than this in degree, terms or bits is forgotten.
@@ -99,8 +100,9 @@ impl Path {
         self.write(flow, havoc.var, fresh.into(), fresh)?.assume_all(flow, &facts)
     }
 
-    /// `remember` asks for the way that a choice goes to be added to [`Self::choices`].
-    pub fn assign(self, flow: &Flow, var: Var, expr: &Expr, fresh: Var, remember: bool) -> Paths {
+    pub fn assign(self, flow: &Flow, shape: &Shape, edge: Edge, var: Var, expr: &Expr) -> Paths {
+        let fresh = flow.fresh(edge);
+        let remember = shape.choices && flow.loops.around(flow.program.source(edge)).next().is_none();
         let at_least = |a: &Poly, b: &Poly| Atom { poly: a - b, relation: Relation::Ge };
         let cases = match expr {
             Expr::Poly(poly) => {
@@ -110,7 +112,7 @@ impl Path {
             Expr::Min(a, b) => self.choose(flow, &at_least(b, a), [a, b], remember),
             Expr::Max(a, b) => self.choose(flow, &at_least(a, b), [a, b], remember),
             Expr::Ite(atom, a, b) => self.choose(flow, atom, [a, b], remember),
-            Expr::Div(a, b) => self.divide(flow, a, b, fresh),
+            Expr::Div(a, b) => self.divide(flow, shape, a, b, fresh),
             Expr::Wrap { value, lo, hi } => self.wrap(flow, value, [lo, hi], fresh),
         };
         cases.into_iter().filter_map(|(path, value)| path.write(flow, var, value, fresh)).collect()
@@ -219,6 +221,7 @@ impl Path {
         fixed.chain(solved).next()
     }
 
+    /// `remember` asks for the way that it goes to be added to [`Self::choices`].
     fn choose(self, flow: &Flow, atom: &Atom, arms: [&Poly; 2], remember: bool) -> Cases {
         let mut cases = Cases::new();
         for (first, atom, arm) in [(true, atom, arms[0]), (false, &atom.negated(), arms[1])] {
@@ -232,7 +235,7 @@ impl Path {
         cases
     }
 
-    fn divide(self, flow: &Flow, dividend: &Poly, divisor: &Poly, fresh: Var) -> Cases {
+    fn divide(self, flow: &Flow, shape: &Shape, dividend: &Poly, divisor: &Poly, fresh: Var) -> Cases {
         let (a, b, q) = (self.value(dividend), self.value(divisor), Poly::from(fresh));
         if let Some([.., known]) = self.quotients.iter().find(|[x, y, _]| *x == a && *y == b).cloned() {
             return smallvec![(self, known)];
@@ -250,11 +253,16 @@ impl Path {
             let least = self.interval(flow, &b).lo.map_or(Int::ONE, |lo| lo.max(Int::ONE));
             facts.extend((b.degree() > 0).then(|| &a - &q * least));
         }
-        let defined = self.assume_all(flow, &facts).map(|mut path| {
-            path.quotients.push([a, b, q.clone()]);
-            (path, q)
-        });
-        defined.into_iter().chain(undefined).collect()
+        let mut defined = Vec::from_iter(self.assume_all(flow, &facts));
+        // `part * scale / whole` is at most `scale` if `part` is at most `whole`.
+        for (part, scale) in factorings(&a).into_iter().filter(|_| shape.quotients && b.degree() > 0) {
+            let cases =
+                [vec![&b - &part, scale.clone(), &scale - &q], vec![&part - &b - 1], vec![-&scale - 1]];
+            let split = |path: &Path| cases.clone().map(|facts| path.clone().assume_all(flow, &facts));
+            defined = defined.iter().flat_map(split).flatten().collect();
+        }
+        defined.iter_mut().for_each(|path| path.quotients.push([a.clone(), b.clone(), q.clone()]));
+        defined.into_iter().map(|path| (path, q.clone())).chain(undefined).collect()
     }
 
     fn wrap(self, flow: &Flow, value: &Poly, [lo, hi]: [&Int; 2], fresh: Var) -> Cases {

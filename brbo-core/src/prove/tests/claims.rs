@@ -123,6 +123,9 @@ claims! {
         if bits > 0 { len += 1; grow 1 }; loop { q = div(len, 8); if len == 8 * q { break }; len += 1; grow 1 }";
     dashes_at_fixed_places: "n + 3" not "n + 2" in "i = 0
         while i < n { if i == 8 || i == 12 || i == 16 { grow 1 }; grow 1; i += 1 }";
+    progress_bar: "m" not "m - 1" in "assume n <= k; assume k >= 1; filled = div(n * m, k); grow filled";
+    percentages: "100 * n" not "99 * n" in "assume k >= 1; i = 0
+        while i < n { i += 1; havoc part in 0..=k; share = div(100 * part, k); grow share }";
     any_radix: "8" not "7" in "input byte: 0..=255; local v: 0..=255; assume k >= 2; v = byte
         while v > 0 { grow 1; v = div(v, k) }";
     guard_in_a_havoc: "n" not "n - 1" in "left = n; count = 0
