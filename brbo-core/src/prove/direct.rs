@@ -36,7 +36,8 @@ pub fn prove(flow: &Flow, shape: &Shape, power: Power, budget: &Budget) -> Limit
 /// The gate for every proof. A certificate that fails is a fault of the search, and proves nothing.
 pub fn accepted(certificate: &Certificate, system: &System) -> bool {
     let verdict = certificate.check(system);
-    debug_assert_eq!(verdict, Ok(()), "in\n{}", system.program());
+    #[cfg(test)]
+    assert_eq!(verdict, Ok(()), "in\n{}", system.program());
     verdict.is_ok()
 }
 

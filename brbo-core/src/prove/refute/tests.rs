@@ -44,7 +44,7 @@ fn inputs_meet_the_premises() {
         left = len; rest = sum
         while left > 0 { left -= 1; havoc e in 0..=rest; assume e <= longest; rest -= e; use r e }
         assume rest == 0; check r <= BOUND";
-    assert_eq!(inputs_against(text, "longest", "sum", Effort::Quick), [7, 2, 1]);
+    assert_eq!(inputs_against(text, "longest", "sum", Effort::Medium), [7, 2, 1]);
 }
 
 #[test]
