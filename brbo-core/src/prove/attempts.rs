@@ -7,7 +7,7 @@ use super::direct::{self, Power};
 use super::ghosts::{Counted, quotas, remainders, rounds};
 use super::refute::{self, Effort};
 use super::system::{Flow, Shape};
-use super::{Options, Proof, Reason, budget, checks, refine, segments, unmodelled};
+use super::{Options, Proof, Reason, budget, checks, refine, relax, segments, unmodelled};
 use crate::decompose::Strategy;
 use crate::ir::{Program, Var};
 
@@ -17,6 +17,7 @@ const MANY_EDGES: usize = 200;
 /// The largest program that is also tried as it was given.
 const MOST_UNSLICED_EDGES: usize = 300;
 
+/// A method that has failed is more reason to doubt a claim than as much work on one that may yet succeed.
 const FAILURE_WEIGHT: u64 = 4;
 
 /// `program` is the slice of `whole`. `is_false` is asked now and then, with the work spent so far.
@@ -49,8 +50,8 @@ struct Attempts<'b> {
 impl Attempts<'_> {
     fn run_all(&mut self, whole: &Program, program: &Program) -> ControlFlow<Limited<Proof>> {
         let polynomial = checks(program).any(|check| check.bound.degree() > 1);
-        let relaxed = polynomial.then(|| refine::without_type_limits(program)).flatten();
-        if let Some(blind) = refine::without_tests(relaxed.as_ref().unwrap_or(program)) {
+        let relaxed = polynomial.then(|| relax::without_type_limits(program)).flatten();
+        if let Some(blind) = relax::without_tests(relaxed.as_ref().unwrap_or(program)) {
             self.run(|budget| {
                 direct::prove(&Flow::new(&blind, &[]), &Shape::default(), Power::Narrow, budget)
             })?;
@@ -98,7 +99,6 @@ impl Attempts<'_> {
 
     /// Gives a method half of what is left, so that it cannot starve those after it.
     fn run(&mut self, method: impl FnOnce(&Budget) -> Limited<Option<Proof>>) -> ControlFlow<Limited<Proof>> {
-        // One failure is more reason for doubt than as much work on a method that may yet succeed.
         if (self.is_false)(self.budget.spent().saturating_mul(FAILURE_WEIGHT)) {
             return ControlFlow::Break(Err(Reason::NoProof));
         }

@@ -11,7 +11,7 @@ use super::invariants::Analysis;
 use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
 use super::system::{Flow, Shape, System};
-use super::{Bound, Options, Reason, Stop, budget, refine, refute, with_checks};
+use super::{Bound, Options, Reason, Stop, budget, refine, refute, relax, with_checks};
 use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId, Var, is_wide, simplify};
 
 /// How many finer shapes get a chance to improve on a bound.
@@ -33,7 +33,7 @@ pub fn best_bound(program: &Program, allowed: &[Var], options: &Options) -> Resu
     // Most functions of a crate are asked about, so a failure has to be cheap.
     let budget = Budget::new(budget(&sliced, options).left() / 2, options.deadline);
     // `n * n` tells more than `256 * n`, so the limits of types are a last resort.
-    let relaxed = refine::without_type_limits(&sliced);
+    let relaxed = relax::without_type_limits(&sliced);
     let mut bounds =
         relaxed.iter().chain([&sliced]).map(|program| search(&Flow::new(program, &inputs), &inputs, &budget));
     match bounds.find_map(Result::transpose).transpose() {

@@ -17,6 +17,7 @@ mod polyhedron;
 mod potential;
 mod refine;
 pub mod refute;
+mod relax;
 mod segments;
 mod system;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::direct::{self, MOST_DEGREE, Power};
 use super::invariants::Analysis;
 use super::potential::{Goal, Potential, Reach, Space, Synthesis};
 use super::system::{End, Flow, Meter, Shape, System};
-use super::{Bound, Method, Proof, checks, describe, refine, with_checks};
+use super::{Bound, Method, Proof, checks, describe, refine, relax, with_checks};
 use crate::decompose::{self, Plan, Strategy};
 use crate::ir::{Check, Command, Expr, Int, Poly, Program, Resource, Side, Var};
 
@@ -38,7 +38,7 @@ pub fn prove(program: &Program, strategy: Strategy, budget: &Budget) -> Limited<
     }
     let upper = on(Side::Upper);
     let single = matches!(plan.groups.as_slice(), [group] if group.reset == program.entry);
-    let relaxed = refine::without_type_limits(&upper);
+    let relaxed = relax::without_type_limits(&upper);
     let mut proofs =
         relaxed.iter().chain([&upper]).map(|program| decomposed(program, plan.clone(), strategy, budget));
     match proofs.find_map(Result::transpose).transpose()? {

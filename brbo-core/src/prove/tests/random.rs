@@ -3,11 +3,11 @@
 use fastrand::Rng;
 
 use crate::decompose::Strategy;
-use crate::ir::{Effect, Int, Machine, Program, random};
+use crate::ir::{Effect, Int, Machine, Program, random, simplify};
 use crate::prove::budget::Budget;
 use crate::prove::direct::{self, Power};
 use crate::prove::system::{Flow, Shape};
-use crate::prove::{refine, segments};
+use crate::prove::{Options, attempts, refine, segments};
 
 fn breaks(program: &Program, rng: &mut Rng) -> bool {
     (0..60).any(|_| {
@@ -18,11 +18,11 @@ fn breaks(program: &Program, rng: &mut Rng) -> bool {
     })
 }
 
-/// One way to prove, picked at random. The program is not sliced, so that all of it is put to the test.
+/// One way to prove, picked at random. Most leave the program unsliced, so that all of it is put to the test.
 fn proves(program: &Program, rng: &mut Rng) -> bool {
     let budget = Budget::new(2_000_000, None);
     let flow = Flow::new(program, &[]);
-    let proof = match rng.u8(..6) {
+    let proof = match rng.u8(..7) {
         0 => segments::prove(program, [Strategy::WorstCase, Strategy::Selective][rng.usize(..2)], &budget),
         1 => direct::prove(&flow, &Shape::default(), Power::Narrow, &budget),
         2 => direct::prove(
@@ -31,6 +31,10 @@ fn proves(program: &Program, rng: &mut Rng) -> bool {
             Power::Narrow,
             &budget,
         ),
+        3 => {
+            let options = Options { frugal: true, ..Options::default() };
+            attempts::prove(program, &simplify(program), &options, &|spent| spent > 1_000_000)
+        }
         _ => refine::shapes(&flow, &budget).and_then(|shapes| {
             direct::prove(&flow, &shapes[rng.usize(..shapes.len())], Power::Wide, &budget)
         }),
