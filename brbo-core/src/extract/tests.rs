@@ -161,3 +161,26 @@ fn an_exponent_is_a_small_constant() {
     let text = refusal("const E: u32 = 1000;\n#[bound(m <= n.pow(E))]\nfn f(n: u8) { let m = n; }");
     assert!(text.contains("`E` is not a known number from 0 to 256"), "{text}");
 }
+
+#[test]
+fn a_callees_claims_end_where_it_hands_its_borrow_on() {
+    assert_labels(
+        "#[bound(trusted, at_exit(v.len() <= 0))]
+        fn plain(v: &mut Vec<u8>, log: impl Fn()) -> Result<(), other::Error> { other::clear(v) }
+        #[bound(trusted, at_exit(v.len() <= 0))]
+        fn in_error(v: &mut Vec<u8>) -> Result<(), Box<dyn FnOnce() + '_>> { other::clear(v) }
+        #[bound(trusted, at_exit(v.len() <= 0))]
+        fn to_callback<'a>(v: &'a mut Vec<u8>, keep: impl FnOnce(&'a mut Vec<u8>)) { v.clear(); keep(v) }
+
+        #[bound(at_exit(a.len() <= 0))] // holds
+        #[bound(at_exit(b.len() <= 0))] // fails
+        #[bound(at_exit(c.len() <= 0))] // fails
+        fn f(a: &mut Vec<u8>, b: &mut Vec<u8>, c: &mut Vec<u8>) {
+            let _ = plain(a, || {});
+            if let Err(later) = in_error(b) { later() }
+            let mut kept = None;
+            to_callback(c, |c| kept = Some(c));
+            kept.unwrap().push(0);
+        }",
+    );
+}

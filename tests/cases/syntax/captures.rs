@@ -120,3 +120,11 @@ pub fn macro_borrows_an_element(rows: &mut Vec<Vec<u8>>) {
     let borrowing!(row) = rows[0];
     row.push(1);
 }
+
+#[bound(a.len() + b.len() <= 2)] // fails: the closure still holds `a`
+pub fn sum_with_a_moved_buffer() {
+    let (mut a, mut b) = (Vec::new(), Vec::new());
+    let mut fill = move || a.extend([1, 2]);
+    fill();
+    b.push(1);
+}

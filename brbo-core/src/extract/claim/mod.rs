@@ -3,6 +3,7 @@
 mod bound;
 mod entry;
 mod gauge;
+mod outlive;
 mod plan;
 mod precondition;
 mod summary;

@@ -88,11 +88,7 @@ impl<'a> Extractor<'a> {
                 due.try_for_each(|promise| this.keep(promise, &entry, &parameters, &result))
             })?;
         }
-        let borrowing = arguments.iter().filter(|argument| argument.borrows()).count();
-        let stores_borrow = |argument: &Value| {
-            matches!(argument, Value::Mut(_)) && self.may_borrow(&self.type_of(argument).arg(0))
-        };
-        if self.may_borrow(&output) || borrowing > 1 && arguments.iter().any(stores_borrow) {
+        if self.may_outlive_call(function, &arguments, &output) {
             // A borrow may outlive the call, and the claims end with it.
             arguments.iter().try_for_each(|argument| self.escape_to(argument, origin))?;
         }
@@ -172,25 +168,5 @@ impl<'a> Extractor<'a> {
             Value::Mut(place) => place.targets.iter().any(|target| self.reaches_closure(&self.peek(target))),
             _ => matches!(part, Value::Callable(_)),
         })
-    }
-
-    /// Whether a value of this type could hold a `&mut`.
-    fn may_borrow(&self, ty: &Ty) -> bool {
-        match ty {
-            // Error types come from other crates all the time, and only a lifetime lets one borrow.
-            Ty::Compound(Shape::Enum(EnumKind::Result), args)
-                if args[1] == Ty::Unknown || args[1].peeled().opaque().is_some() =>
-            {
-                self.may_borrow(&args[0])
-            }
-            Ty::Shared(_) => false,
-            Ty::Unknown | Ty::Mut(_) | Ty::Pointer | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _) => true,
-            Ty::Seq(_, elem, _) => self.may_borrow(elem),
-            Ty::Compound(_, args) => {
-                ty.adt().is_some_and(|id| self.sources[id].generics.lifetimes().next().is_some())
-                    || args.iter().any(|arg| self.may_borrow(arg))
-            }
-            _ => false,
-        }
     }
 }

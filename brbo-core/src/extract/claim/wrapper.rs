@@ -4,11 +4,17 @@ use syn::{Expr, Stmt};
 
 use crate::extract::prelude::*;
 use crate::extract::syntax::{bare, member_name, plain_name};
+use crate::source::Owner;
 
 impl Extractor<'_> {
     /// The fields in a `len` whose body is `self.a.b.len()`, or else in a `deref` whose body is `&self.a.b`.
     pub fn wrapped_buffer(&self, id: AdtId) -> Option<Vec<String>> {
         let has_len = self.impls_with(id, "len").next().is_some();
+        let is_default =
+            |&id: &FnId| matches!(self.sources[id].owner, Owner::Trait(_)) && self.sources[id].body.is_some();
+        if !has_len && self.sources.associated_functions("len").iter().any(is_default) {
+            return None;
+        }
         let name = if has_len { "len" } else { "deref" };
         let mut blocks = self.impls_with(id, name);
         let block = blocks

@@ -88,6 +88,12 @@ impl<'a> Extractor<'a> {
             let CellInfo { name, immutable, .. } = self.cells[cell.0].clone();
             // What a reference points to is watched through the original.
             if !immutable && plan.watched().any(|watched| *watched == *name) {
+                if plan.counts_moves() {
+                    return self.give_up(
+                        format!("`{name}` is moved into a closure, where it cannot be counted in a sum"),
+                        "let the closure borrow it, or declare it inside",
+                    );
+                }
                 let alias = self.new_cell(CellInfo::default(), Place::from(cell).into());
                 self.watch(&name, alias, false)?;
             }
