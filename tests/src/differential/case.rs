@@ -36,7 +36,7 @@ impl Case {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut depth = 0;
-        for line in self.without_probes("f").lines().map(str::trim) {
+        for line in self.without_probes("f").lines().map(str::trim).filter(|line| !line.is_empty()) {
             let indent = 4 * usize::try_from(depth - isize::from(line.starts_with('}'))).unwrap_or(0);
             writeln!(f, "{:indent$}{line}", "")?;
             depth += opened(line);

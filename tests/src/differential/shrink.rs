@@ -1,11 +1,17 @@
 //! Cuts a faulty function down, one statement or block at a time.
 
-use super::case::opened;
+use std::ops::Range;
+
+use syn::spanned::Spanned;
+use syn::visit::Visit;
+
 use super::judge::Kind;
 use super::{Case, Effort, Fault, Tester};
 
 /// Enough claims to hit the same mistake again after a cut has changed the sizes.
-const CLAIMS: usize = 16;
+const CLAIMS: usize = 8;
+/// Cuts for each run of rustc. The deepest come first, and are also the quickest to check.
+const CUTS: usize = 4;
 
 impl Tester {
     /// A fault of the same kind in a function from which no more can be cut.
@@ -14,8 +20,12 @@ impl Tester {
         let effort = Effort { claims: CLAIMS, infer, ..self.effort };
         // Each further try at a slow claim would cost the whole time limit.
         while fault.kind != Kind::Slow {
-            let found = self.test_with(&cuts(&fault.case), seed, effort).faults.into_iter();
-            match found.filter(|other| other.kind == fault.kind).min_by_key(|other| other.case.0.len()) {
+            let mut cuts = cuts(&fault.case);
+            cuts.sort_by_key(|cut| cut.0.len());
+            let same_fault = |cuts| {
+                self.test_with(cuts, seed, effort).faults.into_iter().find(|other| other.kind == fault.kind)
+            };
+            match cuts.chunks(CUTS).find_map(same_fault) {
                 Some(smaller) => fault = smaller,
                 None => break,
             }
@@ -24,24 +34,46 @@ impl Tester {
     }
 }
 
-/// The function without one statement, or with one block's contents in place of the block. Some do not compile.
+/// The function without one statement, or with the contents of one of its blocks in its place. Some do not compile.
 fn cuts(case: &Case) -> Vec<Case> {
-    let lines: Vec<&str> = case.0.lines().collect();
-    let mut cuts = Vec::new();
-    for first in 1..lines.len().saturating_sub(1) {
-        let mut depth = 0;
-        let closes = |&line: &usize| {
-            depth += opened(lines[line]);
-            depth <= 0
-        };
-        let Some(last) = (first..lines.len()).find(closes).filter(|_| !lines[first].starts_with('}')) else {
-            continue;
-        };
-        let (before, after) = (&lines[..first], &lines[last + 1..]);
-        cuts.push(Case([before, after].concat().join("\n")));
-        if last > first + 1 {
-            cuts.push(Case([before, &lines[first + 1..last], after].concat().join("\n")));
+    const HEAD: &str = "fn f() ";
+    let text = format!("{HEAD}{}", case.0);
+    let mut finder = Cuts { text: &text, around: Vec::new(), found: Vec::new() };
+    finder.visit_item_fn(&syn::parse_str(&text).expect("rustc has compiled it"));
+    let cut = |(statement, kept): (Range<usize>, &str)| {
+        Case([&text[HEAD.len()..statement.start], kept, &text[statement.end..]].concat())
+    };
+    finder.found.into_iter().map(cut).collect()
+}
+
+struct Cuts<'t> {
+    text: &'t str,
+    /// The statements that are being visited, from the outermost.
+    around: Vec<Range<usize>>,
+    /// A statement, and what takes its place.
+    found: Vec<(Range<usize>, &'t str)>,
+}
+
+impl Visit<'_> for Cuts<'_> {
+    fn visit_block(&mut self, block: &syn::Block) {
+        let braces = block.span().byte_range();
+        let contents = &self.text[braces.start + 1..braces.end - 1];
+        self.found.extend(self.around.last().map(|statement| (statement.clone(), contents)));
+        let mut previous = "";
+        for statement in &block.stmts {
+            let range = statement.span().byte_range();
+            let text = &self.text[range.clone()];
+            // Probes end runs that loop, and one that records a result must stay with the jump after it.
+            if !text.starts_with("see!(")
+                && !previous.starts_with("see!(return ")
+                && !previous.starts_with("see!(exit ")
+            {
+                self.found.push((range.clone(), ""));
+            }
+            self.around.push(range);
+            self.visit_stmt(statement);
+            self.around.pop();
+            previous = text;
         }
     }
-    cuts
 }
