@@ -128,3 +128,28 @@ pub fn sum_with_a_moved_buffer() {
     fill();
     b.push(1);
 }
+
+#[bound(out.len() <= 1)] // holds
+pub fn unknown_code_repoints_a_capture(each: fn(&mut dyn FnMut(&'static str))) {
+    let mut last = "";
+    each(&mut |word| last = word);
+    let out = vec![last];
+}
+
+#[bound(out.len() <= data.len())] // holds
+pub fn parameter_is_no_capture(mut data: &[u8]) {
+    let mut out = Vec::new();
+    let head = |data: &[u8]| data[0];
+    while !data.is_empty() {
+        out.push(head(data));
+        data = &data[1..];
+    }
+}
+
+#[bound(return.len() <= 0)] // fails: the `else` branch has captured "long"
+pub fn shadowed_in_one_branch() -> Vec<u8> {
+    let mut text = "long";
+    let length = |other: Option<&str>| if let Some(text) = other { text.len() } else { text.len() };
+    text = "";
+    vec![0; length(None)]
+}

@@ -104,7 +104,7 @@ impl<'a> Extractor<'a> {
     /// Refuses a call after one of the variables that the closure uses was given a new value.
     pub(super) fn check_captures(&mut self, closure: &Closure<'a>) -> Eval<()> {
         let captures = &closure.captures;
-        let is_used = |target: &&Target| captures.cells.contains(&target.cell) && self.uses(closure, target);
+        let is_used = |target: &&Target| captures.cells.contains(&target.cell) && self.uses(captures, target);
         let since = &self.rebound[captures.checked.get()..];
         match since.iter().filter(|_| !captures.moves).find(is_used) {
             None => Ok(()),
@@ -119,12 +119,8 @@ impl<'a> Extractor<'a> {
     }
 
     /// Whether the closure's text may use this part of a variable.
-    fn uses(&self, closure: &Closure<'a>, target: &Target) -> bool {
-        let Some(uses) = &closure.captures.uses else { return true };
-        let is_hidden = |parameter: &syn::Pat| matches!(parameter, syn::Pat::Ident(name) if closure.frame.bindings.lookup(&Name::of(&name.ident)) == Some(target.cell));
-        if matches!(closure.body, Body::Closure(written) if written.inputs.iter().any(is_hidden)) {
-            return false;
-        }
+    fn uses(&self, captures: &Captures, target: &Target) -> bool {
+        let Some(uses) = &captures.uses else { return true };
         let whole = self.state.cells.get_or_absent(target.cell);
         let elsewhere = |field: &String| {
             self.position_in(whole, field)

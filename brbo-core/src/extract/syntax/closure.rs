@@ -46,7 +46,7 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn closure(&mut self, closure: &'a syn::ExprClosure, want: &Ty) -> Eval {
-        let captures = Captures::new(self, Mentions::in_expr(self, &closure.body), closure.capture.is_some());
+        let captures = Captures::new(self, Mentions::in_closure(self, closure), closure.capture.is_some());
         let hint = want.opaque().and_then(|function| function.output.clone());
         let output = match &closure.output {
             syn::ReturnType::Default => {
@@ -163,12 +163,15 @@ impl<'a> Extractor<'a> {
                 }
                 return Ok(());
             }
+            let rebound = self.rebound.len();
             for target in new {
                 if !forgotten.contains(&target) {
                     self.scramble(&target.clone().into(), origin)?;
                     forgotten.push(target);
                 }
             }
+            // These stand for the closure's own writes, which the trial run has noted.
+            self.rebound.truncate(rebound);
         }
         if closure.frame.own {
             return self.give_up("this closure cannot be followed", "move its body into a function");

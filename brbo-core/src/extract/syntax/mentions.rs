@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{TokenStream, TokenTree};
-use syn::visit::Visit;
+use syn::visit::{self, Visit};
 
 use super::frame::Entry;
 use super::{member_name, plain_name};
@@ -15,13 +15,15 @@ pub struct Mentions<'e, 'a> {
     extractor: &'e Extractor<'a>,
     /// Each variable, with the field that follows it if one does.
     uses: BTreeSet<Use>,
+    /// The names that the code itself has bound around the point being visited.
+    bound: Vec<Name>,
     /// It calls a macro whose body may name more.
     everything: bool,
 }
 
 impl<'e, 'a> Mentions<'e, 'a> {
-    pub fn in_expr(extractor: &'e Extractor<'a>, expr: &syn::Expr) -> Self {
-        Self::found_by(extractor, |mentions| mentions.visit_expr(expr))
+    pub fn in_closure(extractor: &'e Extractor<'a>, closure: &syn::ExprClosure) -> Self {
+        Self::found_by(extractor, |mentions| mentions.visit_expr_closure(closure))
     }
 
     pub fn in_block(extractor: &'e Extractor<'a>, block: &syn::Block) -> Self {
@@ -33,9 +35,23 @@ impl<'e, 'a> Mentions<'e, 'a> {
     }
 
     fn found_by(extractor: &'e Extractor<'a>, search: impl FnOnce(&mut Self)) -> Self {
-        let mut mentions = Mentions { extractor, uses: BTreeSet::new(), everything: false };
+        let mut mentions =
+            Mentions { extractor, uses: BTreeSet::new(), bound: Vec::new(), everything: false };
         search(&mut mentions);
         mentions
+    }
+
+    fn add(&mut self, name: Name, field: Option<String>) {
+        if !self.bound.contains(&name) {
+            self.uses.insert((name.text, field));
+        }
+    }
+
+    /// Ends the bindings that `visit` makes.
+    fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = self.bound.len();
+        visit(self);
+        self.bound.truncate(outer);
     }
 
     fn add_tokens(&mut self, tokens: TokenStream) {
@@ -43,15 +59,17 @@ impl<'e, 'a> Mentions<'e, 'a> {
         for token in tokens {
             match &token {
                 TokenTree::Group(group) => self.add_tokens(group.stream()),
-                TokenTree::Ident(ident) => _ = self.uses.insert((Name::of(ident).text, None)),
+                TokenTree::Ident(ident) => self.add(Name::of(ident), None),
                 TokenTree::Literal(literal) => {
-                    let text = literal.to_string();
+                    previous = None;
+                    let syn::Lit::Str(literal) = syn::Lit::new(literal.clone()) else { continue };
+                    let (text, marks) = (literal.value(), Name::marks_of(&literal));
                     let placeholders = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-                    self.uses.extend(
-                        placeholders
-                            .flat_map(|inside| inside.split(|c: char| !c.is_alphanumeric() && c != '_'))
-                            .map(|name| (name.to_owned(), None)),
-                    );
+                    for word in placeholders
+                        .flat_map(|inside| inside.split(|c: char| !c.is_alphanumeric() && c != '_'))
+                    {
+                        self.add(Name { text: word.to_owned(), marks: marks.clone() }, None);
+                    }
                 }
                 TokenTree::Punct(bang) => {
                     let is_call = bang.as_char() == '!'
@@ -93,14 +111,65 @@ impl<'e, 'a> Mentions<'e, 'a> {
 
 impl Visit<'_> for Mentions<'_, '_> {
     fn visit_path(&mut self, path: &syn::Path) {
-        self.uses.extend(path.get_ident().map(|ident| (Name::of(ident).text, None)));
+        path.get_ident().into_iter().for_each(|ident| self.add(Name::of(ident), None));
     }
 
     fn visit_expr_field(&mut self, field: &syn::ExprField) {
         match plain_name(&field.base) {
-            Some(name) => _ = self.uses.insert((name.text, Some(member_name(&field.member)))),
+            Some(name) => self.add(name, Some(member_name(&field.member))),
             None => self.visit_expr(&field.base),
         }
+    }
+
+    fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
+        self.bound.push(Name::of(&binding.ident));
+        visit::visit_pat_ident(self, binding);
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        local.init.iter().for_each(|init| self.visit_local_init(init));
+        self.visit_pat(&local.pat);
+    }
+
+    fn visit_expr_let(&mut self, test: &syn::ExprLet) {
+        self.visit_expr(&test.expr);
+        self.visit_pat(&test.pat);
+    }
+
+    fn visit_expr_for_loop(&mut self, looped: &syn::ExprForLoop) {
+        self.visit_expr(&looped.expr);
+        self.scoped(|this| {
+            this.visit_pat(&looped.pat);
+            this.visit_block(&looped.body);
+        });
+    }
+
+    fn visit_expr_if(&mut self, branch: &syn::ExprIf) {
+        self.scoped(|this| {
+            this.visit_expr(&branch.cond);
+            this.visit_block(&branch.then_branch);
+        });
+        branch.else_branch.iter().for_each(|(_, otherwise)| self.visit_expr(otherwise));
+    }
+
+    fn visit_expr_while(&mut self, looped: &syn::ExprWhile) {
+        self.scoped(|this| visit::visit_expr_while(this, looped));
+    }
+
+    fn visit_expr_closure(&mut self, closure: &syn::ExprClosure) {
+        self.scoped(|this| visit::visit_expr_closure(this, closure));
+    }
+
+    fn visit_arm(&mut self, arm: &syn::Arm) {
+        self.scoped(|this| visit::visit_arm(this, arm));
+    }
+
+    fn visit_block(&mut self, block: &syn::Block) {
+        self.scoped(|this| visit::visit_block(this, block));
+    }
+
+    fn visit_item(&mut self, item: &syn::Item) {
+        self.scoped(|this| visit::visit_item(this, item));
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
