@@ -2,8 +2,11 @@
 //! queue for the sources leaves its core to another.
 
 use std::collections::VecDeque;
+use std::io;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 pub struct Cores(Mutex<State>);
 
@@ -19,11 +22,19 @@ impl Drop for Core<'_> {
 struct State {
     free: usize,
     waiting: VecDeque<SyncSender<()>>,
+    /// For how long some core was free, up to `noted`.
+    idle: Duration,
+    noted: Instant,
 }
 
 impl Cores {
     pub fn new(count: usize) -> Self {
-        Cores(Mutex::new(State { free: count, waiting: VecDeque::new() }))
+        Cores(Mutex::new(State {
+            free: count,
+            waiting: VecDeque::new(),
+            idle: Duration::ZERO,
+            noted: Instant::now(),
+        }))
     }
 
     /// Waits for a core, behind those who asked earlier.
@@ -44,6 +55,11 @@ impl Cores {
         let result = idle();
         self.wait(VecDeque::push_back);
         result
+    }
+
+    /// For how long some core has been free.
+    pub fn idle_time(&self) -> Duration {
+        self.lock().idle
     }
 
     fn give_back(&self) {
@@ -67,6 +83,21 @@ impl Cores {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = Instant::now();
+        let passed = now - std::mem::replace(&mut state.noted, now);
+        if state.free > 0 {
+            state.idle += passed;
+        }
+        state
     }
+}
+
+/// Starts a thread. It has no core until it takes one.
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    stack: usize,
+    body: impl FnOnce() -> T + Send + 'scope,
+) -> io::Result<thread::ScopedJoinHandle<'scope, T>> {
+    thread::Builder::new().name("brbo".into()).stack_size(stack).spawn_scoped(scope, body)
 }

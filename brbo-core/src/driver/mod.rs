@@ -3,10 +3,12 @@
 
 mod attempt;
 mod cores;
+mod keepers;
 mod memo;
 mod options;
 mod session;
 mod settle;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 

@@ -10,9 +10,9 @@ use crate::source::{CrateConfig, Files, LoadError, Sources};
 /// The code to analyse.
 #[derive(Clone, Copy)]
 pub struct Project<'a> {
-    crates: &'a [CrateConfig],
-    root: usize,
-    files: &'a dyn Files,
+    pub(super) crates: &'a [CrateConfig],
+    pub(super) root: usize,
+    pub(super) files: &'a dyn Files,
 }
 
 impl<'a> Project<'a> {

@@ -1,5 +1,4 @@
-//! Threads. Syntax trees cannot leave the thread that parsed them, so one thread keeps the [`Sources`] and
-//! the workers take turns to borrow it. Each worker holds one claim's program at a time, which bounds memory.
+//! Tasks, each with its own deadline and cost. A worker holds one claim's program at a time, which bounds memory.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -9,10 +8,11 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::cores::Cores;
+use super::cores::{Cores, spawn};
+use super::keepers::{self, Job};
 use super::settle::Ledger;
 use super::{Options, Project};
-use crate::source::{LoadError, STACK_SIZE, Sources};
+use crate::source::{LoadError, Sources};
 
 /// Untouched stack costs no memory.
 const WORKER_STACK: usize = 64 << 20;
@@ -21,40 +21,20 @@ const WORKER_STACK: usize = 64 << 20;
 /// extraction is slow. Each thread more holds memory.
 const SPARE_TASKS: usize = 2;
 
-type Job = Box<dyn FnOnce(&Sources) + Send>;
-
 /// Loads `project` and runs `body` with access to it.
 pub fn run<T>(
     project: &Project,
     options: &Options,
     body: impl FnOnce(&Session) -> T,
 ) -> Result<T, LoadError> {
-    let (jobs, inbox) = mpsc::channel::<Job>();
-    let (report_load, load) = mpsc::channel();
-    let cores = &Cores::new(options.jobs.get());
-    thread::scope(|scope| {
-        let keeper = spawn(scope, STACK_SIZE, move || match project.load() {
-            Ok(sources) => {
-                let _ = report_load.send(Ok(()));
-                while let Ok(first) = inbox.recv() {
-                    let _core = cores.take_next();
-                    std::iter::once(first).chain(inbox.try_iter()).for_each(|job| job(&sources));
-                }
-            }
-            Err(error) => drop(report_load.send(Err(error))),
-        });
-        match load.recv() {
-            Ok(loaded) => loaded?,
-            Err(_) => keeper.join().unwrap_or_else(|panic| resume_unwind(panic)),
-        }
-        let shared = Shared { options, jobs, cores, ledger: Ledger::default() };
-        Ok(body(&Session::new(&shared)))
+    keepers::serve(project, options, |jobs, cores| {
+        body(&Session::new(&Shared { options, jobs, cores, ledger: Ledger::default() }))
     })
 }
 
 struct Shared<'a> {
     options: &'a Options<'a>,
-    jobs: mpsc::Sender<Job>,
+    jobs: crossbeam_channel::Sender<Job>,
     cores: &'a Cores,
     ledger: Ledger,
 }
@@ -150,7 +130,7 @@ impl<'a> Session<'a> {
         self.cost.set(self.cost.get() + cost);
     }
 
-    /// Runs `job` on the thread that keeps the sources. Every other worker may be waiting, so never prove in it.
+    /// Runs `job` on a thread that keeps the sources. Every other worker may be waiting, so never prove in it.
     pub fn with<T: Send + 'static>(&self, job: impl FnOnce(&Sources) -> T + Send + 'static) -> T {
         let (reply, answer) = mpsc::sync_channel(1);
         let asked = Instant::now();
@@ -195,7 +175,8 @@ impl<'a> Session<'a> {
         let jobs = shared.options.jobs.get();
         let workers = if jobs == 1 { 1 } else { jobs.saturating_add(SPARE_TASKS) }.min(items.len());
         let mut results: Vec<_> = thread::scope(|scope| {
-            let workers: Vec<_> = (0..workers).map(|_| spawn(scope, WORKER_STACK, work)).collect();
+            let workers: Vec<_> = (0..workers).map_while(|_| spawn(scope, WORKER_STACK, work).ok()).collect();
+            assert!(items.is_empty() || !workers.is_empty(), "the system cannot start a thread");
             workers
                 .into_iter()
                 .flat_map(|worker| worker.join().unwrap_or_else(|panic| resume_unwind(panic)))
@@ -220,13 +201,4 @@ impl Shared<'_> {
             waited: session.waited.get(),
         }
     }
-}
-
-fn spawn<'scope, T: Send + 'scope>(
-    scope: &'scope thread::Scope<'scope, '_>,
-    stack: usize,
-    body: impl FnOnce() -> T + Send + 'scope,
-) -> thread::ScopedJoinHandle<'scope, T> {
-    let builder = thread::Builder::new().name("brbo".into()).stack_size(stack);
-    builder.spawn_scoped(scope, body).expect("the system can start a thread")
 }

@@ -1,14 +1,18 @@
 //! The parts of the driver that the command line cannot reach. `tests/` covers the rest.
 
+use std::collections::HashSet;
+use std::io;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
-use super::{Decision, Options, Subject, session};
+use super::{Decision, Options, Project, Subject, session};
 use crate::check::testing::{assert_labels, ir, verdicts, with_project};
 use crate::report::Verdict;
+use crate::source::Files;
 
 const RECURSIVE: &str = "
     #[bound(return.len() <= n)] // holds
@@ -78,6 +82,44 @@ fn a_panic_fails_its_own_claim_and_no_other() {
     let [a, b] = check(false).try_into().unwrap();
     assert!(!a.verdict.passes() && b.verdict.passes(), "{a:?} {b:?}");
     assert!(format!("{:?}", a.diagnostics).contains("a question's kind"), "{a:?}");
+}
+
+/// Has one more function each time that it is read.
+struct Growing(AtomicUsize);
+
+impl Files for Growing {
+    fn read(&self, _: &Path) -> io::Result<String> {
+        Ok((0..=self.0.fetch_add(1, SeqCst)).map(|number| format!("fn f{number}() {{}}")).collect())
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}
+
+#[test]
+fn a_queue_for_the_sources_gets_a_second_copy_of_the_same_text() {
+    let look = |session: &session::Session, (): &()| {
+        session.with(|sources| {
+            std::thread::sleep(Duration::from_millis(2));
+            (std::thread::current().id(), sources.functions().count())
+        })
+    };
+    let until_two_answer = |session: &session::Session| {
+        let mut answers = HashSet::new();
+        for _ in 0..1000 {
+            answers.extend(session.map(&[(); 10], look).into_iter().map(|done| done.result.unwrap()));
+            if answers.len() > 1 {
+                break;
+            }
+        }
+        Vec::from_iter(answers.into_iter().map(|(_, functions)| functions))
+    };
+    let options = Options { jobs: NonZeroUsize::new(2).unwrap(), ..Options::default() };
+    let files = &Growing(AtomicUsize::new(0));
+    let counts =
+        with_project("", |project| session::run(&Project { files, ..*project }, &options, until_two_answer));
+    assert_eq!(counts.unwrap(), [1, 1]);
 }
 
 #[test]

@@ -123,7 +123,7 @@ const PARTIAL_GLOBS: [(&str, &str); 4] = [
 ];
 
 fn has(words: &str, name: &str) -> bool {
-    words.split(' ').any(|word| word == name)
+    words.as_bytes().split(|&byte| byte == b' ').any(|word| word == name.as_bytes())
 }
 
 fn item(module: &str, name: &str) -> Vec<String> {

@@ -81,17 +81,18 @@ pub fn tenfold(workloads: &Workloads) -> String {
 }
 
 pub fn cores(workloads: &Workloads) -> String {
-    let cases = workloads.large();
-    let [one, two] = ["-j 1", "-j 2"].map(|jobs| best(&cases.project, jobs, |measured| measured.wall));
-    let mut table = Table::new(["claims", "one core", "two cores"]);
-    table.row([cases.labels.len().to_string(), time(one), time(two)]);
-    let (mut targets, speedup) = (Targets::new(), one.div_duration_f64(two));
-    targets.row(
-        "speed-up",
-        format!("at least {LEAST_SPEEDUP}×"),
-        format!("{speedup:.2}×"),
-        speedup >= LEAST_SPEEDUP,
-    );
+    let (mut table, mut targets) = (Table::new(["claims", "one core", "two cores"]), Targets::new());
+    for (kind, cases) in [("true", workloads.large()), ("true and false", &workloads.all_cases().0)] {
+        let [one, two] = ["-j 1", "-j 2"].map(|jobs| best(&cases.project, jobs, |measured| measured.wall));
+        let (claims, speedup) = (cases.labels.len(), one.div_duration_f64(two));
+        table.row([format!("{claims} {kind}"), time(one), time(two)]);
+        targets.row(
+            format!("speed-up on {claims} claims"),
+            format!("at least {LEAST_SPEEDUP}×"),
+            format!("{speedup:.2}×"),
+            speedup >= LEAST_SPEEDUP,
+        );
+    }
     format!("{table}\n{targets}")
 }
 
