@@ -1,12 +1,13 @@
 //! One try at one claim, taking the claims that it leans on as given.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 use super::session::Session;
 use crate::extract::{self, Assumption, Calls, Extraction, Goal, Premise, Unsupported};
 use crate::prove::{Outcome, Proof};
 use crate::report::wording::Failure;
-use crate::source::{ClaimId, FnId, Location};
+use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
 
 /// What to decide. Unlike [`Goal`], it holds no syntax and so can cross threads.
@@ -52,7 +53,7 @@ pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<C
     let (failure, recursive, callees_have_claims) = match try_with(Calls::Inline) {
         Ok((Decision::Failed(failure), found)) => (failure, found.recursive, found.inlined_claims),
         Ok((decision, _)) => return decision,
-        Err(unsupported) => (Failure::Unsupported { cause: unsupported, calls: Vec::new() }, false, true),
+        Err(failure) => (failure, false, true),
     };
     let refuted = matches!(failure, Failure::Refuted(_));
     if matches!(failure, Failure::Vacuous(_)) || refuted && !recursive {
@@ -107,10 +108,13 @@ fn contradiction<'a>(session: &Session, extraction: &'a Extraction) -> Option<&'
 }
 
 impl Session<'_> {
-    pub fn extract(&self, subject: &Subject, options: extract::Options) -> Result<Extraction, Unsupported> {
-        let subject = subject.clone();
-        self.with(move |sources| match subject {
-            Subject::Claim(id) => extract::extract(sources, &Goal::Claim(id), &options),
+    pub fn extract(&self, subject: &Subject, options: extract::Options) -> Result<Extraction, Failure> {
+        let (subject, time_left) = (subject.clone(), self.time_left());
+        let run = move |sources: &Sources, goal: &Goal| {
+            extract::extract(sources, goal, &options, Instant::now().checked_add(time_left))
+        };
+        let extraction = self.with(move |sources| match subject {
+            Subject::Claim(id) => run(sources, &Goal::Claim(id)),
             Subject::Draft { function, claim: text, beside } => {
                 let parsed = text.parse::<spec::Attribute>().ok();
                 let claim =
@@ -120,8 +124,12 @@ impl Session<'_> {
                         help: String::new(),
                     })?;
                 let requires = beside.map_or(&[][..], |id| &sources.claim(id).0.requires);
-                extract::extract(sources, &Goal::Draft { function, claim: &claim, requires }, &options)
+                run(sources, &Goal::Draft { function, claim: &claim, requires })
             }
+        });
+        extraction.map_err(|cause| match self.is_out_of_time() {
+            true => Failure::TimedOut(self.options().timeout),
+            false => Failure::Unsupported { cause, calls: Vec::new() },
         })
     }
 }

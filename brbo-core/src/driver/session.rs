@@ -116,6 +116,10 @@ impl<'a> Session<'a> {
         (self.started + self.waited.get()).checked_add(self.allowance.get())
     }
 
+    pub(super) fn time_left(&self) -> Duration {
+        self.allowance.get().saturating_sub(self.elapsed())
+    }
+
     /// Counts the time that an earlier task took on the same claim against this one's limit.
     pub fn continue_after(&self, earlier: Cost) {
         self.allowance.set(self.allowance.get().saturating_sub(earlier.time));

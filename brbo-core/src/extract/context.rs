@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+use std::time::Instant;
 
 use proc_macro2::Span;
 use typed_arena::Arena;
@@ -16,6 +17,8 @@ use crate::source::Sources;
 
 /// Steps of evaluation for one claim, trial runs included.
 const MAX_STEPS: usize = 600_000;
+/// Steps between looks at the clock.
+const CLOCK_PERIOD: usize = 64;
 /// Expressions inside one another, through calls too. It keeps the stack within [`crate::source::STACK_SIZE`].
 const MAX_DEPTH: usize = 4_500;
 /// Variables and temporaries that exist at once. Every branch copies the list of them.
@@ -74,6 +77,7 @@ pub struct Extractor<'a> {
     pub notes: Notes,
     pub caches: Caches<'a>,
     pub steps: usize,
+    pub deadline: Option<Instant>,
     depth: usize,
     /// How many copies of the code being run unrolling has made.
     pub copies: usize,
@@ -116,6 +120,7 @@ impl<'a> Extractor<'a> {
             notes: Notes::default(),
             caches: Caches::default(),
             steps: 0,
+            deadline: None,
             depth: 0,
             copies: 1,
             call_deadline: None,
@@ -129,6 +134,9 @@ impl<'a> Extractor<'a> {
                 format!("following this function takes more than the limit of {MAX_STEPS} steps"),
                 SPLIT_UP,
             );
+        }
+        if self.steps.is_multiple_of(CLOCK_PERIOD) && self.deadline.is_some_and(|end| Instant::now() >= end) {
+            return self.give_up("following this function takes more than the time limit", SPLIT_UP);
         }
         if self.call_deadline.is_some_and(|deadline| self.steps > deadline) { self.decline() } else { Ok(()) }
     }

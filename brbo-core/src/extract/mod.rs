@@ -13,14 +13,20 @@ mod syntax;
 mod tests;
 
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 use crate::ir::{Node, Program, Var};
 use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
 use context::Extractor;
 
-/// The program that is safe only if the claim holds.
-pub fn extract(sources: &Sources, goal: &Goal, options: &Options) -> Result<Extraction, Unsupported> {
+/// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
+pub fn extract(
+    sources: &Sources,
+    goal: &Goal,
+    options: &Options,
+    deadline: Option<Instant>,
+) -> Result<Extraction, Unsupported> {
     let (function, claim, requires) = match *goal {
         Goal::Claim(id) => {
             let (attribute, claim) = sources.claim(id);
@@ -30,6 +36,7 @@ pub fn extract(sources: &Sources, goal: &Goal, options: &Options) -> Result<Extr
     };
     let arena = typed_arena::Arena::new();
     let mut extractor = Extractor::new(sources, options, &arena, function);
+    extractor.deadline = deadline;
     extractor.run(Some(claim), requires)?;
     Ok(extractor.into_extraction())
 }

@@ -52,8 +52,7 @@ impl Quest {
     /// The program for this size, with checks whose bounds mean nothing.
     pub fn extract(&self, session: &Session) -> Result<Extraction, Failure> {
         let options = extract::Options { all_inputs: true, ..Default::default() };
-        let extraction = session.extract(&self.draft(self.claim("0")), options);
-        extraction.map_err(|cause| Failure::Unsupported { cause, calls: Vec::new() })
+        session.extract(&self.draft(self.claim("0")), options)
     }
 
     pub fn pursue(&self, session: &Session, extraction: &Extraction) -> Result<Inferred, Failure> {

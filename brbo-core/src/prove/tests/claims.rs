@@ -126,6 +126,7 @@ claims! {
     progress_bar: "m" not "m - 1" in "assume n <= k; assume k >= 1; filled = div(n * m, k); grow filled";
     percentages: "100 * n" not "99 * n" in "assume k >= 1; i = 0
         while i < n { i += 1; havoc part in 0..=k; share = div(100 * part, k); grow share }";
+    rounding_down_by_any_divisor: "up" not "up - 1" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); grow down";
     any_radix: "8" not "7" in "input byte: 0..=255; local v: 0..=255; assume k >= 2; v = byte
         while v > 0 { grow 1; v = div(v, k) }";
     guard_in_a_havoc: "n" not "n - 1" in "left = n; count = 0

@@ -1,16 +1,15 @@
 //! A symbolic state along one loop-free path, and what each command does to it.
 
+mod division;
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Flow, Shape};
 use crate::ir::{Atom, Edge, Expr, Havoc, Int, Poly, Range, Relation, Var};
-use crate::prove::algebra::{
-    HalfSpace, Substitution, complement, divide, eliminate, factorings, shifted, solve_for, substitute,
-    varying_terms,
-};
+use crate::prove::algebra::{HalfSpace, Substitution, complement, eliminate, shifted, solve_for, substitute};
 
 /// A value that is larger than this in degree, terms or bits is forgotten.
 const MOST_DEGREE: usize = 8;
@@ -233,60 +232,6 @@ impl Path {
             }
         }
         cases
-    }
-
-    fn divide(self, flow: &Flow, shape: &Shape, dividend: &Poly, divisor: &Poly, fresh: Var) -> Cases {
-        let (a, b, q) = (self.value(dividend), self.value(divisor), Poly::from(fresh));
-        if let Some([.., known]) = self.quotients.iter().find(|[x, y, _]| *x == a && *y == b).cloned() {
-            return smallvec![(self, known)];
-        }
-        if let Some(b) = b.as_constant().filter(|b| *b > Int::ZERO)
-            && varying_terms(&a).iter().all(|(_, factor)| (factor % &b).is_zero())
-        {
-            return smallvec![(self, divide(&a, &b))];
-        }
-        let undefined = self.clone().assume(flow, &-&b).map(|path| (path, q.clone()));
-        let remainder = &a - &b * &q;
-        let mut facts = vec![&b - 1, &b - 1 - &remainder, remainder];
-        if self.interval(flow, &a).lo.is_some_and(|lo| lo >= Int::ZERO) {
-            facts.push(q.clone());
-            let least = self.interval(flow, &b).lo.map_or(Int::ONE, |lo| lo.max(Int::ONE));
-            facts.extend((b.degree() > 0).then(|| &a - &q * least));
-        }
-        let mut defined = Vec::from_iter(self.assume_all(flow, &facts));
-        // `part * scale / whole` is at most `scale` if `part` is at most `whole`.
-        for (part, scale) in factorings(&a).into_iter().filter(|_| shape.quotients && b.degree() > 0) {
-            let cases =
-                [vec![&b - &part, scale.clone(), &scale - &q], vec![&part - &b - 1], vec![-&scale - 1]];
-            let split = |path: &Path| cases.clone().map(|facts| path.clone().assume_all(flow, &facts));
-            defined = defined.iter().flat_map(split).flatten().collect();
-        }
-        defined.iter_mut().for_each(|path| path.quotients.push([a.clone(), b.clone(), q.clone()]));
-        defined.into_iter().map(|path| (path, q.clone())).chain(undefined).collect()
-    }
-
-    fn wrap(self, flow: &Flow, value: &Poly, [lo, hi]: [&Int; 2], fresh: Var) -> Cases {
-        let (value, modulus) = (self.value(value), hi - lo + Int::ONE);
-        if modulus <= Int::ZERO {
-            return smallvec![(self, fresh.into())];
-        }
-        if let Some(value) = value.as_constant() {
-            return smallvec![(self, Poly::from(lo + (value - lo).rem_euclid(&modulus)))];
-        }
-        let within = |poly: &Poly| [poly - lo.clone(), -poly + hi.clone()];
-        let inside = self.clone().assume_all(flow, &within(&value)).map(|path| (path, value.clone()));
-        let result = Poly::from(fresh);
-        let outside = [(&value - hi.clone(), &value - &result), (-&value + lo.clone(), &result - &value)];
-        let outside = outside.into_iter().filter_map(|(excess, moved)| {
-            let path = self.clone().assume(flow, &(&excess - 1))?;
-            let mut facts = within(&result).to_vec();
-            facts.push(&moved - modulus.clone());
-            if path.interval(flow, &excess).hi.is_some_and(|most| most <= modulus) {
-                facts.push(-moved + modulus.clone());
-            }
-            Some((path.assume_all(flow, &facts)?, result.clone()))
-        });
-        inside.into_iter().chain(outside).collect()
     }
 
     fn interval(&self, flow: &Flow, poly: &Poly) -> Range {
