@@ -61,8 +61,10 @@ impl Path {
         });
         // The larger dividend has no smaller a quotient.
         let earlier = self.quotients.iter().filter(|[_, divisor, _]| divisor == b).take(MOST_COMPARED);
-        let orders =
-            earlier.map(|[other, _, known]| vec![vec![a - other, q - known], vec![other - a - 1, known - q]]);
+        let orders = earlier.map(|[other, _, known]| {
+            let (gap, rise) = (a - other, q - known);
+            vec![vec![&gap - 1, rise.clone()], vec![-&gap - 1, -&rise], vec![-&gap, gap, -&rise, rise]]
+        });
         ratios.chain(orders).collect()
     }
 

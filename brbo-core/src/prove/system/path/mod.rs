@@ -5,7 +5,7 @@ mod division;
 use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{Flow, Shape};
 use crate::ir::{Atom, Edge, Expr, Havoc, Int, Poly, Range, Relation, Var};
