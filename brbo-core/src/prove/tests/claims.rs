@@ -116,6 +116,11 @@ claims! {
         while i < n { i += 1; grow 1; column += 1; if column == k { grow 1; grow 1; column = 0 } }";
     batches: "up" not "down" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); len = 0; i = 0
         while i < n { i += 1; len += 1; if len >= k { grow 1; len = 0 } }; if len > 0 { grow 1 }";
+    exact_batches: "up" not "down" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); len = 0; i = 0
+        while i < n { i += 1; len += 1; if len == k { use r 1; len = 0 } }; if len > 0 { use r 1 }
+        check r >= BOUND; check r <= BOUND";
+    fewest_batches: "down" not "up" in "assume k >= 1; up = div(n + k - 1, k); down = div(n, k); len = 0; i = 0
+        while i < n { i += 1; len += 1; if len == k { use r 1; len = 0 } }; check r >= BOUND";
     one_more_than_the_steps: "steps + 1" not "steps" in "assume k >= 1; steps = div(n, k); i = 0
         while i <= n { i += k; grow 1 }";
     bits_then_padding: "8 * up" not "8 * up - 1" in "up = div(n + 4, 5); bits = 0; len = 0; i = 0

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::parse;
-use crate::ir::{Command, Effect, Int, Machine, Program};
+use crate::ir::{Command, Effect, Int, Machine, Program, Side};
 use crate::prove::ghosts::{quotas, remainders, rounds};
 
 /// A loop that tests a remainder. Only its inputs decide what it does.
@@ -20,7 +20,8 @@ fn periodic(rng: &mut Rng) -> Program {
             i += 1; {}; q = div({dividend}, {divisor}); {}
             if {remainder} {} {} {{ use r 1; {} }}
             use r 8 * ({remainder}); x += 1; check r <= most
-        }}",
+        }}
+        check r >= most",
         pick(&["2", "k"]),
         pick(&["0", "-5", "n"]),
         pick(&changes),
@@ -31,14 +32,15 @@ fn periodic(rng: &mut Rng) -> Program {
     ))
 }
 
-/// The total and the bound at each check, on all the ways that runs on these inputs can go.
-fn checked(program: &Program, inputs: [i32; 2]) -> BTreeSet<(Int, Int)> {
+/// By how much each check fails, on all the ways that runs on these inputs can go.
+fn checked(program: &Program, inputs: [i32; 2]) -> BTreeSet<Int> {
     let start = Machine::new(program, |var| inputs.get(var.index()).map_or(7, |&value| value).into());
     let (mut pending, mut seen) = (vec![start], BTreeSet::new());
     while let Some(machine) = pending.pop() {
         for edge in program.edges_from(machine.node) {
             if let Command::Check(check) = program.command(edge) {
-                seen.insert((machine.total(check), machine.evaluate(&check.bound)));
+                let over = machine.total(check) - machine.evaluate(&check.bound);
+                seen.insert(if check.side == Side::Upper { over } else { -over });
             }
             let mut next = machine.clone();
             if next.take(edge, |range| range.nearest(Int::ZERO)) != Effect::Blocked {
@@ -51,7 +53,7 @@ fn checked(program: &Program, inputs: [i32; 2]) -> BTreeSet<(Int, Int)> {
 
 /// Stands in for the prover. It is right about the inputs that the test uses.
 fn is_safe(program: &Program) -> bool {
-    inputs().flat_map(|inputs| checked(program, inputs)).all(|(total, bound)| total <= bound)
+    inputs().flat_map(|inputs| checked(program, inputs)).all(|excess| excess <= Int::ZERO)
 }
 
 fn inputs() -> impl Iterator<Item = [i32; 2]> {
