@@ -9,6 +9,7 @@ use typed_arena::Arena;
 
 use super::claim::{Plan, Survey};
 use super::machine::{Action, Graph, Inputs, LoopMemory, Rereading};
+use super::models::Sweep;
 use super::notes::Notes;
 use super::prelude::*;
 use super::syntax::{Caches, Callable, Coercible, Frame, Parsed};
@@ -61,6 +62,10 @@ pub struct Extractor<'a> {
     pub rereading: Rereading,
     /// The cursor of each input sequence, by its contents.
     pub cursors: BTreeMap<u32, Cell>,
+    /// Each input sequence as it came, likewise.
+    pub input_seqs: BTreeMap<u32, Seq>,
+    /// Outermost first.
+    pub sweeps: Vec<Sweep>,
     /// Whether elements of a generic type have been looked at, by the type's name.
     pub passes: BTreeMap<String, Cell>,
     /// The crate's types that have been seen as a generic type or a trait object.
@@ -109,6 +114,8 @@ impl<'a> Extractor<'a> {
             contents_made: 0,
             rereading: Rereading::default(),
             cursors: BTreeMap::new(),
+            input_seqs: BTreeMap::new(),
+            sweeps: Vec::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
             coercible: Coercible::default(),

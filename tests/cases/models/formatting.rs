@@ -100,3 +100,15 @@ pub fn own_display(tag: &Tag, out: &mut String) -> fmt::Result {
 pub fn address(ip: std::net::Ipv4Addr) -> String {
     ip.to_string()
 }
+
+#[bound(return.len() <= 1 + count / 10)] // holds
+#[bound(return.len() <= 1 + count / 11)] // fails: count = 10
+pub fn digits_of_a_count(count: usize) -> String {
+    count.to_string()
+}
+
+#[bound(requires(count >= 0), return.len() <= 1 + count / 10)] // holds
+#[bound(requires(count > -10 && count < 10), return.len() <= 1)] // fails: count = -1
+pub fn digits_of_a_signed_count(count: i32) -> String {
+    count.to_string()
+}

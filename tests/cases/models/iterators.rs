@@ -305,3 +305,52 @@ pub fn overflowing_hint(n: usize) -> Vec<u8> {
 pub fn collect_whose_type_comes_later(text: &str) -> Vec<Vec<char>> {
     text.lines().map(|line| line.chars().collect()).collect()
 }
+
+#[bound(return.len() == rows.len() * max(rows, |r| r.len()))] // holds
+#[bound(return.len() == sum(rows, |r| r.len()))] // fails: rows = [[], [1]]
+pub fn padded_to_longest(rows: &[Vec<u8>]) -> Vec<u8> {
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    vec![0; rows.len() * width]
+}
+
+#[bound(no_realloc(line))] // holds
+pub fn scratch_for_longest(rows: &[&str]) {
+    let mut line = String::with_capacity(rows.iter().fold(0, |most, row| most.max(row.len())));
+    for row in rows {
+        line.clear();
+        line.push_str(row);
+    }
+}
+
+#[bound(no_realloc(line))] // fails: rows = ["a"]
+pub fn scratch_for_all_but_first(rows: &[&str]) {
+    let mut line = String::with_capacity(rows.iter().skip(1).map(|row| row.len()).max().unwrap_or(0));
+    for row in rows {
+        line.clear();
+        line.push_str(row);
+    }
+}
+
+#[bound(return.len() >= max(rows, |r| r.len()))] // fails: rows = ["a"]
+pub fn longest_after_a_change(mut rows: Vec<String>) -> Vec<u8> {
+    rows[0] = String::new();
+    vec![0; rows.iter().map(String::len).max().unwrap_or(0)]
+}
+
+#[bound(return.len() >= max(names, |(_, v)| v.len()))] // fails: names = {1: "a"}
+pub fn longest_after_a_new_value(mut names: std::collections::BTreeMap<u8, String>) -> Vec<u8> {
+    if let Some(name) = names.get_mut(&1) {
+        name.clear();
+    }
+    vec![0; names.iter().map(|(_, name)| name.len()).max().unwrap_or(0)]
+}
+
+#[bound(return.len() == max(words, |w| w.len()))] // holds
+pub fn longest_word(words: &[String]) -> Option<&String> {
+    words.iter().max_by_key(|word| word.len())
+}
+
+#[bound(return.len() == max(words, |w| w.len()))] // fails: words = ["", "a"]
+pub fn shortest_word(words: &[String]) -> Option<&String> {
+    words.iter().min_by_key(|word| word.len())
+}

@@ -327,7 +327,12 @@ impl Extractor<'_> {
         }
         self.relate_stats(&seq, matches!(source, Source::Input { .. }))?;
         match source {
-            Source::Input { .. } => self.add_cursor(&seq),
+            Source::Input { .. } => {
+                self.add_cursor(&seq);
+                if let Contents::Same(contents) = seq.contents {
+                    self.input_seqs.insert(contents, seq.clone());
+                }
+            }
             Source::Havoc(Some(site)) if self.tracks_capacity && kind.can_grow() => {
                 let mut any = || self.pick_in(at_least(0), Why::Unmodelled(*site));
                 seq.room = Some(Room { guaranteed: any(), asked: any() });

@@ -37,6 +37,9 @@ impl Extractor<'_> {
             },
             ("cmp", "min" | "max", [a, b]) if matches!(a, Value::Int(_)) || matches!(b, Value::Int(_)) => {
                 let (a, b) = (self.integer(a.clone())?, self.integer(b.clone())?);
+                if name == "max" {
+                    self.want_maximum([&a.poly, &b.poly])?;
+                }
                 Ok(Value::int(
                     if name == "min" { self.min(a.poly, b.poly) } else { self.max(a.poly, b.poly) },
                     a.ty.or(b.ty),

@@ -71,7 +71,10 @@ impl Extractor<'_> {
         let natural = self.range_of(&Num { ty, ..num.clone() }).is_natural();
         Ok(match (call.name, other.as_ref().map(|other| &other.poly)) {
             ("min", Some(y)) => int(self.min(x, y)),
-            ("max", Some(y)) => int(self.max(x, y)),
+            ("max", Some(y)) => {
+                self.want_maximum([x, y])?;
+                int(self.max(x, y))
+            }
             ("clamp", Some(lo)) => {
                 let hi = self.integer(call.arg(1)?)?.poly;
                 self.assume(le(lo, &hi))?;

@@ -38,6 +38,7 @@ mod tests;
 pub use arithmetic::Arith;
 pub use compare::Order;
 pub use hints::{argument_hints, receiver_hint};
+pub use iter::Sweep;
 pub use option::success;
 pub use receivers::{
     Method, Receiver, is_trait_method, may_be_standard, receiver_of, receivers_named, takes_self_in_trait,

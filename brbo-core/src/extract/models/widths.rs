@@ -76,7 +76,10 @@ impl Extractor<'_> {
         let is_number = matches!(value, Value::Int(_) | Value::Unknown(Ty::Float(_), _));
         let mut text = match (value, spec.style.as_str()) {
             (Value::Int(num), _) => match self.digits(num, spec) {
-                Some(len) => ascii(len),
+                Some(len) => {
+                    self.limit_digits(&len, num, spec)?;
+                    ascii(len)
+                }
                 None => return Ok(None),
             },
             (Value::Unknown(Ty::Float(bits), _), "" | "?" | "e" | "E") => {
@@ -130,6 +133,15 @@ impl Extractor<'_> {
             };
         }
         Ok(Some(text))
+    }
+
+    /// A number is at least 10 for each digit after its first, so what it counts pays for its digits.
+    fn limit_digits(&mut self, len: &Poly, num: &Num, spec: &Spec<Poly>) -> Eval<()> {
+        if spec.is_plain() && len.as_constant().is_none() {
+            let most = self.select(ge(&num.poly, 0), &num.poly + 10, len * 10);
+            self.assume(le(len * 10, most))?;
+        }
+        Ok(())
     }
 
     /// The length of an integer with its sign and prefix.

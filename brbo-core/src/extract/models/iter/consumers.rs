@@ -36,7 +36,9 @@ impl<'a> Extractor<'a> {
             }
             ("sum" | "product", []) => self.total(place, call),
             ("last" | "max" | "min", [])
-            | ("reduce" | "max_by" | "min_by" | "max_by_key" | "min_by_key", [_]) => self.reduce(place, call),
+            | ("reduce" | "max_by" | "min_by" | "max_by_key" | "min_by_key", [_]) => {
+                self.sweeping(place, |this| this.reduce(place, call))
+            }
             ("partition", [_]) | ("unzip" | "collect", []) => self.collect_pair(place, call),
             _ => self.decline(),
         }
@@ -106,32 +108,50 @@ impl<'a> Extractor<'a> {
     }
 
     fn reduce(&mut self, place: &Place, call: &Call) -> Eval {
+        // The item, and its key if that is a number.
+        let keyed = |this: &mut Self, item: Value| {
+            if !call.name.ends_with("key") {
+                return Ok(Value::tuple([item, Value::unit()]));
+            }
+            let key = this.call_value(&call.arg(0)?, vec![item.clone().shared()])?;
+            Ok(Value::tuple([item, if matches!(key, Value::Int(_)) { key } else { Value::unit() }]))
+        };
         self.optional(|this, empty| {
-            let first = this.next(place, empty)?;
-            let key = |this: &mut Self, item: &Value| {
-                if call.name.ends_with("key") {
-                    this.call_value(&call.arg(0)?, vec![item.clone().shared()]).map(drop)
-                } else {
-                    Ok(())
-                }
-            };
-            key(this, &first)?;
-            this.fold(place, first, &mut |this, best, item| {
-                key(this, &item)?;
-                let (a, b) = (this.referent(&best)?, this.referent(&item)?);
-                let keeps_best = match (call.name, &a, &b) {
-                    ("last", ..) => return Ok(item),
-                    ("reduce", ..) => return this.call_value(&call.arg(0)?, vec![best, item]),
-                    ("max", Value::Int(a), Value::Int(b)) => lt(&b.poly, &a.poly),
-                    ("min", Value::Int(a), Value::Int(b)) => le(&a.poly, &b.poly),
-                    ("max_by" | "min_by", ..) => {
-                        this.call_value(&call.arg(0)?, vec![best.clone().shared(), item.clone().shared()])?;
-                        ge(this.coin(Why::Contents), 1)
-                    }
-                    _ => ge(this.coin(Why::Contents), 1),
-                };
-                this.branch(keeps_best, |_| Ok(best), |_| Ok(item))
-            })
+            let first = this.next(place, empty).and_then(|item| keyed(this, item))?;
+            let best = this.fold(place, first, &mut |this, best, item| {
+                let item = keyed(this, item)?;
+                this.better(call, best, item)
+            })?;
+            best.parts().first().cloned().ok_or(Stop::Declined(None))
         })
+    }
+
+    /// What `reduce` or one of its relatives keeps of two items with their keys.
+    fn better(&mut self, call: &Call, best: Value, next: Value) -> Eval {
+        let ([old, old_key], [new, new_key]) = (best.parts(), next.parts()) else { return self.decline() };
+        let (a, b) = match call.name {
+            "max" | "min" => (self.referent(old)?, self.referent(new)?),
+            _ => (old_key.clone(), new_key.clone()),
+        };
+        let keeps_best = match (call.name, &a, &b) {
+            ("last", ..) => return Ok(next),
+            ("reduce", ..) => {
+                let merged = self.call_value(&call.arg(0)?, vec![old.clone(), new.clone()])?;
+                let merged =
+                    if matches!(merged, Value::Unknown(..)) { self.reassigned(old, merged)? } else { merged };
+                return Ok(best.with_part(0, merged));
+            }
+            ("max" | "max_by_key", Value::Int(a), Value::Int(b)) => {
+                self.want_maximum([&a.poly, &b.poly])?;
+                lt(&b.poly, &a.poly)
+            }
+            ("min" | "min_by_key", Value::Int(a), Value::Int(b)) => le(&a.poly, &b.poly),
+            ("max_by" | "min_by", ..) => {
+                self.call_value(&call.arg(0)?, vec![old.clone().shared(), new.clone().shared()])?;
+                ge(self.coin(Why::Contents), 1)
+            }
+            _ => ge(self.coin(Why::Contents), 1),
+        };
+        self.branch(keeps_best, |_| Ok(best), |_| Ok(next))
     }
 }

@@ -11,11 +11,13 @@ impl Extractor<'_> {
                 let more = this.fresh(&this.type_of(&parts[0]), None)?;
                 this.write(&place.part(0), more)?;
             }
+            this.end_sweep(place)?;
             this.leave(end)
         };
         self.attempt(|this, empty| this.require_element(&left, empty).map(|()| Value::Absent), ended)?;
         let (item, rest) = self.pop(&left, Some(End::Front))?;
         self.write(&place.part(0), rest.into())?;
+        self.swept(place, &item)?;
         Ok(match (how, parts) {
             (Yield::Shared, _) => shared_item(&left, item),
             (Yield::Mut, [_, owner, values_only @ ..]) => {

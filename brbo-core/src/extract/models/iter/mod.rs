@@ -10,8 +10,10 @@ mod reverse;
 mod searches;
 mod sources;
 mod steps;
+mod sweeps;
 
 pub use sources::{any_items, listed};
+pub use sweeps::Sweep;
 
 use super::{Call, Receiver, takes_self_in_trait};
 use crate::extract::prelude::*;
@@ -54,6 +56,10 @@ impl<'a> Extractor<'a> {
 
     /// Runs `body` on each item, then jumps to `end`.
     pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+        self.sweeping(iterator, |this| this.run_rounds(iterator, end, body))
+    }
+
+    fn run_rounds<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
         let value = self.read(iterator)?;
         if is_nest(&value) {
             return self.drive_nested(iterator, end, body);
