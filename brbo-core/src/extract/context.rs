@@ -57,6 +57,10 @@ pub struct Extractor<'a> {
     pub shared_in_place_of_mut: usize,
     /// The writes after which a closure may no longer see a variable as it is, likewise.
     pub rebound: Vec<Target>,
+    /// Every array that has been indexed in place, likewise.
+    pub indexed_arrays: Vec<Target>,
+    /// Whether a buffer with a requested capacity has become an element, which keeps no record of that.
+    pub has_stored_request: bool,
     pub inputs: Inputs,
     pub contents_made: u32,
     pub rereading: Rereading,
@@ -110,6 +114,8 @@ impl<'a> Extractor<'a> {
             borrows_stored: Vec::new(),
             shared_in_place_of_mut: 0,
             rebound: Vec::new(),
+            indexed_arrays: Vec::new(),
+            has_stored_request: false,
             inputs: Inputs::default(),
             contents_made: 0,
             rereading: Rereading::default(),

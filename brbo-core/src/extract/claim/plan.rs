@@ -101,6 +101,10 @@ impl<'a> Plan<'a> {
         self.terms.iter().filter(|_| self.when == When::Always).filter_map(Term::root)
     }
 
+    pub fn bounds_requests(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term.gauge, Gauge::Reserved))
+    }
+
     /// Whether a binding that is moved out of has to count as 0.
     pub fn counts_moves(&self) -> bool {
         self.when == When::Always && self.terms.len() > 1

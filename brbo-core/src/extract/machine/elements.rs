@@ -56,6 +56,8 @@ impl Extractor<'_> {
             } else {
                 item
             };
+        self.has_stored_request |= self.plan.as_ref().is_some_and(|plan| plan.bounds_requests())
+            && item.any(&mut |part| matches!(part, Value::Seq(seq) if !seq.room().asked.is_zero()));
         self.detach(&item)
     }
 
@@ -139,7 +141,15 @@ impl Extractor<'_> {
                 between(bytes.iter().min().copied().unwrap_or(0), bytes.iter().max().copied().unwrap_or(0));
             return Ok(Value::byte(self.pick_in(range, Why::Contents)));
         }
-        let element = self.fresh(&seq.elem, None)?;
+        let origin = if self.has_stored_request {
+            self.unmodelled(
+                "the capacity of a collection's element is not tracked",
+                "put the claim on the variable that the capacity is requested for",
+            )
+        } else {
+            None
+        };
+        let element = self.fresh(&seq.elem, origin)?;
         if let Contents::Items(items) = &seq.contents {
             let mut measures = self.sizes_in(&seq.elem, &Route::new(), 0);
             measures

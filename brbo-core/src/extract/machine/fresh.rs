@@ -158,10 +158,9 @@ impl Extractor<'_> {
             Ty::Mut(inner) => match source {
                 Source::Input { name, .. } => {
                     let value = self.make(inner, source, budget)?;
-                    Place::from(
-                        self.new_cell(CellInfo { name: name.as_str().into(), ..CellInfo::default() }, value),
-                    )
-                    .into()
+                    let info =
+                        CellInfo { name: name.as_str().into(), is_callers: true, ..CellInfo::default() };
+                    Place::from(self.new_cell(info, value)).into()
                 }
                 Source::Havoc(_) if budget.depth > 0 => unknown,
                 Source::Havoc(_) => {

@@ -46,6 +46,8 @@ pub struct CellInfo {
     pub declared: Ty,
     /// It stands for memory that is not tracked.
     pub detached: bool,
+    /// What a `&mut` parameter points to, which the caller can use after the return.
+    pub is_callers: bool,
     /// The sequence that this cell is an element or a slice of, and that follows its changes.
     pub part_of: Option<Lender>,
 }
@@ -194,7 +196,11 @@ impl Extractor<'_> {
             // A closure may have borrowed what the old reference points to.
             self.rebound.push(target.clone());
         }
-        if value.borrows() && !self.keeps_borrows(target) {
+        // A closure that the caller gets runs later, and may hold bindings that the claim names.
+        let is_handed_over = self.cells[target.cell.0].is_callers
+            && self.plan.as_ref().is_some_and(|plan| plan.watched().next().is_some())
+            && !value.callables().is_empty();
+        if is_handed_over || value.borrows() && !self.keeps_borrows(target) {
             value = self.detach(&value)?;
         }
         let root = Target { cell: target.cell, path: Default::default() };

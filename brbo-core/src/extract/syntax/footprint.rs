@@ -29,12 +29,17 @@ pub struct Footprints {
 
 impl Extractor<'_> {
     pub fn footprint(&mut self, callee: &Callee, args: &[Value]) -> Eval<Footprint> {
+        // The trial run only sees writes through a parameter that it knows to be a `&mut`.
+        let parameters = self.parameter_types(callee);
+        let is_hidden = |(arg, ty): (&Value, &Ty)| self.has_fields(arg) && !matches!(ty, Ty::Mut(_));
+        if args.iter().zip(&parameters).any(is_hidden) {
+            return Ok(None);
+        }
         let Footprints { known, pending } = &self.caches.footprints;
         if let Some((_, footprint)) = known.iter().chain(pending).find(|(other, _)| other == callee) {
             return Ok(footprint.clone());
         }
-        let has_fields = |arg: &Value| matches!(self.type_of(arg), Ty::Mut(target) if matches!(*target, Ty::Compound(Shape::Struct(_), _)));
-        if !args.iter().any(has_fields)
+        if !args.iter().any(|arg| self.has_fields(arg))
             || pending.len() == MAX_PENDING
             || self.sources[callee.function].rewritten_by.is_some()
         {
@@ -58,6 +63,10 @@ impl Extractor<'_> {
             self.caches.footprints.known.push((callee.clone(), settled.clone()));
         }
         Ok(settled)
+    }
+
+    fn has_fields(&self, arg: &Value) -> bool {
+        matches!(self.type_of(arg), Ty::Mut(target) if matches!(*target, Ty::Compound(Shape::Struct(_), _)))
     }
 
     fn trial_run(&mut self, callee: &Callee) -> Eval<Option<Vec<Write>>> {

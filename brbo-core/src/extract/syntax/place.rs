@@ -35,8 +35,7 @@ impl<'a> Extractor<'a> {
                 }
             }
             Expr::Index(index) => {
-                let base = self.operand(&index.expr, access, &Ty::Unknown)?;
-                let position = self.eval(&index.index, &Ty::Unknown)?;
+                let (base, position) = self.base_and_position(index, access)?;
                 self.index(base, position, access)
             }
             Expr::Macro(call) => match self.expansion_as_expr(&call.mac) {
@@ -112,11 +111,33 @@ impl<'a> Extractor<'a> {
         Ok(Operand::Value(Value::Unknown(Ty::Unknown, origin)))
     }
 
+    /// The two sides of `base[position]`. The position runs second, and may change the base.
+    fn base_and_position(&mut self, index: &'a syn::ExprIndex, access: Access) -> Eval<(Operand, Value)> {
+        let first_array = self.indexed_arrays.len();
+        let base = self.operand(&index.expr, access, &Ty::Unknown)?;
+        let before = self.load(&base)?;
+        let (arrays, first_write) = (first_array..self.indexed_arrays.len(), self.written.len());
+        let position = self.eval(&index.index, &Ty::Unknown)?;
+        let is_written = |target: &Target| self.written[first_write..].iter().any(|to| to.overlaps(target));
+        let is_repointed = matches!(before, Value::Shared(_) | Value::Mut(_))
+            && matches!(&base, Operand::At(place) if place.targets.iter().any(is_written));
+        // An array's element is only looked up once all the indices have run.
+        let is_array = || matches!(self.type_of(&before).peeled(), Ty::Seq(SeqKind::Array, ..));
+        if self.indexed_arrays[arrays].iter().any(is_written) || is_repointed && is_array() {
+            return self
+                .refuse("this index changes the array that it indexes", "compute it first, in a `let`");
+        }
+        Ok((if is_repointed { Operand::Value(before) } else { base }, position))
+    }
+
     fn index(&mut self, mut base: Operand, position: Value, access: Access) -> Eval<Operand> {
         for _ in 0..MAX_DEREFS {
             let value = self.load(&base)?;
             let mutable = access != Access::Read && !matches!(base, Operand::Frozen(_));
             if let Value::Seq(seq) = &value {
+                if let (SeqKind::Array, Operand::At(place)) = (seq.kind, &base) {
+                    self.indexed_arrays.extend(place.targets.iter().cloned());
+                }
                 let index = |this: &mut Self| {
                     this.insist(|this, fail| this.index_seq(&base, seq, &position, mutable, fail))
                 };
