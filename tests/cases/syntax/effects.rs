@@ -92,3 +92,23 @@ pub fn request_in_an_element(size: usize) {
     pool.push(Vec::with_capacity(size));
     let spare = pool.pop().unwrap();
 }
+
+#[bound(kept.len() + scratch.len() <= 1)] // fails: always
+#[bound(scratch.len() <= 1)] // holds
+pub fn stored_closure_in_a_sum() {
+    let mut kept = Vec::new();
+    let mut jobs: Vec<Box<dyn Fn()>> = Vec::new();
+    jobs.push(Box::new(|| {
+        let scratch = vec![0u8];
+    }));
+    kept.push(0u8);
+    jobs[0]();
+}
+
+#[rustfmt::skip]
+#[bound(return.len() <= 1)] // holds
+#[bound(return.len() <= 0)] // fails: always
+pub fn stray_semicolon() -> Vec<u8> {
+    fn one() -> u8 { 1 };
+    vec![one()]
+}

@@ -65,8 +65,16 @@ impl Extractor<'_> {
                 Ok(self.freeze(inner)?.shared())
             }
             _ => {
-                let ty = self.forgotten_type(value);
+                let (ty, watched) = (self.forgotten_type(value), self.notes.watched.len());
                 self.escape(value)?;
+                if self.notes.watched.len() > watched
+                    && self.plan.as_ref().is_some_and(|plan| plan.counts_moves())
+                {
+                    return self.give_up(
+                        "this closure is stored, so its variables cannot be counted in a sum when it runs",
+                        "keep it in a variable of its own, or bound each name by itself",
+                    );
+                }
                 let origin = self.unmodelled(
                     "a `&mut` borrow or a closure is stored where it cannot be followed",
                     "keep it in a variable of its own",

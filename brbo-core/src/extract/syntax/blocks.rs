@@ -69,6 +69,8 @@ impl<'a> Extractor<'a> {
                     self.at = statement_span(statement);
                     self.local(local, &statements[index + 1..], of_block).map(|()| Value::unit())?
                 }
+                // A stray `;`.
+                Stmt::Expr(syn::Expr::Verbatim(tokens), _) if tokens.is_empty() => Value::unit(),
                 Stmt::Expr(expr, None) if is_last => self.eval(expr, want)?,
                 Stmt::Expr(expr, _) => self.eval(expr, &Ty::Unknown).map(|_| Value::unit())?,
                 Stmt::Macro(call) => {
