@@ -112,3 +112,24 @@ pub fn stray_semicolon() -> Vec<u8> {
     fn one() -> u8 { 1 };
     vec![one()]
 }
+
+#[derive(Copy)]
+struct Halving(usize);
+
+impl Clone for Halving {
+    fn clone(&self) -> Self {
+        Halving(self.0 / 2)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Copied(Halving);
+
+#[derive(Clone)]
+struct Cloned(Halving);
+
+#[bound(return.0.len() <= 1)] // holds
+#[bound(return.1.len() <= 1)] // fails: always
+pub fn derived_clone_of_a_copy_type() -> (Vec<u8>, Vec<u8>) {
+    (vec![0; Cloned(Halving(2)).clone().0.0], vec![0; Copied(Halving(2)).clone().0.0])
+}

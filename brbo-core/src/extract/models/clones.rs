@@ -62,6 +62,13 @@ impl Extractor<'_> {
                         None => self.fresh(&ty, None),
                     }
                 }
+                // Derived together with `Copy`, it may copy the fields instead of running their `clone`.
+                _ if adt_of(value).is_some_and(|id| {
+                    self.derives(id, "Copy") && self.sources[id].generics.type_params().next().is_none()
+                }) && !self.clones_faithfully(&ty) =>
+                {
+                    self.fresh(&ty, None)
+                }
                 _ => {
                     let parts = compound.parts.iter().map(|part| {
                         if matches!(part, Value::Callable(_)) {
