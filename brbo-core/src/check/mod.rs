@@ -65,7 +65,7 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
         Decision::Failed(failure) => {
             let failed: Vec<ClaimId> = settled.let_down_by.iter().copied().collect();
             let failed: Vec<_> =
-                session.with(move |sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
+                session.with(|sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
             let error = failed.iter().fold(failure.diagnostic(heading), wording::let_down_by);
             let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
             session.continue_after(settled.cost);

@@ -1,7 +1,6 @@
 //! One try at one claim, taking the claims that it leans on as given.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Instant;
 
 use super::session::Session;
 use crate::extract::{self, Assumption, Calls, Extraction, Goal, Premise, Unsupported};
@@ -41,7 +40,7 @@ pub struct Proved {
 
 pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<ClaimId>) -> Decision {
     if let &Subject::Claim(id) = subject
-        && session.with(move |sources| sources.claim(id).0.trusted)
+        && session.with(|sources| sources.claim(id).0.trusted)
     {
         return Decision::Trusted;
     }
@@ -109,13 +108,11 @@ fn contradiction<'a>(session: &Session, extraction: &'a Extraction) -> Option<&'
 
 impl Session<'_> {
     pub fn extract(&self, subject: &Subject, options: extract::Options) -> Result<Extraction, Failure> {
-        let (subject, time_left) = (subject.clone(), self.time_left());
-        let run = move |sources: &Sources, goal: &Goal| {
-            extract::extract(sources, goal, &options, Instant::now().checked_add(time_left))
-        };
-        let extraction = self.with(move |sources| match subject {
+        let deadline = self.deadline();
+        let run = |sources: &Sources, goal: &Goal| extract::extract(sources, goal, &options, deadline);
+        let extraction = self.with(|sources| match *subject {
             Subject::Claim(id) => run(sources, &Goal::Claim(id)),
-            Subject::Draft { function, claim: text, beside } => {
+            Subject::Draft { function, claim: ref text, beside } => {
                 let parsed = text.parse::<spec::Attribute>().ok();
                 let claim =
                     parsed.and_then(|mut attribute| attribute.claims.pop()).ok_or_else(|| Unsupported {

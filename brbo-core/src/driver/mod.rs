@@ -2,8 +2,6 @@
 //! Does no I/O.
 
 mod attempt;
-mod cores;
-mod keepers;
 mod memo;
 mod options;
 mod session;
@@ -11,6 +9,7 @@ mod settle;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod workers;
 
 pub use self::attempt::{Decision, Proved, Subject};
 pub use self::memo::Memo;

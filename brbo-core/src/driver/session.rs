@@ -2,24 +2,14 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
-use std::thread;
 use std::time::{Duration, Instant};
 
-use super::cores::{Cores, spawn};
-use super::keepers::{self, Job};
 use super::settle::Ledger;
+use super::workers::{self, Workers};
 use super::{Options, Project};
 use crate::source::{LoadError, Sources};
-
-/// Untouched stack costs no memory.
-const WORKER_STACK: usize = 64 << 20;
-
-/// Tasks under way beyond one for each core. Their programs wait, extracted, for the times when one
-/// extraction is slow. Each thread more holds memory.
-const SPARE_TASKS: usize = 2;
 
 /// Loads `project` and runs `body` with access to it.
 pub fn run<T>(
@@ -27,29 +17,26 @@ pub fn run<T>(
     options: &Options,
     body: impl FnOnce(&Session) -> T,
 ) -> Result<T, LoadError> {
-    keepers::serve(project, options, |jobs, cores| {
-        body(&Session::new(&Shared { options, jobs, cores, ledger: Ledger::default() }))
+    workers::hire(project, options, |workers| {
+        body(&Session::new(&Shared { options, workers, ledger: Ledger::default() }, None))
     })
 }
 
 struct Shared<'a> {
     options: &'a Options<'a>,
-    jobs: crossbeam_channel::Sender<Job>,
-    cores: &'a Cores,
+    workers: &'a Workers<'a>,
     ledger: Ledger,
 }
 
 /// One task's access to the sources and the prover, with its deadline and what it has cost so far.
 pub struct Session<'a> {
     shared: &'a Shared<'a>,
+    /// Those of the worker. `None` outside all tasks.
+    sources: Option<&'a Sources>,
     started: Instant,
-    /// Time spent queueing for the sources or a core, which is not this task's doing.
-    waited: Cell<Duration>,
     /// What is left of the time limit when the task starts.
     allowance: Cell<Duration>,
     cost: Cell<Cost>,
-    /// Whether this is a task of [`Session::map`], which holds a core while it runs.
-    is_task: bool,
 }
 
 /// What a task took.
@@ -77,7 +64,6 @@ impl std::ops::Add for Cost {
 pub struct Done<T> {
     pub result: Result<T, Panic>,
     pub cost: Cost,
-    waited: Duration,
 }
 
 /// The message of a panic that was kept from spreading.
@@ -93,15 +79,9 @@ impl From<Box<dyn Any + Send>> for Panic {
 }
 
 impl<'a> Session<'a> {
-    fn new(shared: &'a Shared<'a>) -> Self {
-        Session {
-            shared,
-            started: Instant::now(),
-            waited: Cell::default(),
-            allowance: Cell::new(shared.options.timeout),
-            cost: Cell::default(),
-            is_task: false,
-        }
+    fn new(shared: &'a Shared<'a>, sources: Option<&'a Sources>) -> Self {
+        let allowance = Cell::new(shared.options.timeout);
+        Session { shared, sources, started: Instant::now(), allowance, cost: Cell::default() }
     }
 
     pub fn options(&self) -> &'a Options<'a> {
@@ -113,11 +93,7 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        (self.started + self.waited.get()).checked_add(self.allowance.get())
-    }
-
-    pub(super) fn time_left(&self) -> Duration {
-        self.allowance.get().saturating_sub(self.elapsed())
+        self.started.checked_add(self.allowance.get())
     }
 
     /// Counts the time that an earlier task took on the same claim against this one's limit.
@@ -125,28 +101,16 @@ impl<'a> Session<'a> {
         self.allowance.set(self.allowance.get().saturating_sub(earlier.time));
     }
 
-    /// The time that this task has taken so far.
-    pub fn elapsed(&self) -> Duration {
-        self.started.elapsed().saturating_sub(self.waited.get())
-    }
-
     pub(super) fn charge(&self, cost: Cost) {
         self.cost.set(self.cost.get() + cost);
     }
 
-    /// Runs `job` on a thread that keeps the sources. Every other worker may be waiting, so never prove in it.
-    pub fn with<T: Send + 'static>(&self, job: impl FnOnce(&Sources) -> T + Send + 'static) -> T {
-        let (reply, answer) = mpsc::sync_channel(1);
-        let asked = Instant::now();
-        let _ = self.shared.jobs.send(Box::new(move |sources| {
-            let started = Instant::now();
-            let result = catch_unwind(AssertUnwindSafe(|| job(sources)));
-            let _ = reply.send((result, started.elapsed()));
-        }));
-        let answer = if self.is_task { self.shared.cores.lend(|| answer.recv()) } else { answer.recv() };
-        let (result, worked) = answer.expect("the sources outlive every session");
-        self.wait(asked.elapsed().saturating_sub(worked));
-        result.unwrap_or_else(|panic| resume_unwind(panic))
+    /// Runs `job` with the sources. What it gives back holds no syntax, so it can go to any thread.
+    pub fn with<T: Send>(&self, job: impl Fn(&Sources) -> T + Sync) -> T {
+        match self.sources {
+            Some(sources) => job(sources),
+            None => self.shared.workers.once(job),
+        }
     }
 
     /// Runs one task for each item, each with its own deadline. Results keep the items' order. The tasks run
@@ -157,52 +121,21 @@ impl<'a> Session<'a> {
         task: impl Fn(&Session, &I) -> T + Sync,
     ) -> Vec<Done<T>> {
         let shared = self.shared;
-        if self.is_task {
-            let done: Vec<_> = items.iter().map(|item| shared.perform(|own| task(own, item))).collect();
-            self.wait(done.iter().map(|done| done.waited).sum());
-            return done;
-        }
-        let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let work = || {
-            let mut results = Vec::new();
-            let _core = shared.cores.take();
-            while let index = next.fetch_add(1, Ordering::Relaxed)
-                && let Some(item) = items.get(index)
-            {
-                results.push((index, shared.perform(|own| task(own, item))));
-                if let Some(progress) = shared.options.progress {
-                    progress(finished.fetch_add(1, Ordering::Relaxed) + 1, items.len());
-                }
-            }
-            results
+        let perform = |sources: &Sources, item: &I| {
+            let session = Session::new(shared, Some(sources));
+            let result = catch_unwind(AssertUnwindSafe(|| task(&session, item))).map_err(Panic::from);
+            Done { cost: Cost { time: session.started.elapsed(), ..session.cost.get() }, result }
         };
-        let jobs = shared.options.jobs.get();
-        let workers = if jobs == 1 { 1 } else { jobs.saturating_add(SPARE_TASKS) }.min(items.len());
-        let mut results: Vec<_> = thread::scope(|scope| {
-            let workers: Vec<_> = (0..workers).map_while(|_| spawn(scope, WORKER_STACK, work).ok()).collect();
-            assert!(items.is_empty() || !workers.is_empty(), "the system cannot start a thread");
-            workers
-                .into_iter()
-                .flat_map(|worker| worker.join().unwrap_or_else(|panic| resume_unwind(panic)))
-                .collect()
-        });
-        results.sort_by_key(|(index, _)| *index);
-        results.into_iter().map(|(_, done)| done).collect()
-    }
-
-    fn wait(&self, time: Duration) {
-        self.waited.set(self.waited.get() + time);
-    }
-}
-
-impl Shared<'_> {
-    fn perform<T>(&self, task: impl FnOnce(&Session) -> T) -> Done<T> {
-        let session = Session { is_task: true, ..Session::new(self) };
-        let result = catch_unwind(AssertUnwindSafe(|| task(&session))).map_err(Panic::from);
-        Done {
-            cost: Cost { time: session.elapsed(), ..session.cost.get() },
-            result,
-            waited: session.waited.get(),
+        if let Some(sources) = self.sources {
+            return items.iter().map(|item| perform(sources, item)).collect();
         }
+        let finished = AtomicUsize::new(0);
+        shared.workers.each(items.len(), |sources, index| {
+            let done = perform(sources, &items[index]);
+            if let Some(progress) = shared.options.progress {
+                progress(finished.fetch_add(1, Ordering::Relaxed) + 1, items.len());
+            }
+            done
+        })
     }
 }

@@ -87,7 +87,7 @@ impl Session<'_> {
         }
         let refused = failed(table);
         let attempts = self.map(&open, |session, &claim| attempt(session, &Subject::Claim(claim), &refused));
-        for (claim, Done { result, cost, .. }) in open.into_iter().zip(attempts) {
+        for (claim, Done { result, cost }) in open.into_iter().zip(attempts) {
             let decision = result.unwrap_or_else(|panic| Decision::Failed(Failure::Crashed(panic.0)));
             let (let_down_by, spent) =
                 table.remove(&claim).map(|old| (old.let_down_by, old.cost)).unwrap_or_default();

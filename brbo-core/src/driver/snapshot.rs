@@ -27,6 +27,11 @@ impl<'a> Snapshot<'a> {
     pub fn of(files: &'a dyn Files) -> Self {
         Snapshot { files, texts: Answers::default(), names: Answers::default() }
     }
+
+    /// How much has been read.
+    pub fn bytes(&self) -> usize {
+        self.texts.lock().unwrap_or_else(PoisonError::into_inner).values().flatten().map(String::len).sum()
+    }
 }
 
 impl Files for Snapshot<'_> {

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
@@ -26,11 +25,11 @@ const RECURSIVE: &str = "
     fn caller() -> Vec<u8> { count(100) }";
 
 #[test]
-fn a_panic_on_either_thread_stays_in_its_task() {
+fn a_panic_stays_in_its_task() {
     let tasks = |session: &session::Session| {
         session.map(&[0, 1, 2, 3], |session, &task| {
             assert_ne!(task, 1, "in the worker");
-            session.with(move |sources| {
+            session.with(|sources| {
                 assert_ne!(task, 2, "beside the sources");
                 sources.claims().count()
             })
@@ -41,30 +40,6 @@ fn a_panic_on_either_thread_stays_in_its_task() {
     assert_eq!((&results[0], &results[3]), (&Ok(2), &Ok(2)));
     assert!(results[1].as_ref().unwrap_err().contains("in the worker"));
     assert!(results[2].as_ref().unwrap_err().contains("beside the sources"));
-}
-
-#[test]
-fn no_more_tasks_work_at_once_than_there_are_jobs() {
-    let (working, most) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
-    let work = {
-        let most = most.clone();
-        move || {
-            most.fetch_max(working.fetch_add(1, SeqCst) + 1, SeqCst);
-            std::thread::sleep(Duration::from_millis(1));
-            working.fetch_sub(1, SeqCst);
-        }
-    };
-    let tasks = |session: &session::Session| {
-        session.map(&[(); 30], |session, ()| {
-            let beside_the_sources = work.clone();
-            session.with(move |_| beside_the_sources());
-            work();
-        })
-    };
-    let options = Options { jobs: NonZeroUsize::new(2).unwrap(), ..Options::default() };
-    let done = with_project(RECURSIVE, |project| session::run(project, &options, tasks)).unwrap();
-    assert!(done.iter().all(|done| done.result.is_ok()));
-    assert!(most.load(SeqCst) <= 2, "{most:?}");
 }
 
 #[test]
@@ -98,7 +73,7 @@ impl Files for Growing {
 }
 
 #[test]
-fn a_queue_for_the_sources_gets_a_second_copy_of_the_same_text() {
+fn a_second_worker_loads_the_same_text() {
     let look = |session: &session::Session, (): &()| {
         session.with(|sources| {
             std::thread::sleep(Duration::from_millis(2));

@@ -75,7 +75,7 @@ pub struct Explanation {
 
 fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
     let id = function.id;
-    let written: Vec<_> = session.with(move |sources| {
+    let written: Vec<_> = session.with(|sources| {
         sources[id]
             .claims
             .iter()
@@ -93,9 +93,9 @@ fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
 }
 
 fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Option<Emit>) -> Explanation {
-    let started = session.elapsed();
+    let started = std::time::Instant::now();
     let decision = session.decide(subject);
-    let cost = Cost { time: session.elapsed().saturating_sub(started), ..Cost::default() };
+    let cost = Cost { time: started.elapsed(), ..Cost::default() };
     let options = match &decision {
         Decision::Proved(proved) => proved.options.clone(),
         _ => Default::default(),

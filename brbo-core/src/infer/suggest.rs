@@ -10,7 +10,7 @@ use crate::spec::{ClaimKind, Op, When};
 
 /// Adds to a failed claim's error the best upper bound that can be proved, or the capacity that is enough.
 pub fn suggest(session: &Session, claim: ClaimId, error: Diagnostic) -> Diagnostic {
-    let Some((quest, remedy)) = session.with(move |sources| ask(sources, claim)) else { return error };
+    let Some((quest, remedy)) = session.with(|sources| ask(sources, claim)) else { return error };
     let Ok(inferred) = quest.extract(session).and_then(|found| quest.pursue(session, &found)) else {
         return error;
     };

@@ -20,7 +20,7 @@ pub struct Surveyed {
 
 pub fn survey(session: &Session, function: &Candidate) -> Vec<Surveyed> {
     let id = function.id;
-    let mut buffers = session.with(move |sources| extract::survey(sources, id));
+    let mut buffers = session.with(|sources| extract::survey(sources, id));
     buffers.sort_by_key(|buffer| buffer.kind == BufferKind::Returned);
     let mut found = Vec::<Surveyed>::new();
     let mut bounded_changes = Vec::new();

@@ -81,9 +81,9 @@ impl FromStr for Edition {
     }
 }
 
-/// The crate's root file could not be read.
+/// The crate's root file could not be read, or no thread could be started to read it.
 #[derive(Debug)]
-pub struct LoadError(pub(super) String);
+pub struct LoadError(pub(crate) String);
 
 impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

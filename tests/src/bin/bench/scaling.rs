@@ -81,11 +81,18 @@ pub fn tenfold(workloads: &Workloads) -> String {
 }
 
 pub fn cores(workloads: &Workloads) -> String {
-    let (mut table, mut targets) = (Table::new(["claims", "one core", "two cores"]), Targets::new());
+    let mut table = Table::new(["claims", "one core", "two cores", "two runs at once", "the machine's gain"]);
+    let mut targets = Targets::new();
     for (kind, cases) in [("true", workloads.large()), ("true and false", &workloads.all_cases().0)] {
-        let [one, two] = ["-j 1", "-j 2"].map(|jobs| best(&cases.project, jobs, |measured| measured.wall));
+        let wall = |jobs| measure::afresh(&cases.project, jobs).wall;
+        // In turns, so that a slow spell of the machine hits each alike.
+        let rounds = (0..RUNS).map(|_| [wall("-j 1"), wall("-j 2"), side_by_side(&cases.project)]);
+        let rounds: Vec<_> = rounds.collect();
+        let [one, two, pair] =
+            [0, 1, 2].map(|at| rounds.iter().map(|round| round[at]).sum::<Duration>() / RUNS as u32);
         let (claims, speedup) = (cases.labels.len(), one.div_duration_f64(two));
-        table.row([format!("{claims} {kind}"), time(one), time(two)]);
+        let ceiling = format!("{:.2}×", 2.0 * one.div_duration_f64(pair));
+        table.row([format!("{claims} {kind}"), time(one), time(two), time(pair), ceiling]);
         targets.row(
             format!("speed-up on {claims} claims"),
             format!("at least {LEAST_SPEEDUP}×"),
@@ -94,6 +101,15 @@ pub fn cores(workloads: &Workloads) -> String {
         );
     }
     format!("{table}\n{targets}")
+}
+
+/// The mean time of two runs on one core each, made at once. They share nothing but the hardware.
+fn side_by_side(project: &Project) -> Duration {
+    let run = || measure::of(&mut project.command("-j 1 --no-cache")).wall;
+    std::thread::scope(|scope| {
+        let other = scope.spawn(run);
+        (run() + other.join().expect("the other run does not panic")) / 2
+    })
 }
 
 pub fn memory(workloads: &Workloads) -> String {
