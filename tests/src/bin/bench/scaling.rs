@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use brbo_tests::Project;
 
-use crate::measure::{self, Measured};
+use crate::measure;
 use crate::page::{Table, Targets, time};
 use crate::workloads::Workloads;
 
-/// Each figure is the best of this many runs.
+/// Runs for each figure about a whole crate, and for each about one claim.
 const RUNS: usize = 3;
+const SHORT_RUNS: usize = 7;
 const SIZES: [usize; 3] = [10, 100, 1000];
 const MOST_FOR_FUNCTIONS: f64 = 11.0;
 const MOST_FOR_STATEMENTS: f64 = 20.0;
@@ -70,11 +71,14 @@ pub fn tenfold(workloads: &Workloads) -> String {
     };
 
     let functions = [&workloads.small(), workloads.large()]
-        .map(|cases| (cases.labels.len(), Some(best(&cases.project, "", |measured| measured.cpu))));
+        .map(|cases| (cases.labels.len(), Some(least_cpu_time(&cases.project))));
     series("claims in a crate", MOST_FOR_FUNCTIONS, &functions);
     for shape in &SHAPES {
-        let points =
-            SIZES.map(|count| (count, time_to_prove(&workloads.library("long", &shape.function(count)))));
+        let projects = SIZES.map(|count| workloads.library(&format!("long-{count}"), &shape.function(count)));
+        // In turns, so that a slow spell of the machine hits each size alike.
+        let rounds: Vec<_> = (0..SHORT_RUNS).map(|_| projects.each_ref().map(time_to_prove)).collect();
+        let best = |at: usize| rounds.iter().map(|round| round[at]).min().flatten();
+        let points: Vec<_> = SIZES.into_iter().enumerate().map(|(at, count)| (count, best(at))).collect();
         series(shape.name, MOST_FOR_STATEMENTS, &points);
     }
     format!("{table}\n{targets}")
@@ -135,14 +139,12 @@ impl Shape {
     }
 }
 
-/// The best time of the project's only claim, unless that is not proved.
+/// The time of the project's only claim, unless that is not proved.
 fn time_to_prove(project: &Project) -> Option<Duration> {
-    (0..RUNS).try_fold(Duration::MAX, |best, _| {
-        let bound = measure::afresh(project, "").run.bounds.remove(0);
-        bound.passes().then(|| best.min(Duration::from_secs_f64(bound.seconds)))
-    })
+    let bound = measure::afresh(project, "").run.bounds.remove(0);
+    bound.passes().then(|| Duration::from_secs_f64(bound.seconds))
 }
 
-fn best(project: &Project, args: &str, figure: impl Fn(&Measured) -> Duration) -> Duration {
-    (0..RUNS).map(|_| figure(&measure::afresh(project, args))).min().expect("there is a run")
+fn least_cpu_time(project: &Project) -> Duration {
+    (0..RUNS).map(|_| measure::afresh(project, "").cpu).min().expect("there is a run")
 }
