@@ -1,5 +1,6 @@
 //! The probes and the main loop of a compiled batch. brbo never sees this file.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::RefCell;
 use std::io::{BufWriter, Write, stdout};
 use std::panic;
@@ -37,6 +38,23 @@ macro_rules! see {
     ($p:expr) => { $crate::runtime::length(concat!("size\t", stringify!($p), ".len()"), $p.len()) };
 }
 
+/// Aborts a function that keeps doubling a buffer where no probe can see it.
+struct Capped;
+
+#[global_allocator]
+static ALLOCATOR: Capped = Capped;
+
+// SAFETY: each request either fails or goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Capped {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if layout.size() > 1 << 28 { std::ptr::null_mut() } else { unsafe { System.alloc(layout) } }
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
 struct Reading {
     gauge: &'static str,
     least: i128,
@@ -66,10 +84,12 @@ pub fn record(gauge: &'static str, value: i128) {
 }
 
 /// Prints the least and the most that each gauge showed in each run. What was seen before a panic counts.
+/// `done` ends each case, and the program's argument is the number of cases to leave out.
 pub fn run(runs: usize, cases: &[(usize, fn(usize))]) {
     panic::set_hook(Box::new(|_| {}));
     let mut out = BufWriter::new(stdout().lock());
-    for &(index, case) in cases {
+    let skipped = std::env::args().nth(1).unwrap().parse().unwrap();
+    for &(index, case) in cases.iter().skip(skipped) {
         for run in 0..runs {
             STEPS.set(0);
             let returned = panic::catch_unwind(|| case(run)).is_ok();
@@ -79,5 +99,6 @@ pub fn run(runs: usize, cases: &[(usize, fn(usize))]) {
                 }
             }
         }
+        writeln!(out, "done").and_then(|()| out.flush()).unwrap();
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use super::inputs::{Inputs, PARAMETERS};
 use super::{Case, data};
@@ -69,14 +69,35 @@ impl Workshop {
             }
             assert!(outcomes.iter().flatten().count() < before, "no case is to blame:\n{errors}");
         }
-        let program = self.target.join("debug").join(&self.name);
-        let output = Command::new(&program).stderr(Stdio::inherit()).output().unwrap();
-        assert!(output.status.success(), "{} ended with {}", program.display(), output.status);
-        for line in String::from_utf8(output.stdout).unwrap().lines() {
+        for line in self.readings().lines() {
             let (index, gauge, reading) = parse(line).unwrap_or_else(|| panic!("not a reading: {line}"));
             outcomes[index].as_mut().unwrap().entry(gauge).or_default().push(reading);
         }
         outcomes
+    }
+
+    /// Runs the compiled batch. A case that aborts it, for want of memory, gives no readings.
+    fn readings(&self) -> String {
+        let program = self.target.join("debug").join(&self.name);
+        let (mut readings, mut finished) = (String::new(), 0);
+        loop {
+            let output = Command::new(&program).arg(finished.to_string()).output().unwrap();
+            let [stdout, stderr] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+            for case in stdout.split_inclusive("done\n").filter_map(|case| case.strip_suffix("done\n")) {
+                readings += case;
+                finished += 1;
+            }
+            if output.status.success() {
+                return readings;
+            }
+            assert!(
+                stderr.contains("memory allocation"),
+                "{} ended with {}\n{stderr}",
+                program.display(),
+                output.status
+            );
+            finished += 1;
+        }
     }
 
     fn compile(&self, source: &str) -> Result<(), String> {
