@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::compiler::Compilation;
 use crate::source::Files;
 
 pub struct Snapshot<'a> {
@@ -50,6 +51,10 @@ impl Files for Snapshot<'_> {
 
     fn compiled(&self) -> &[PathBuf] {
         self.files.compiled()
+    }
+
+    fn compilation(&self, index: usize) -> Option<Compilation> {
+        self.files.compilation(index)
     }
 }
 

@@ -36,6 +36,9 @@ pub struct Finding {
     pub verdict: Verdict,
     /// What the proof takes for granted, through other claims too.
     pub assumptions: Vec<Assumption>,
+    /// Whether rustc's own answers confirmed how each function in the proof was read.
+    #[serde(default)]
+    pub confirmed: bool,
     /// An error if the claim does not pass, and any warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
     /// The time spent deciding the claim.

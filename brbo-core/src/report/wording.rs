@@ -30,6 +30,7 @@ impl Heading {
             location,
             verdict,
             assumptions: Vec::new(),
+            confirmed: false,
             diagnostics,
             seconds: 0.0,
             cached: false,

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::{fmt, io};
 
 use super::Cfg;
+use crate::compiler::Compilation;
 
 /// Where source text comes from.
 pub trait Files: Sync {
@@ -22,6 +23,12 @@ pub trait Files: Sync {
     /// another crate's macro leads to then fails, where it would not have been seen.
     fn compiled(&self) -> &[PathBuf] {
         &[]
+    }
+
+    /// How rustc compiled the crate at this index in the project's list. Without that, brbo works out types and
+    /// callees by itself, and no proof is [confirmed](crate::Finding::confirmed).
+    fn compilation(&self, _index: usize) -> Option<Compilation> {
+        None
     }
 }
 

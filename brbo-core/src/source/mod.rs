@@ -28,6 +28,7 @@ pub use location::{Location, Position};
 pub use macros::{Budget as MacroBudget, MacroCall};
 pub use names::{Def, Namespace};
 
+use crate::compiler::Compilation;
 use crate::spec;
 
 /// The stack that a thread needs to load and walk any source within [`MAX_NESTING`].
@@ -113,6 +114,10 @@ impl Sources {
 
     pub fn edition(&self, scope: ScopeId) -> Edition {
         self[self[scope].krate].edition
+    }
+
+    pub fn compilation(&self, scope: ScopeId) -> Option<&Compilation> {
+        self[self[scope].krate].compilation.as_ref()
     }
 
     pub fn may_wrap_literals(&self, scope: ScopeId) -> bool {

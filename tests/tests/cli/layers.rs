@@ -6,8 +6,9 @@ use std::path::Path;
 use brbo_tests::{entries, repository};
 
 /// Each may use those before it.
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "spec",
+    "compiler",
     "source",
     "ir",
     "extract",

@@ -29,12 +29,16 @@ use super::{
     AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImportId, LoadError, Location, ScopeId, Sources,
     Stored,
 };
+use crate::compiler::Compilation;
 
 pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Sources, LoadError> {
     let mut loader = Loader {
         sources: Sources {
             root: CrateId::new(root),
-            crates: configs.iter().map(new_crate).collect(),
+            crates: (0..)
+                .zip(configs)
+                .map(|(index, config)| new_crate(config, files.compilation(index)))
+                .collect(),
             ..Sources::default()
         },
         configs,
@@ -57,7 +61,7 @@ pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<S
     Ok(loader.sources)
 }
 
-fn new_crate(config: &CrateConfig) -> Crate {
+fn new_crate(config: &CrateConfig, compilation: Option<Compilation>) -> Crate {
     let standard = ["std", "core", "alloc"].map(|name| (name.to_owned(), Def::Std(Vec::new())));
     let dependencies = config.dependencies.iter().map(|dependency| {
         (dependency.name.replace('-', "_"), Def::Foreign(vec![dependency.package.replace('-', "_")]))
@@ -66,6 +70,7 @@ fn new_crate(config: &CrateConfig) -> Crate {
     Crate {
         edition: config.edition,
         cfg: config.cfg.clone(),
+        compilation,
         root: None,
         no_std: false,
         may_wrap_literals: false,

@@ -14,6 +14,7 @@ use resolve::Viewer;
 use super::hygiene::{self, Tag};
 use super::macros::{MacroId, Textual};
 use super::{AdtId, AliasId, Cfg, ConstId, CrateId, Edition, FnId, ImportId, ScopeId, Sources, TraitId};
+use crate::compiler::Compilation;
 
 /// The package that defines `bound` and `assume!`. What it exports is known without its source.
 pub const BRBO_MACROS: &str = "brbo_macros";
@@ -127,6 +128,7 @@ impl Meaning {
 pub struct Crate {
     pub edition: Edition,
     pub cfg: Cfg,
+    pub compilation: Option<Compilation>,
     /// `None` until the crate is loaded.
     pub root: Option<ScopeId>,
     pub no_std: bool,

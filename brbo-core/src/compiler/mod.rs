@@ -1,0 +1,44 @@
+//! What rustc said about a crate. Only this module knows the form of its output, which is no stable interface.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// How rustc really compiled one crate.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// The directory that rustc ran in. The file names in its dump are relative to this.
+    pub directory: PathBuf,
+    /// Whether arithmetic overflow panics. `None` is taken for yes.
+    pub overflow_checks: Option<bool>,
+    /// The version of each dependency, by the name that the code uses for it.
+    pub versions: BTreeMap<String, String>,
+    /// The types and callees that rustc chose. Without them, proofs get an `unconfirmed` warning.
+    pub dump: Option<Arc<dyn MirDump>>,
+}
+
+/// The files that rustc wrote when it was given [`Compilation::dump_arguments`].
+pub trait MirDump: Send + Sync {
+    /// The name of each file, without its folder.
+    fn names(&self) -> Vec<String>;
+
+    /// The text of one file.
+    ///
+    /// # Errors
+    /// If it cannot be read.
+    fn read(&self, name: &str) -> io::Result<String>;
+}
+
+impl Compilation {
+    /// The arguments that make rustc write its answers into `folder`. A stable rustc needs `RUSTC_BOOTSTRAP=1` for
+    /// them, and then `-Zallow-features=` too. It must not compile incrementally, since it leaves out what it reuses.
+    pub fn dump_arguments(folder: &Path) -> Vec<OsString> {
+        let mut destination = OsString::from("-Zdump-mir-dir=");
+        destination.push(folder);
+        let switches = ["-Zdump-mir=built", "-Zmir-include-spans=on", "-Ztrim-diagnostic-paths=no"];
+        switches.into_iter().map(OsString::from).chain([destination]).collect()
+    }
+}
