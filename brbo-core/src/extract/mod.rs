@@ -2,13 +2,10 @@
 //!
 //! There are no types from the compiler here, so the rule is: understand it or forget it.
 
-mod claim;
-mod context;
 mod domain;
+mod eval;
 mod machine;
 mod models;
-mod notes;
-mod syntax;
 #[cfg(test)]
 mod tests;
 
@@ -18,7 +15,8 @@ use std::time::Instant;
 use crate::ir::{Node, Program, Var};
 use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
-use context::Extractor;
+use crate::typing::{Env, Types};
+use eval::{Extractor, Survey};
 
 /// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
 pub fn extract(
@@ -34,21 +32,22 @@ pub fn extract(
         }
         Goal::Draft { function, claim, requires } => (function, claim, requires),
     };
-    let arena = typed_arena::Arena::new();
-    let mut extractor = Extractor::new(sources, options, &arena, function);
+    let (arena, types) = (typed_arena::Arena::new(), Types::new(sources, eval::evaluate_in_type));
+    let mut extractor = Extractor::start(&types, options, &arena, Env::plain(sources[function].scope));
     extractor.deadline = deadline;
-    extractor.run(Some(claim), requires)?;
+    extractor.run(function, Some(claim), requires)?;
     Ok(extractor.into_extraction())
 }
 
 /// The buffers that a function grows, as far as it can be followed.
 pub fn survey(sources: &Sources, function: FnId) -> Vec<Buffer> {
     let (arena, options) = (typed_arena::Arena::new(), Options::default());
-    let mut extractor = Extractor::new(sources, &options, &arena, function);
-    extractor.survey = Some(claim::Survey::default());
+    let types = Types::new(sources, eval::evaluate_in_type);
+    let mut extractor = Extractor::start(&types, &options, &arena, Env::plain(sources[function].scope));
+    extractor.host.survey = Some(Survey::default());
     // What was seen before a construct that cannot be followed is still worth listing.
-    let _ = extractor.run(None, &[]);
-    extractor.survey.map(claim::Survey::into_buffers).unwrap_or_default()
+    let _ = extractor.run(function, None, &[]);
+    extractor.host.survey.map(Survey::into_buffers).unwrap_or_default()
 }
 
 pub enum Goal<'a> {
@@ -179,10 +178,10 @@ pub enum BufferKind {
 /// What nearly every file of this stage needs.
 mod prelude {
     pub(super) use super::SiteKind;
-    pub(super) use super::context::Extractor;
     pub(super) use super::domain::*;
-    pub(super) use super::machine::{Arrival, CellInfo, End, Eval, Exit, Question, State, Stop, reached};
-    pub(super) use super::notes::Why;
+    pub(super) use super::machine::{
+        Arrival, CellInfo, End, Eval, Exit, Host, Machine, Question, State, Stop, Why, reached,
+    };
     pub(super) use crate::ir::{Atom, Cause, Expr, Int, Poly, Range, Role, SiteId, Var};
     pub(super) use crate::source::{AdtId, FnId, Name};
 }

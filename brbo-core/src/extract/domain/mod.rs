@@ -1,15 +1,16 @@
-//! What extraction knows of types and values. Plain data: nothing here emits IR or reads syntax.
+//! What extraction knows of values. Plain data: nothing here emits IR or reads syntax.
 
-mod iter;
 mod measure;
 mod seq;
 mod shorthand;
-mod ty;
 mod value;
 
-pub use iter::*;
 pub use measure::*;
 pub use seq::*;
 pub use shorthand::*;
-pub use ty::*;
 pub use value::*;
+
+pub use crate::typing::{
+    Cut, EnumKind, Fit, Generics, IntTy, IterKind, Opaque, OpaqueKind, SeqKind, Shape, Ty, Yield,
+};
+pub use crate::typing::{ERR, NONE, OK, SOME};

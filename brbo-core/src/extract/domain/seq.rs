@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Stat, Ty, Value};
+use super::{SeqKind, Stat, Ty, Value};
 use crate::ir::Poly;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,27 +49,6 @@ pub struct Room {
     pub asked: Poly,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SeqKind {
-    Slice,
-    Array,
-    Vec,
-    Str,
-    String,
-    Deque,
-    List,
-    Heap,
-    Set,
-    Map,
-    Bytes,
-    BytesMut,
-    SmallVec,
-    ArrayVec,
-    Heapless,
-    ArrayString,
-    HeaplessString,
-}
-
 impl Contents {
     /// The contents with a name that these are the end of, and where in them these start.
     pub fn position(&self) -> Option<(u32, Poly)> {
@@ -77,62 +56,6 @@ impl Contents {
             Contents::Same(contents) => Some((*contents, Poly::ZERO)),
             Contents::Suffix(contents, offset) => Some((*contents, offset.clone())),
             _ => None,
-        }
-    }
-}
-
-impl SeqKind {
-    pub fn is_text(self) -> bool {
-        matches!(self, SeqKind::Str | SeqKind::String | SeqKind::ArrayString | SeqKind::HeaplessString)
-    }
-
-    /// Of the `bytes` crate.
-    pub fn is_bytes(self) -> bool {
-        matches!(self, SeqKind::Bytes | SeqKind::BytesMut)
-    }
-
-    pub fn is_keyed(self) -> bool {
-        matches!(self, SeqKind::Set | SeqKind::Map)
-    }
-
-    pub fn can_grow(self) -> bool {
-        !matches!(self, SeqKind::Slice | SeqKind::Array | SeqKind::Str)
-    }
-
-    pub fn has_extent(self) -> bool {
-        matches!(
-            self,
-            SeqKind::Array
-                | SeqKind::ArrayVec
-                | SeqKind::Heapless
-                | SeqKind::ArrayString
-                | SeqKind::HeaplessString
-        )
-    }
-
-    /// What it dereferences or unsizes to.
-    pub fn borrowed(self) -> Option<SeqKind> {
-        match self {
-            _ if self.is_text() => Some(SeqKind::Str),
-            SeqKind::Deque | SeqKind::List | SeqKind::Heap | SeqKind::Set | SeqKind::Map => None,
-            _ => Some(SeqKind::Slice),
-        }
-    }
-
-    pub fn owned(self) -> SeqKind {
-        match self {
-            SeqKind::Str => SeqKind::String,
-            SeqKind::Slice => SeqKind::Vec,
-            _ => self,
-        }
-    }
-
-    /// The kind that both coerce to.
-    pub fn common(self, other: SeqKind) -> Option<SeqKind> {
-        if self == other {
-            Some(self)
-        } else {
-            self.borrowed().filter(|kind| other.borrowed() == Some(*kind))
         }
     }
 }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{EnumKind, IntTy, IterKind, Seq, Shape, Ty};
+use super::{ERR, EnumKind, IntTy, IterKind, NONE, OK, SOME, Seq, Shape, Ty};
 use crate::ir::{Poly, SiteId};
+use crate::source::AdtId;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -82,12 +83,6 @@ pub enum Operand {
     /// Behind a shared reference.
     Frozen(Value),
 }
-
-/// The variant of `Option` that has a payload.
-pub const SOME: usize = 1;
-pub const NONE: usize = 0;
-pub const OK: usize = 0;
-pub const ERR: usize = 1;
 
 impl Target {
     pub fn overlaps(&self, other: &Target) -> bool {
@@ -203,6 +198,14 @@ impl Value {
     pub fn shape(&self) -> Option<Shape> {
         match self {
             Value::Compound(compound) => Some(compound.shape),
+            _ => None,
+        }
+    }
+
+    /// The crate's struct or enum that it is a value of.
+    pub fn adt(&self) -> Option<AdtId> {
+        match self.shape()? {
+            Shape::Struct(id) | Shape::Enum(EnumKind::User(id)) => Some(id),
             _ => None,
         }
     }

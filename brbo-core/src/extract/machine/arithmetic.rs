@@ -9,7 +9,7 @@ const MAX_DEGREE: usize = 8;
 const MAX_TERMS: usize = 256;
 const MAX_BITS: usize = 1024;
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn min(&mut self, a: impl Into<Poly>, b: impl Into<Poly>) -> Poly {
         let (a, b) = ordered(a.into(), b.into());
         if self.surely(le(&a, &b)) {

@@ -5,7 +5,7 @@ use crate::extract::prelude::*;
 /// With more ways than this, the value is forgotten.
 const MAX_CHOICES: usize = 6;
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     /// The type that all the values have, where one of them shows it and no coercion can have changed it.
     pub fn owned_type(&self, arrivals: &[Arrival]) -> Ty {
         let shown = arrivals.iter().find_map(|arrival| match &arrival.value {

@@ -13,7 +13,7 @@ pub enum End {
     Back,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn new_contents(&mut self) -> Contents {
         self.contents_made += 1;
         Contents::Same(self.contents_made)
@@ -52,11 +52,11 @@ impl Extractor<'_> {
     fn stored(&mut self, seq: &Seq, item: Value) -> Eval {
         let item =
             if matches!(item, Value::Unknown(..) | Value::Int(_)) || item.shape() == Some(Shape::Converted) {
-                self.coerce(item, &seq.elem)?
+                H::coerce(self, item, &seq.elem)?
             } else {
                 item
             };
-        self.has_stored_request |= self.plan.as_ref().is_some_and(|plan| plan.bounds_requests())
+        self.has_stored_request |= self.host.claim().bounds_requests
             && item.any(&mut |part| matches!(part, Value::Seq(seq) if !seq.room().asked.is_zero()));
         self.detach(&item)
     }

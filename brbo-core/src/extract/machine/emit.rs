@@ -92,7 +92,7 @@ impl Affine {
     }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn emit(&mut self, command: Command, site: Option<SiteId>) {
         let to = self.graph.node();
         self.graph.edges.push(Edge { from: self.state.node, to, step: Step { command, site } });

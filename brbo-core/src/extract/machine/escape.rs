@@ -5,7 +5,7 @@
 
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     /// Forgets everything that `value` can change.
     pub fn escape(&mut self, value: &Value) -> Eval<()> {
         if !value.borrows() {
@@ -21,7 +21,7 @@ impl Extractor<'_> {
     pub fn escape_to(&mut self, value: &Value, origin: Origin) -> Eval<()> {
         match value {
             Value::Mut(place) => self.scramble(place, origin),
-            Value::Callable(id) => self.escape_callable(*id, origin),
+            Value::Callable(id) => H::escape_callable(self, *id, origin),
             Value::Shared(_) => self.escape_shared(value, origin),
             Value::Compound(drain) if drain.shape == Shape::Iter(IterKind::Items(Yield::Drained)) => {
                 // Leaking a drain may lose more elements, but never adds one.
@@ -39,7 +39,7 @@ impl Extractor<'_> {
 
     /// A closure behind a `&` changes nothing outside it, but it may declare a variable that the claim names.
     fn escape_shared(&mut self, value: &Value, origin: Origin) -> Eval<()> {
-        value.callables().into_iter().try_for_each(|id| self.escape_callable(id, origin))
+        value.callables().into_iter().try_for_each(|id| H::escape_callable(self, id, origin))
     }
 
     /// An unknown value in place of `value`.
@@ -67,9 +67,7 @@ impl Extractor<'_> {
             _ => {
                 let (ty, watched) = (self.forgotten_type(value), self.notes.watched.len());
                 self.escape(value)?;
-                if self.notes.watched.len() > watched
-                    && self.plan.as_ref().is_some_and(|plan| plan.counts_moves())
-                {
+                if self.notes.watched.len() > watched && self.host.claim().counts_moves {
                     return self.give_up(
                         "this closure is stored, so its variables cannot be counted in a sum when it runs",
                         "keep it in a variable of its own, or bound each name by itself",
@@ -163,5 +161,16 @@ impl Extractor<'_> {
     pub fn unknown_call(&mut self, args: &[Value], output: Ty, origin: Origin) -> Eval {
         args.iter().try_for_each(|arg| self.escape_to(arg, origin))?;
         self.fresh(&output, origin)
+    }
+
+    /// Whether using `value` changes nothing outside it, so that it does not matter how often or in what order.
+    pub fn is_pure(&mut self, value: &Value) -> Eval<bool> {
+        let (start, first_cell, first_write, watched) =
+            (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
+        let escaped = value.callables().into_iter().try_for_each(|id| H::escape_callable(self, id, None));
+        self.roll_back(start);
+        escaped?;
+        Ok(self.notes.watched.len() == watched
+            && self.written[first_write..].iter().all(|target| target.cell >= first_cell))
     }
 }

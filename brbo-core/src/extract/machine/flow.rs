@@ -6,7 +6,7 @@
 use crate::extract::prelude::*;
 use crate::ir::Command;
 
-/// The end of a [`Extractor::labelled`] region, as somewhere to jump to.
+/// The end of a [`Machine::labelled`] region, as somewhere to jump to.
 #[derive(Clone, Copy, Debug)]
 pub struct Exit(usize);
 
@@ -30,22 +30,22 @@ pub struct Checkpoint {
 const MAX_ROUNDS: usize = 64;
 
 /// Code that is given an exit to jump to.
-type Region<'r, 'a, T = Value> = Box<dyn FnOnce(&mut Extractor<'a>, Exit) -> Eval<T> + 'r>;
-pub type Action<'r, 'a> = Box<dyn FnOnce(&mut Extractor<'a>) -> Eval + 'r>;
+type Region<'r, 'a, H, T = Value> = Box<dyn FnOnce(&mut Machine<'a, H>, Exit) -> Eval<T> + 'r>;
+pub type Action<'r, 'a, H> = Box<dyn FnOnce(&mut Machine<'a, H>) -> Eval + 'r>;
 
-impl<'a> Extractor<'a> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     /// Runs `body` as a scope, and joins its end with every jump to the exit that it is given.
     pub fn labelled(&mut self, body: impl FnOnce(&mut Self, Exit) -> Eval) -> Eval {
         self.run_labelled(Box::new(body))
     }
 
-    fn run_labelled(&mut self, body: Region<'_, 'a>) -> Eval {
-        let (first_cell, bindings) = (self.next_cell(), self.frame.bindings.clone());
+    fn run_labelled(&mut self, body: Region<'_, 'a, H>) -> Eval {
+        let (first_cell, bindings) = (self.next_cell(), self.host.variables());
         let (exit, first_store) = (Exit(self.exits.len()), self.borrows_stored.len());
         self.exits.push(Vec::new());
         let ended = body(self, exit);
         let mut arrivals = self.exits.pop().unwrap_or_default();
-        self.frame.bindings = bindings;
+        self.host.restore_variables(bindings);
         arrivals
             .extend(reached(ended)?.map(|value| Arrival { state: std::mem::take(&mut self.state), value }));
         let mut left = Vec::with_capacity(arrivals.len());
@@ -55,7 +55,7 @@ impl<'a> Extractor<'a> {
             self.state = state;
             let is_untyped =
                 matches!(value, Value::Unknown(Ty::Unknown, _)) || value.shape() == Some(Shape::Converted);
-            let value = if is_untyped { self.coerce(value, &ty) } else { Ok(value) };
+            let value = if is_untyped { H::coerce(self, value, &ty) } else { Ok(value) };
             if let Some(value) = reached(
                 value.and_then(|value| self.end_scope(first_cell, first_store, &value).map(|()| value)),
             )? {
@@ -92,7 +92,7 @@ impl<'a> Extractor<'a> {
         self.run_attempt(Box::new(first), Box::new(otherwise))
     }
 
-    fn run_attempt(&mut self, first: Region<'_, 'a>, otherwise: Action<'_, 'a>) -> Eval {
+    fn run_attempt(&mut self, first: Region<'_, 'a, H>, otherwise: Action<'_, 'a, H>) -> Eval {
         self.labelled(|this, done| {
             this.labelled(|this, fail| {
                 let value = first(this, fail)?;
@@ -107,7 +107,7 @@ impl<'a> Extractor<'a> {
         self.run_optional(Box::new(body))
     }
 
-    fn run_optional(&mut self, body: Region<'_, 'a>) -> Eval {
+    fn run_optional(&mut self, body: Region<'_, 'a, H>) -> Eval {
         self.attempt(|this, fail| Ok(body(this, fail)?.some()), |_| Ok(Value::none()))
     }
 
@@ -116,7 +116,7 @@ impl<'a> Extractor<'a> {
         self.run_passes(Box::new(body))
     }
 
-    fn run_passes(&mut self, body: Region<'_, 'a, ()>) -> Eval {
+    fn run_passes(&mut self, body: Region<'_, 'a, H, ()>) -> Eval {
         self.attempt(|this, fail| body(this, fail).map(|()| true.into()), |_| Ok(false.into()))
     }
 
@@ -125,7 +125,7 @@ impl<'a> Extractor<'a> {
         self.run_until(Box::new(body))
     }
 
-    fn run_until(&mut self, body: Region<'_, 'a, ()>) -> Eval<()> {
+    fn run_until(&mut self, body: Region<'_, 'a, H, ()>) -> Eval<()> {
         self.labelled(|this, exit| body(this, exit).map(|()| Value::Absent)).map(drop)
     }
 
@@ -163,7 +163,7 @@ impl<'a> Extractor<'a> {
         self.run_branch(test, Box::new(then), Box::new(otherwise))
     }
 
-    fn run_branch(&mut self, test: Atom, then: Action<'_, 'a>, otherwise: Action<'_, 'a>) -> Eval {
+    fn run_branch(&mut self, test: Atom, then: Action<'_, 'a, H>, otherwise: Action<'_, 'a, H>) -> Eval {
         match self.decide(&test) {
             Some(true) => then(self),
             Some(false) => otherwise(self),
@@ -260,5 +260,15 @@ impl<'a> Extractor<'a> {
         self.graph.resources.truncate(to.resources);
         self.notes.premises.truncate(to.premises);
         self.exits.iter_mut().zip(to.arrivals).for_each(|(arrivals, count)| arrivals.truncate(count));
+    }
+
+    pub fn require_true(&mut self, value: &Value, fail: Exit) -> Eval<()> {
+        match value {
+            Value::Bool(flag) => self.require(self.is_set(flag), fail),
+            other => {
+                self.escape(other)?;
+                self.maybe(Why::Contents, fail)
+            }
+        }
     }
 }

@@ -66,7 +66,7 @@ struct Budget {
     inside: Vec<AdtId>,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn fresh(&mut self, ty: &Ty, origin: Origin) -> Eval {
         self.make(
             ty,
@@ -216,7 +216,7 @@ impl Extractor<'_> {
                 parts
             }
             Shape::Enum(kind) => {
-                let count = self.variant_count(kind);
+                let count = self.types.variant_count(kind);
                 if count == 0 {
                     return Ok(None);
                 }
@@ -228,7 +228,8 @@ impl Extractor<'_> {
                 );
                 let mut parts = vec![Value::Tag(tag, count)];
                 for variant in 0..count {
-                    let source = source.then(&format!(" as {}", self.variant_name(kind, variant)), false);
+                    let source =
+                        source.then(&format!(" as {}", self.types.variant_name(kind, variant)), false);
                     parts.push(Value::tuple(self.make_fields(ty, variant, &source, budget)?));
                 }
                 parts
@@ -250,7 +251,7 @@ impl Extractor<'_> {
         source: &Source,
         budget: &mut Budget,
     ) -> Eval<Vec<Value>> {
-        let fields = self.fields(ty, variant);
+        let fields = self.types.fields(ty, variant);
         let made = fields.iter().map(|field| {
             if matches!(source, Source::Input { .. })
                 && self.inputs.mentioned.iter().any(|name| **name == *field.name)

@@ -9,7 +9,7 @@ const MAX_DEFAULT_STATS: usize = 8;
 const MAX_ROUTE: usize = 3;
 const MAX_NESTING: usize = 2;
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     /// The stats to track for a sequence: the total size of what it holds, and what the claim or the code asks for.
     pub fn stats_for(&mut self, kind: SeqKind, elem: &Ty) -> BTreeSet<Stat> {
         if kind.is_text() {
@@ -60,7 +60,7 @@ impl Extractor<'_> {
                 if route.len() < MAX_ROUTE =>
             {
                 let mut sizes = Vec::new();
-                for (index, field) in self.fields(ty, 0).iter().enumerate() {
+                for (index, field) in self.types.fields(ty, 0).iter().enumerate() {
                     if sizes.len() < MAX_DEFAULT_STATS {
                         sizes.extend(self.sizes_in(
                             &field.ty,
@@ -84,7 +84,7 @@ impl Extractor<'_> {
             (
                 Hop::Field(index, name),
                 ty @ Ty::Compound(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }, _),
-            ) => self.fields(ty, 0).get(*index).filter(|field| field.name == *name)?.ty.clone(),
+            ) => self.types.fields(ty, 0).get(*index).filter(|field| field.name == *name)?.ty.clone(),
             (Hop::View, Ty::Opaque(opaque)) => opaque.as_ref.clone()?,
             (Hop::Items, Ty::Opaque(opaque)) => Ty::seq(SeqKind::Vec, opaque.item.clone()?),
             _ => return None,
@@ -178,9 +178,7 @@ impl Extractor<'_> {
     /// [`Self::type_along`], from the field types that have been lowered already.
     fn known_type_along(&self, ty: &Ty, route: &[Hop]) -> Ty {
         let step = |ty: Ty, hop: &Hop| match (hop, ty.peeled()) {
-            (Hop::Field(index, _), ty) => {
-                self.known_fields(ty, 0).and_then(|fields| Some(fields.get(*index)?.ty.clone()))
-            }
+            (Hop::Field(index, _), ty) => self.types.fields(ty, 0).get(*index).map(|field| field.ty.clone()),
             (Hop::View, Ty::Opaque(opaque)) => opaque.as_ref.clone(),
             (Hop::Items, Ty::Opaque(opaque)) => opaque.item.clone().map(|item| Ty::seq(SeqKind::Vec, item)),
             _ => None,

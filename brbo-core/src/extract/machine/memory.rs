@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::cells::Cells;
 use super::recall::Seen;
-use crate::extract::claim::Watch;
 use crate::extract::prelude::*;
+use crate::ir::Resource;
 
 /// What is known at one program location.
 #[derive(Clone, Default)]
@@ -17,6 +17,14 @@ pub struct State {
     pub facts: Rc<Vec<Fact>>,
     pub computed: Rc<Vec<Computed>>,
     pub seen: Rc<Vec<Seen>>,
+}
+
+/// A variable that the claim names, and the resource that follows its size.
+#[derive(Clone)]
+pub struct Watch {
+    pub name: Rc<str>,
+    pub cell: Cell,
+    pub resource: Resource,
 }
 
 /// `form` lies in `range`.
@@ -66,7 +74,7 @@ pub enum Lent {
     Bytes,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn next_cell(&self) -> Cell {
         Cell(self.cells.len())
     }
@@ -198,17 +206,16 @@ impl Extractor<'_> {
         }
         // A closure that the caller gets runs later, and may hold bindings that the claim names.
         let is_handed_over = self.cells[target.cell.0].is_callers
-            && self.plan.as_ref().is_some_and(|plan| plan.watched().next().is_some())
+            && self.host.claim().watches_variables
             && !value.callables().is_empty();
         if is_handed_over || value.borrows() && !self.keeps_borrows(target) {
             value = self.detach(&value)?;
         }
         let root = Target { cell: target.cell, path: Default::default() };
-        let before = self.watched_sizes(target)?;
+        let before = H::before_store(self, target, &value)?;
         let old = self.peek(&root);
-        self.note_growth(target, &value);
         self.put(target, value);
-        self.report_sizes(before)?;
+        H::after_store(self, before)?;
         if let Some(Lender { target: owner, lent }) = self.cells[target.cell.0].part_of.clone()
             && let Value::Seq(seq) = self.peek(&owner)
         {
@@ -313,7 +320,7 @@ impl Extractor<'_> {
         if self.state.cells.last().is_none_or(|last| last < first) {
             return Ok(());
         }
-        self.end_watches(first)?;
+        H::end_of_scope(self, first)?;
         let mut found = Vec::new();
         let pointing: BTreeSet<_> =
             self.borrows_stored[first_store..].iter().filter(|&&cell| cell < first).collect();
@@ -335,10 +342,32 @@ impl Extractor<'_> {
         value.any(&mut |inner| {
             match inner {
                 Value::Mut(place) => found.extend(place.targets.iter().map(|target| target.cell)),
-                Value::Callable(id) => found.extend(self.callables[id.0].captures()),
+                Value::Callable(id) => found.extend(self.host.captures(*id)),
                 _ => {}
             }
             false
         });
+    }
+
+    pub fn seq_of_value(&mut self, value: &Value) -> Eval<Seq> {
+        match self.referent(value)? {
+            Value::Seq(seq) => Ok((*seq).clone()),
+            other => Err(Stop::Declined(self.reason(other.origin()).map(Box::new))),
+        }
+    }
+
+    pub fn borrow(&mut self, operand: &Operand, mutable: bool) -> Eval {
+        Ok(if mutable { self.place_of(operand).into() } else { self.load(operand)?.shared() })
+    }
+
+    /// Makes the writes of `changes` count as one, with no check between them.
+    pub fn together(&mut self, changes: impl FnOnce(&mut Self) -> Eval<()>) -> Eval<()> {
+        let outer = self.unchecked.replace(Vec::new());
+        let result = changes(self);
+        let mut changed = std::mem::replace(&mut self.unchecked, outer).unwrap_or_default();
+        result?;
+        changed.sort();
+        changed.dedup();
+        changed.into_iter().try_for_each(|cell| H::check_watched(self, cell))
     }
 }

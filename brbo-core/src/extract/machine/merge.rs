@@ -48,7 +48,7 @@ struct Incoming {
     value: Poly,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn merge(&mut self, mut arrivals: Vec<Arrival>) -> Eval {
         if arrivals.len() <= 1 {
             let Arrival { state, value } = arrivals.pop().ok_or(Stop::Diverged)?;
@@ -168,12 +168,12 @@ impl Extractor<'_> {
     }
 
     pub fn loop_head(&self) -> LoopHead {
-        let horizon = Horizon { cell: self.next_cell(), callable: CallableId(self.callables.len()) };
+        let horizon = Horizon { cell: self.next_cell(), callable: self.host.next_callable() };
         let cells: Vec<_> = self.state.cells.iter().map(|(cell, _)| cell).collect();
         let bytes = self.at.byte_range();
         let key = LoopKey {
             bytes: (bytes.start, bytes.end),
-            depths: [self.exits.len(), self.frame.calls.len(), cells.len()],
+            depths: [self.exits.len(), self.host.calls().len(), cells.len()],
         };
         let guess = |(position, earlier): &(usize, Value)| {
             let value = self.state.cells.get_or_absent(cells[*position]);

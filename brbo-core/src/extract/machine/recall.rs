@@ -62,7 +62,25 @@ impl Question {
     }
 }
 
-impl Extractor<'_> {
+/// A maximum that a [`Sweep`] keeps up with.
+#[derive(Clone)]
+pub struct Peak {
+    pub measure: Measure,
+    pub of_input: Poly,
+    /// Holds the maximum over the elements that have been taken.
+    pub so_far: Place,
+}
+
+/// A pass over a whole input that is under way.
+#[derive(Clone)]
+pub struct Sweep {
+    /// The iterator over the input's elements.
+    pub source: Place,
+    pub peaks: Vec<Peak>,
+    pub latest: Option<Value>,
+}
+
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn recall(&mut self, question: &Question) -> Option<Value> {
         let answer = self.answer(question)?.clone();
         self.rereading.count += usize::from(question.is_read());

@@ -1,8 +1,9 @@
 //! The types of values.
 
 use crate::extract::prelude::*;
+use crate::typing::Callee;
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn type_of(&self, value: &Value) -> Ty {
         match value {
             Value::Absent | Value::Tag(..) | Value::Callable(_) => Ty::Unknown,
@@ -61,5 +62,44 @@ impl Extractor<'_> {
     /// A type for whatever unknown code may put in the place of `value`.
     pub fn forgotten_type(&self, value: &Value) -> Ty {
         self.type_of(value).decayed(&|id| !self.erased.contains(&id))
+    }
+
+    /// Which part of a struct or a tuple is the field `name`.
+    pub fn position_in(&self, value: &Value, name: &str) -> Option<usize> {
+        self.types.position(value.shape()?, value.parts().len(), name)
+    }
+
+    pub fn field_name(&self, value: &Value, index: usize) -> String {
+        match value.shape() {
+            Some(Shape::Struct(id)) => self.sources[id].variants[0].fields[index].name.clone(),
+            _ => index.to_string(),
+        }
+    }
+
+    pub fn has_destructor(&self, value: &Value) -> bool {
+        value.adt().is_some_and(|id| self.types.implements(id, "Drop", "drop"))
+    }
+
+    pub fn derefs(&self, value: &Value) -> bool {
+        value.adt().is_some_and(|id| self.types.implements(id, "Deref", "deref"))
+    }
+
+    pub fn has_method(&self, value: &Value, name: &str) -> bool {
+        value.adt().is_some_and(|id| self.types.impls_with(id, name).next().is_some())
+    }
+
+    /// The crate's one impl of a standard trait's function for `self_ty`, among those that accept `args`.
+    pub fn std_impl(
+        &self,
+        self_ty: &Ty,
+        of_trait: &str,
+        name: &str,
+        args: Option<&[Value]>,
+    ) -> Option<Callee> {
+        self.types.std_impl(self_ty, of_trait, name, args.map(|args| self.types_of(args)).as_deref())
+    }
+
+    pub fn types_of(&self, values: &[Value]) -> Vec<Ty> {
+        values.iter().map(|value| self.type_of(value)).collect()
     }
 }

@@ -97,7 +97,7 @@ fn common(a: &Poly, b: &Poly) -> Poly {
     if a == b { a.clone() } else { varying() }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Host<'a>> Machine<'a, H> {
     /// A template that covers the template `old` and the value `new`. A payload may keep constants that
     /// only one side has, since nothing reads it on the other.
     pub fn widen(&mut self, old: &Value, new: &Value, horizon: Horizon, payload: bool) -> Value {

@@ -2,6 +2,7 @@
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +36,7 @@ pub fn bit_len(value: &Int) -> usize {
 /// Wider limits than this are left to the variables' ranges: stating them would only slow the prover down.
 const STATED_BITS: u32 = 32;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn arithmetic(&mut self, op: Arith, a: &Value, b: &Value) -> Eval {
         match (a, b, op) {
             (Value::Int(a), Value::Int(b), _) => self.int_op(op, a, b).map(Value::Int),

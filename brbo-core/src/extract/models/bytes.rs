@@ -2,6 +2,7 @@
 
 use super::capacity::with_tight_room;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The size and the type of the number that `get_u16_le` or `put_f32` is about.
@@ -28,7 +29,7 @@ fn is_get(method: &str) -> bool {
         || method.starts_with("get_") && number_in(method).is_some()
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn has_buffer_method(&self, seq: &Seq, method: &str) -> bool {
         match seq.kind {
             SeqKind::Bytes | SeqKind::BytesMut => {
@@ -46,7 +47,7 @@ impl Extractor<'_> {
     /// Whether another crate's trait is imported by name.
     fn imports(&self, package: &str, name: &str) -> bool {
         let (start, end) = (format!("use {package}::"), format!("::{name}"));
-        let imports = self.sources.unread_imports(self.frame.scope);
+        let imports = self.sources.unread_imports(self.host.scope());
         imports.iter().any(|import| import.text.starts_with(&start) && import.text.ends_with(&end))
     }
 

@@ -2,9 +2,10 @@
 
 use super::Call;
 use super::chars::chars_of;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not one of these.
     pub fn container_method(&mut self, place: &Place, seq: &Seq, call: &Call) -> Eval<Option<Value>> {
         let changed = match (call.name, call.args.as_slice()) {

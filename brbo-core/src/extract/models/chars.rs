@@ -1,6 +1,7 @@
 //! `char`.
 
 use super::Call;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The first code of each UTF-8 width after 1.
@@ -14,7 +15,7 @@ pub fn chars_of(text: Seq) -> Value {
     Value::iter(IterKind::Chars { indexed: false, backwards: false }, [text.into()])
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn char_method(&mut self, c: &Char, call: &Call) -> Eval {
         Ok(match call.name {
             "len_utf8" => self.usize(&c.width),

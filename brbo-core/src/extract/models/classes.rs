@@ -1,5 +1,6 @@
 //! The tests that sort `char`s and bytes into classes, such as `is_ascii_digit` and `is_alphabetic`.
 
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 pub struct Class {
@@ -31,7 +32,7 @@ const CLASSES: [Class; 18] = [
     Class::unicode("is_whitespace", char::is_whitespace, char::MAX),
 ];
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Whether a `char` or a `u8` passes the test of this name.
     pub fn class_test(&mut self, value: &Value, name: &str) -> Eval {
         let (Some(class), Some(code)) = (Class::named(name), code_of(value)) else { return self.decline() };

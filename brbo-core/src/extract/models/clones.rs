@@ -2,13 +2,13 @@
 
 use super::Call;
 use super::capacity::with_tight_room;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 /// A type that is made of more of the crate's types than this is not looked into.
 const MAX_TYPES: usize = 64;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `clone` looks through one `&`, unless what is behind it cannot be cloned.
     pub fn clone_receiver(&mut self, call: &Call) -> Eval {
         let mut operand = call.written.clone();
@@ -21,8 +21,8 @@ impl Extractor<'_> {
                     Ok(Value::Shared(inner))
                 }
                 Value::Mut(_) => Ok(Value::Shared(inner)),
-                _ if adt_of(&inner).is_some_and(|id| {
-                    !self.derives(id, "Clone") && !self.implements(id, "Clone", "clone")
+                _ if inner.adt().is_some_and(|id| {
+                    !self.types.derives(id, "Clone") && !self.types.implements(id, "Clone", "clone")
                 }) =>
                 {
                     self.decline()
@@ -56,15 +56,15 @@ impl Extractor<'_> {
                 Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
                 // A closure's own state would have to be copied too.
                 Shape::Iter(_) if !self.is_self_contained(value)? => self.decline(),
-                _ if adt_of(value).is_some_and(|id| !self.derives(id, "Clone")) => {
+                _ if value.adt().is_some_and(|id| !self.types.derives(id, "Clone")) => {
                     match self.std_impl(&ty, "Clone", "clone", None) {
                         Some(callee) => self.call_function(callee, vec![value.clone().shared()], &ty),
                         None => self.fresh(&ty, None),
                     }
                 }
                 // Derived together with `Copy`, it may copy the fields instead of running their `clone`.
-                _ if adt_of(value).is_some_and(|id| {
-                    self.derives(id, "Copy") && self.sources[id].generics.type_params().next().is_none()
+                _ if value.adt().is_some_and(|id| {
+                    self.types.derives(id, "Copy") && self.sources[id].generics.type_params().next().is_none()
                 }) && !self.clones_faithfully(&ty) =>
                 {
                     self.fresh(&ty, None)
@@ -117,10 +117,10 @@ impl Extractor<'_> {
                 (Ty::Opaque(opaque), _) if opaque.as_ref.is_some() || opaque.item.is_some() => return false,
                 (Ty::Seq(_, elem, _), _) => pending.push((**elem).clone()),
                 (_, Some(_)) if seen.contains(&ty) => {}
-                (_, Some(id)) if !self.derives(id, "Clone") || seen.len() == MAX_TYPES => return false,
+                (_, Some(id)) if !self.types.derives(id, "Clone") || seen.len() == MAX_TYPES => return false,
                 (_, Some(id)) => {
                     for variant in 0..self.sources[id].variants.len() {
-                        pending.extend(self.fields(&ty, variant).into_iter().map(|field| field.ty));
+                        pending.extend(self.types.fields(&ty, variant).into_iter().map(|field| field.ty));
                     }
                     seen.push(ty);
                 }

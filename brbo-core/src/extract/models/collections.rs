@@ -2,8 +2,8 @@
 
 use super::Call;
 use super::slices::Span;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 /// The methods that work as a slice's do.
 const LIKE_A_SLICE: [&str; 20] = [
@@ -29,7 +29,7 @@ const LIKE_A_SLICE: [&str; 20] = [
     "swap",
 ];
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn collection_method(&mut self, before: &Seq, call: &Call) -> Eval {
         if LIKE_A_SLICE.contains(&call.name) {
             return self.slice_method(before, call);
@@ -232,7 +232,7 @@ impl Extractor<'_> {
             return self.decline();
         }
         let items = self.plain_source(items.clone())?;
-        if items.any(&mut |part| matches!(part, Value::Callable(_)) || adt_of(part).is_some()) {
+        if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
             // If taking them panics, the range is gone already.
             self.until(|this, all_taken| {
                 this.maybe(Why::Contents, all_taken)?;

@@ -2,8 +2,8 @@
 
 use super::Call;
 use super::chars::width_of;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -26,7 +26,7 @@ fn ordering(variant: usize) -> Value {
     Value::variant(EnumKind::Ordering, [].into(), variant, 3, Vec::new())
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The methods of `PartialEq`, `PartialOrd` and `Ord`.
     pub fn comparison_method(&mut self, call: &Call, other: &Value) -> Eval {
         let value = &call.value;
@@ -57,9 +57,10 @@ impl Extractor<'_> {
     pub fn require_equal(&mut self, a: &Value, b: &Value, fail: Exit) -> Eval<()> {
         self.spend()?;
         let (a, b) = (self.referent(a)?, self.referent(b)?);
-        let own_impl = |value| {
-            adt_of(value)
-                .is_some_and(|id| !self.derives(id, "PartialEq") || self.implements(id, "PartialEq", "eq"))
+        let own_impl = |value: &Value| {
+            value.adt().is_some_and(|id| {
+                !self.types.derives(id, "PartialEq") || self.types.implements(id, "PartialEq", "eq")
+            })
         };
         match (&a, &b) {
             (Value::Char(a), Value::Char(b)) => {

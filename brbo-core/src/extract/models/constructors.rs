@@ -1,9 +1,10 @@
 //! Associated functions of the standard types: `Vec::new`, `String::from_utf8`, `Default::default`.
 
 use super::borrowed;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn std_associated(
         &mut self,
         ty: &Ty,
@@ -154,10 +155,14 @@ impl Extractor<'_> {
                 self.cow(empty.to_kind(empty.kind.owned()).into(), true)?
             }
             Ty::Compound(Shape::Tuple | Shape::Struct(_), _)
-                if ty.adt().is_none_or(|id| self.derives(id, "Default")) =>
+                if ty.adt().is_none_or(|id| self.types.derives(id, "Default")) =>
             {
-                let fields =
-                    self.fields(ty, 0).iter().map(|field| self.default_of(&field.ty)).collect::<Eval<_>>()?;
+                let fields = self
+                    .types
+                    .fields(ty, 0)
+                    .iter()
+                    .map(|field| self.default_of(&field.ty))
+                    .collect::<Eval<_>>()?;
                 self.construct(ty, 0, fields)?
             }
             _ => match self.std_impl(ty, "Default", "default", None) {

@@ -2,10 +2,11 @@
 
 use super::capacity::with_tight_room;
 use super::{Call, Receiver, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 use crate::source::Edition;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not one of these.
     pub fn common_method(&mut self, call: &Call) -> Eval<Option<Value>> {
         let is_iterator = matches!(call.value.shape(), Some(Shape::Iter(_) | Shape::Range { .. }))
@@ -93,7 +94,7 @@ impl Extractor<'_> {
             Receiver::Value => self.take(&call.receiver)?,
             holding => self.borrow(&call.receiver, holding == Receiver::Mut)?,
         };
-        let edition = self.sources.edition(self.frame.scope);
+        let edition = self.sources.edition(self.host.scope());
         let borrows = match &value {
             Value::Seq(seq) if seq.kind == SeqKind::Array => edition < Edition::E2021,
             Value::Seq(seq) if seq.kind == SeqKind::Slice => edition < Edition::E2024,

@@ -1,6 +1,7 @@
 //! How many bytes `{:?}` takes for text, for the standard containers, and for types that derive `Debug`.
 
 use super::widths::Spec;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// Values that nest deeper, as those of a recursive type do, have no known length.
@@ -10,7 +11,7 @@ const PAIR: i32 = 2;
 /// `\u{7f}`, for one byte.
 const LONGEST_ESCAPE: i32 = 6;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if it is not known. `spec` has no width and no precision.
     pub fn debug_len(&mut self, value: &Value, spec: &Spec<Poly>) -> Eval<Option<Poly>> {
         let len = |this: &mut Self| this.inner_len(value, spec, 0).map(|len| Value::int(len, None));
@@ -37,16 +38,16 @@ impl Extractor<'_> {
                 let comma = i32::from(value.parts().len() == 1);
                 Ok(self.fields_len(value.parts(), spec, depth)? + PAIR + comma)
             }
-            (_, Some(Shape::Struct(id))) if self.derives(id, "Debug") => {
+            (_, Some(Shape::Struct(id))) if self.types.derives(id, "Debug") => {
                 self.record_len(&self.sources[id].name, &self.type_of(&value), 0, &value, spec, depth)
             }
-            (_, Some(Shape::Enum(EnumKind::User(id)))) if !self.derives(id, "Debug") => self.decline(),
+            (_, Some(Shape::Enum(EnumKind::User(id)))) if !self.types.derives(id, "Debug") => self.decline(),
             (_, Some(Shape::Enum(kind))) => {
                 let [Value::Tag(tag, count), variants @ ..] = value.parts() else { return self.decline() };
                 let ty = self.type_of(&value);
                 let len = self.switch(tag, *count, |this, index| {
                     let len = this.record_len(
-                        this.variant_name(kind, index),
+                        this.types.variant_name(kind, index),
                         &ty,
                         index,
                         &variants[index],
@@ -77,7 +78,7 @@ impl Extractor<'_> {
         spec: &Spec<Poly>,
         depth: usize,
     ) -> Eval<Poly> {
-        let declared = self.fields(ty, variant);
+        let declared = self.types.fields(ty, variant);
         if *fields == Value::Absent {
             return Err(Stop::Diverged);
         }

@@ -2,9 +2,10 @@
 
 use super::Call;
 use super::maps::value_of;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Goes on where `entry` is the variant of this name, and gives its fields.
     pub fn entry_variant(&mut self, entry: &Value, variant: &str, fail: Exit) -> Eval<Operand> {
         let (present, wanted) = (self.integer(entry.parts()[2].clone())?.poly, variant == "Occupied");

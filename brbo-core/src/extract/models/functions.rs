@@ -1,9 +1,10 @@
 //! Free functions: `mem`, `cmp`, `iter` and a few more.
 
 use super::borrowed;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn std_function(&mut self, path: &[String], turbofish: &[Ty], args: Vec<Value>) -> Eval {
         let (Some(module), Some(name)) = (path.first(), path.last()) else { return self.decline() };
         match (module.as_str(), name.as_str(), args.as_slice()) {

@@ -4,6 +4,7 @@ use super::arithmetic::bit_len;
 use super::iter::listed;
 use super::receiver_of;
 use super::{Arith, Call};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 const MAX_EXPONENT: usize = 128;
@@ -43,7 +44,7 @@ const FLOAT_FUNCTIONS: [&str; 31] = [
     "trunc",
 ];
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn integer_method(&mut self, num: &Num, call: &Call) -> Eval {
         let other = match call.args.first() {
             Some(arg) => Some(self.integer(arg.clone())?),

@@ -1,8 +1,9 @@
 //! What is known of which keys a map or a set has: those that were looked up, and those that it gave out.
 
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Whether `key` is in the map, as 0 or 1. Asking again about the same key gives the same answer.
     pub fn membership(&mut self, holder: &Operand, map: &Seq, key: &Value) -> Eval<Poly> {
         let key = key_of(&self.referent(key)?);

@@ -3,12 +3,13 @@
 use super::Arith;
 use super::Call;
 use super::iter::listed;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// A map has no more elements than its keys have values, which is worth saying of keys this small.
 const MAX_COUNTED_BITS: u32 = 16;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn map_method(&mut self, map: &Seq, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
             ("iter", []) => {

@@ -2,12 +2,15 @@
 //!
 //! A model may decline at any point. Its caller then rolls it back and treats the call as unknown code.
 
+mod adts;
 mod arithmetic;
 mod bytes;
 mod capacity;
+mod casts;
 mod chars;
 mod classes;
 mod clones;
+mod coerce;
 mod collections;
 mod compare;
 mod constructors;
@@ -18,14 +21,15 @@ mod format;
 mod functions;
 mod hints;
 mod integers;
+mod interpreter;
 mod iter;
 mod keys;
 mod maps;
+mod moves;
 mod opaque;
 mod option;
 mod patterns;
 mod readers;
-mod receivers;
 mod slices;
 mod strings;
 mod text;
@@ -35,14 +39,15 @@ mod writers;
 #[cfg(test)]
 mod tests;
 
+use crate::typing::{Receiver, receiver_of, takes_self_in_trait};
 pub use arithmetic::Arith;
+pub use coerce::MAX_DEREFS;
 pub use compare::Order;
+pub use format::Ready;
 pub use hints::{argument_hints, receiver_hint};
-pub use iter::Sweep;
+pub use interpreter::Interpreter;
 pub use option::success;
-pub use receivers::{
-    Method, Receiver, is_trait_method, may_be_standard, receiver_of, receivers_named, takes_self_in_trait,
-};
+pub use widths::{Count, Spec};
 
 use super::prelude::*;
 
@@ -83,7 +88,7 @@ impl Call<'_> {
     }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn std_method(
         &mut self,
         written: Operand,
@@ -210,13 +215,6 @@ impl Extractor<'_> {
     fn seq_argument(&mut self, value: Value, ty: Ty) -> Eval<Seq> {
         let value = self.coerce(value, &ty.shared())?;
         self.seq_of_value(&value)
-    }
-
-    pub fn seq_of_value(&mut self, value: &Value) -> Eval<Seq> {
-        match self.referent(value)? {
-            Value::Seq(seq) => Ok((*seq).clone()),
-            other => Err(Stop::Declined(self.reason(other.origin()).map(Box::new))),
-        }
     }
 
     /// The sequence at `place`, ready to be changed.

@@ -3,6 +3,7 @@
 use super::Call;
 use super::iter::any_items;
 use super::writers::OFFSET;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The types with `is_*` tests and no `Deref` to a type of the user's.
@@ -27,7 +28,7 @@ fn standard(name: &str) -> Ty {
     Ty::Opaque(Opaque { name: name.to_owned(), kind: OpaqueKind::Std, ..Opaque::default() }.into())
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn opaque_method(&mut self, opaque: &Opaque, call: &Call) -> Eval {
         if opaque.implements("Iterator") && opaque.traits.is_empty() && !opaque.foreign_bound {
             return self.opaque_iterator_method(call);

@@ -1,6 +1,7 @@
 //! `Option` and `Result`.
 
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The variant that `?` goes on with.
@@ -12,7 +13,7 @@ fn wrapped(kind: EnumKind, payload: Value) -> Value {
     if kind == EnumKind::Option { payload.some() } else { payload.ok() }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The payload of `Some` or `Ok`. The other variant jumps to `fail`.
     pub fn unwrap_or_leave(&mut self, value: &Value, kind: EnumKind, fail: Exit) -> Eval {
         self.require_variant(value, success(kind), fail)?;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::iter::listed;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// What is known of a pattern.
@@ -55,7 +56,7 @@ impl Anchor {
     }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn pattern_method(&mut self, text: &Seq, call: &Call) -> Eval {
         let is_counted = matches!(call.name, "splitn" | "rsplitn");
         let needle = &self.needle(call.arg(usize::from(is_counted))?, text)?;

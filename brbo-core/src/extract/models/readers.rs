@@ -3,6 +3,7 @@
 use super::iter::any_items;
 use super::writers::OFFSET;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The standard types that are known to be readers.
@@ -21,7 +22,7 @@ enum Supply {
     Unknown,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn reader_method(&mut self, call: &Call) -> Eval {
         let supply = &self.supply(&call.value, call.name)?;
         match (call.name, call.args.as_slice(), supply) {

@@ -3,6 +3,7 @@
 use super::iter::listed;
 use super::patterns::Needle;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// A range of indices, from `start` up to `end`.
@@ -11,7 +12,7 @@ pub struct Span {
     pub end: Poly,
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Goes on where `range` is in bounds.
     pub fn span_in(&mut self, seq: &Seq, range: &Value, fail: Exit) -> Eval<Span> {
         let Some(Shape::Range { inclusive }) = range.shape() else { return self.decline() };

@@ -2,9 +2,10 @@
 
 use super::chars::chars_of;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn string_method(&mut self, before: &Seq, call: &Call) -> Eval {
         match call.name {
             "as_str" | "as_bytes" => return self.text_method(&before.view(), call),

@@ -4,9 +4,10 @@ use super::chars::chars_of;
 use super::iter::listed;
 use super::patterns::Needle;
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn text_method(&mut self, text: &Seq, call: &Call) -> Eval {
         if let Some(result) = self.char_pattern_method(text, call)? {
             return Ok(result);

@@ -1,6 +1,7 @@
 //! How many bytes a standard type takes when it is formatted.
 
 use super::chars::WIDER_FROM;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// The most bytes that a float of this many bits takes.
@@ -68,7 +69,7 @@ impl<N> Spec<N> {
     }
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the value's type is not a standard one whose length is known.
     pub fn rendered(&mut self, value: &Value, spec: &Spec<Poly>) -> Eval<Option<Seq>> {
         let ascii =

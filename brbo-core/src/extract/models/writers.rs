@@ -1,12 +1,12 @@
 //! `fmt::Write` and `io::Write`, with `Cursor` and `BufWriter`.
 
 use super::{Call, borrowed};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 pub const OFFSET: IntTy = IntTy::unsigned(64);
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn io_method(&mut self, call: &Call) -> Eval {
         let shape = call.value.shape();
         let text = match (call.name, call.args.as_slice()) {
@@ -73,14 +73,17 @@ impl Extractor<'_> {
 
     /// Whether one of the crate's own traits may be what `write!` calls on a standard type.
     fn is_write_contested(&mut self) -> bool {
-        self.candidates("write_fmt").iter().any(|candidate| candidate.header.self_ty.peeled().adt().is_none())
+        self.types
+            .candidates("write_fmt")
+            .iter()
+            .any(|candidate| candidate.header.self_ty.peeled().adt().is_none())
     }
 
     /// Hands `text` to a writer that is not a plain buffer.
     pub fn write_through(&mut self, sink: &Operand, text: &Seq) -> Eval {
         let writer = self.peel(sink.clone())?;
         let value = self.load(&writer)?;
-        let only_write_str = adt_of(&value).is_some()
+        let only_write_str = value.adt().is_some()
             && !["write_char", "write_fmt", "write"].iter().any(|name| self.has_method(&value, name));
         let Some(callee) =
             self.std_impl(&self.type_of(&value), "Write", "write_str", None).filter(|_| only_write_str)
@@ -170,7 +173,7 @@ impl Extractor<'_> {
 
     /// A `BufWriter`. A sum of sizes would miss the bytes that it holds back.
     pub fn buffered(&mut self, writer: &Value) -> Eval {
-        if self.plan.as_ref().is_some_and(|plan| plan.counts_moves()) {
+        if self.host.claim().counts_moves {
             return self.decline();
         }
         self.sink(&Operand::Value(writer.clone()))?;

@@ -2,10 +2,10 @@
 
 use super::super::Call;
 use super::sources::counter;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not an adaptor's.
     pub(super) fn adaptor(&mut self, call: &Call) -> Eval<Option<Value>> {
         let wrap = |this: &mut Self, kind, more: Vec<Value>| {
@@ -146,7 +146,7 @@ fn flattened(source: Value) -> Value {
                 IterKind::FromFn | IterKind::MapWhile | IterKind::Scan | IterKind::Items(Yield::Unfused)
             )
         }
-        _ => matches!(part, Value::Mut(_)) || adt_of(part).is_some(),
+        _ => matches!(part, Value::Mut(_)) || part.adt().is_some(),
     });
     let source = if may_resume { Value::iter(IterKind::Fuse, [source, false.into()]) } else { source };
     Value::iter(IterKind::Flatten, [source, Value::none()])

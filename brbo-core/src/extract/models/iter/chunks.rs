@@ -1,6 +1,7 @@
 //! Iterators over the chunks and the windows of a slice.
 
 use super::super::borrowed;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 const LEFT: usize = 0;
@@ -10,7 +11,7 @@ pub(super) const COUNT: usize = 3;
 pub(super) const REMAINDER: usize = 4;
 const OWNER: usize = 5;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `owner` is absent unless the chunks are mutable.
     pub fn chunks(&mut self, seq: &Seq, size: Value, exact: bool, owner: Value) -> Eval {
         let size = self.size(size)?;

@@ -2,10 +2,11 @@
 
 use super::super::Call;
 use crate::extract::Unsupported;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::{TraitRef, is_definite};
+use crate::typing::TraitRef;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
         match ty {
             Ty::Seq(kind, ..) if kind.can_grow() => self.scoped(|this| {
@@ -220,7 +221,7 @@ impl Extractor<'_> {
     /// Declines where an impl of `Extend` or `FromIterator` that is not the library's may take such items.
     fn require_standard_filling(&mut self, target: &Seq, item: &Ty) -> Eval<()> {
         let is_generic = |ty: &Ty| ty.peeled().opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic);
-        let is_by_bound = is_generic(item) && is_definite(&target.elem);
+        let is_by_bound = is_generic(item) && target.elem.is_definite();
         let target = self.type_of(&target.clone().into());
         if is_by_bound || ["extend", "from_iter"].iter().any(|name| self.may_be_own_impl(name, &target, item))
         {
@@ -235,10 +236,10 @@ impl Extractor<'_> {
     /// Whether the crate implements the trait that has this function, for a standard type and this item.
     pub(super) fn may_be_own_impl(&mut self, function: &str, ty: &Ty, item: &Ty) -> bool {
         let fits = |pattern: &Ty, ty| pattern.fit(ty, &mut Generics::new()) != Fit::No;
-        self.candidates(function).iter().any(|candidate| {
+        self.types.candidates(function).iter().any(|candidate| {
             let header = &candidate.header;
             matches!(header.of_trait, Some(TraitRef::Std(_)))
-                && is_definite(&header.self_ty)
+                && header.self_ty.is_definite()
                 && header.self_ty.adt().is_none()
                 && fits(&header.self_ty, ty)
                 && header.trait_args.iter().all(|pattern| fits(pattern, item))

@@ -1,9 +1,10 @@
 //! The methods that use an iterator up.
 
 use super::super::{Arith, Call};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl<'a> Extractor<'a> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn consumer(&mut self, call: &Call) -> Eval {
         let mut items = self.source(call)?;
         match (call.name, call.args.as_slice()) {

@@ -1,9 +1,10 @@
 //! The steps of iterators over elements, numbers and `char`s.
 
 use super::super::maps::shared_item;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn next_item(&mut self, place: &Place, parts: &[Value], how: Yield, end: Exit) -> Eval {
         let left = self.seq_of_value(&parts[0])?;
         let ended = |this: &mut Self| {

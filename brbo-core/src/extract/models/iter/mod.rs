@@ -13,11 +13,10 @@ mod steps;
 mod sweeps;
 
 pub use sources::{any_items, listed};
-pub use sweeps::Sweep;
 
 use super::{Call, Receiver, takes_self_in_trait};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 /// Loops of a known length are unrolled while the copies of their body stay within this.
 const MAX_ROUNDS: usize = 16;
@@ -32,9 +31,9 @@ pub struct Exits {
     pub retry: Exit,
 }
 
-type Body<'b, 'a> = &'b mut dyn FnMut(&mut Extractor<'a>, Value) -> Eval<()>;
+type Body<'b, 'a, H> = &'b mut dyn FnMut(&mut Machine<'a, H>, Value) -> Eval<()>;
 
-impl<'a> Extractor<'a> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn iterator_method(&mut self, call: &Call) -> Eval {
         let result = match self.adaptor(call)? {
             Some(adapted) => return Ok(adapted),
@@ -55,11 +54,11 @@ impl<'a> Extractor<'a> {
     }
 
     /// Runs `body` on each item, then jumps to `end`.
-    pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+    pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a, H>) -> Eval<T> {
         self.sweeping(iterator, |this| this.run_rounds(iterator, end, body))
     }
 
-    fn run_rounds<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+    fn run_rounds<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a, H>) -> Eval<T> {
         let value = self.read(iterator)?;
         if is_nest(&value) {
             return self.drive_nested(iterator, end, body);
@@ -103,13 +102,13 @@ impl<'a> Extractor<'a> {
     }
 
     /// Runs `body` on each item.
-    pub fn for_each(&mut self, iterator: &Place, body: Body<'_, 'a>) -> Eval<()> {
+    pub fn for_each(&mut self, iterator: &Place, body: Body<'_, 'a, H>) -> Eval<()> {
         self.until(|this, end| this.drive(iterator, end, body))
     }
 
     /// Two plain loops suit the prover better than one with a state. A jump out of the body loses the
     /// inner iterator, so nobody may use `iterator` afterwards.
-    fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a>) -> Eval<T> {
+    fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a, H>) -> Eval<T> {
         let adaptor = self.read(iterator)?;
         if adaptor.shape() != Some(Shape::Iter(IterKind::Flatten)) {
             return self.drive_nested(&iterator.part(0), end, &mut |this, item| {
@@ -140,7 +139,7 @@ impl<'a> Extractor<'a> {
 
     /// Whether it is one of the crate's iterators, and overrides none of the methods that are built on `next`.
     pub fn is_plain_iterator(&self, value: &Value) -> bool {
-        adt_of(value).is_some_and(|id| {
+        value.adt().is_some_and(|id| {
             let is_plain = |block| {
                 let block: &crate::source::Impl = &self.sources[block];
                 !block.incomplete
@@ -149,8 +148,9 @@ impl<'a> Extractor<'a> {
                         .iter()
                         .all(|&function| matches!(self.sources[function].name.as_str(), "next" | "size_hint"))
             };
-            self.implements(id, "Iterator", "next")
+            self.types.implements(id, "Iterator", "next")
                 && self
+                    .types
                     .impls_with(id, "next")
                     .filter(|&block| self.sources[block].trait_path.is_some())
                     .all(is_plain)

@@ -3,6 +3,7 @@
 use super::super::borrowed;
 use super::super::patterns::Needle;
 use super::sources::counter;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 const LEFT: usize = 0;
@@ -16,7 +17,7 @@ const LIMIT: usize = 4;
 /// Of mutable pieces: the slice.
 const OWNER: usize = 5;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn pieces(&mut self, seq: Seq, cut: Cut, separator: &Needle, limit: Option<Poly>) -> Value {
         // An empty separator matches between all `char`s and at both ends.
         let most = (!self.surely(ge(&separator.least, 1)))

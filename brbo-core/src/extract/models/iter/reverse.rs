@@ -1,9 +1,10 @@
 //! Running an iterator from its other end.
 
 use super::sources::listed;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The same items from the other end.
     pub fn reversed(&mut self, iterator: &Value) -> Eval {
         let (Some(Shape::Iter(kind)), parts) = (iterator.shape(), iterator.parts()) else {

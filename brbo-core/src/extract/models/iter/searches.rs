@@ -3,12 +3,13 @@
 use super::super::{Call, Receiver, borrowed};
 use super::chunks::REMAINDER;
 use super::sources::counter;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 /// Is given an item and its index, and jumps unless it is the one that is looked for.
-type Test<'t, 'a> = &'t mut dyn FnMut(&mut Extractor<'a>, Value, &Poly, Exit) -> Eval<()>;
+type Test<'t, 'a, H> = &'t mut dyn FnMut(&mut Machine<'a, H>, Value, &Poly, Exit) -> Eval<()>;
 
-impl<'a> Extractor<'a> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn borrowing_method(&mut self, call: &Call) -> Eval {
         let place = &self.in_place(call)?;
         match (call.name, call.args.as_slice()) {
@@ -155,7 +156,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The first item on which `test` does not jump, and its index.
-    fn search(&mut self, place: &Place, end: Exit, test: Test<'_, 'a>) -> Eval<(Value, Poly)> {
+    fn search(&mut self, place: &Place, end: Exit, test: Test<'_, 'a, H>) -> Eval<(Value, Poly)> {
         let found = self.labelled(|this, found| {
             let passed = this.temporary(counter(0, Some(this.usize)));
             this.drive(place, end, &mut |this, item| {

@@ -1,7 +1,7 @@
 //! Making iterators out of collections, ranges and the functions of `std::iter`.
 
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::extract::syntax::adt_of;
 
 /// Counters have room to step past the end of any real type.
 const COUNTER_BITS: u32 = 200;
@@ -22,7 +22,7 @@ pub fn any_items(item: Ty, origin: Origin) -> Value {
     Value::iter(IterKind::Any, [Value::Unknown(item, origin)])
 }
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `IntoIterator::into_iter`. What is not understood gives any number of unknown items.
     pub fn iterator_of(&mut self, value: Value) -> Eval {
         self.or_else(|this| this.known_iterator(value.clone()), |this, _| this.unknown_iterator(&value))
@@ -32,7 +32,7 @@ impl Extractor<'_> {
     pub fn plain_source(&mut self, value: Value) -> Eval {
         let source = self.iterator_of(value)?;
         let inner = self.referent(&source)?;
-        if adt_of(&inner).is_some() && !self.is_plain_iterator(&inner) {
+        if inner.adt().is_some() && !self.is_plain_iterator(&inner) {
             self.unknown_iterator(&source)
         } else {
             Ok(source)
@@ -112,7 +112,7 @@ impl Extractor<'_> {
             {
                 Ok(Value::iter(IterKind::Items(Yield::Unfused), [items.clone()]))
             }
-            _ if adt_of(&inner).is_some_and(|id| self.implements(id, "Iterator", "next"))
+            _ if inner.adt().is_some_and(|id| self.types.implements(id, "Iterator", "next"))
                 && (mutable || !is_borrowed) =>
             {
                 Ok(if mutable { self.place_of(&operand).into() } else { inner })

@@ -2,9 +2,10 @@
 
 use super::super::borrowed;
 use super::Exits;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn step(&mut self, place: &Place, exits: Exits) -> Eval {
         self.spend()?;
         let iterator = self.read(place)?;

@@ -1,25 +1,10 @@
 //! A maximum is only a ceiling on the elements. A pass over a whole input also meets an element that reaches it.
 
+use crate::extract::machine::{Peak, Sweep};
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-/// A pass over a whole input that is under way.
-#[derive(Clone)]
-pub struct Sweep {
-    /// The iterator over the input's elements.
-    source: Place,
-    peaks: Vec<Peak>,
-    latest: Option<Value>,
-}
-
-#[derive(Clone)]
-struct Peak {
-    measure: Measure,
-    of_input: Poly,
-    /// Holds the maximum over the elements that have been taken.
-    so_far: Place,
-}
-
-impl Extractor<'_> {
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Runs `pass`, which alone takes items from `iterator`.
     pub(super) fn sweeping<T>(
         &mut self,

@@ -1,0 +1,396 @@
+//! The expressions of the claim language, as polynomials.
+
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+use crate::spec::{self, BinOp, Lambda, Op, Root, Subject};
+use crate::typing::member_name;
+
+const MAX_EXPONENT: usize = 256;
+
+/// The parameters as they were on entry.
+pub struct Entry {
+    pub values: Vec<(String, Value)>,
+    /// Whether their maxima are exact, as they are for the function's own inputs.
+    pub exact: bool,
+}
+
+/// The names that a closure in a claim gives to the parts of an element.
+pub struct Element<'e> {
+    ty: Ty,
+    names: Vec<(String, Route)>,
+    outer: Option<&'e Element<'e>>,
+}
+
+/// A value that a claim reads: a known one, or a part of the element at hand.
+pub enum Read {
+    Known(Value),
+    Part(Route, Ty),
+}
+
+pub fn compared(left: Poly, op: Op, right: Poly) -> Atom {
+    match op {
+        Op::Le => le(left, right),
+        Op::Lt => lt(left, right),
+        Op::Ge => ge(left, right),
+        Op::Gt => lt(right, left),
+        Op::Eq => eq(left, right),
+        Op::Ne => ne(left, right),
+    }
+}
+
+impl<'a> Extractor<'a> {
+    pub fn claim_value(&mut self, expr: &'a spec::Expr, entry: &Entry) -> Eval<Poly> {
+        let measure = self.translate(expr, entry, None)?;
+        self.measure(&Value::Absent, &measure)
+    }
+
+    /// The sum of `lambda` over the elements of `seq`.
+    pub fn claim_sum(&mut self, seq: &Seq, lambda: &'a Lambda, entry: &Entry) -> Eval<Poly> {
+        if seq.len.is_zero() {
+            return Ok(Poly::ZERO);
+        }
+        let total = self.translate_lambda(lambda, seq.elem.clone(), entry, None)?.summed(&Route::new());
+        if has_maximum(&total) {
+            return self.refuse(
+                "the size that is bounded holds a `max` over elements",
+                "bound a `sum` of lengths instead",
+            );
+        }
+        if self.names_inputs_only(&total) {
+            self.want(&total);
+        }
+        self.measure(&seq.clone().into(), &total)
+    }
+
+    fn translate(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<Measure> {
+        use spec::Expr::*;
+        self.spend()?;
+        let subject = |this: &mut Self, subject: &Subject, reading| {
+            let operand = this.claim_subject(subject, entry, element)?;
+            this.reading(operand, reading, &subject.place, entry)
+        };
+        let place = |this: &mut Self, place: &spec::Place, reading| {
+            let operand = this.claim_place(place, entry, element)?;
+            this.reading(operand, reading, place, entry)
+        };
+        match expr {
+            Int(value) => Ok(Measure::Fixed(Poly::constant(*value))),
+            Value(name) => place(self, name, Reading::Int),
+            Path(path) => match self.path_value(path, &Ty::Unknown)? {
+                crate::extract::domain::Value::Int(num) => Ok(Measure::Fixed(num.poly)),
+                _ => self.refuse(
+                    format!("the value of `{expr}` is not known"),
+                    "write the number, or use a `const` of this crate",
+                ),
+            },
+            Len(of) => subject(self, of, Reading::Len),
+            CharCount(of) => subject(self, of, Reading::Stat(Stat::Chars.into())),
+            LineCount(of) => subject(self, of, Reading::Stat(Stat::Lines.into())),
+            Utf8Len(of) => place(self, of, Reading::Width),
+            Count(of) => {
+                let operand = self.claim_place(of, entry, element)?;
+                let items = self.claim_items(operand)?;
+                self.reading(items, Reading::Len, of, entry)
+            }
+            MapOr { option, default, some } => {
+                let operand = self.claim_place(option, entry, element)?;
+                let payload = self.operand_type(&operand).arg(0);
+                let (default, some) = (
+                    self.translate(default, entry, element)?,
+                    self.translate_lambda(some, payload, entry, element)?,
+                );
+                self.reading(operand, Reading::MapOr(default.into(), some.into()), option, entry)
+            }
+            Sum(of, lambda) | MaxOver(of, lambda) => {
+                let operand = self.claim_subject(of, entry, element)?;
+                let operand = self.claim_items(operand)?;
+                let ty @ Ty::Seq(..) = self.operand_type(&operand) else {
+                    return self.unmeasurable(&of.place);
+                };
+                let each = self.translate_lambda(lambda, ty.arg(0), entry, element)?;
+                if matches!(expr, MaxOver(..)) {
+                    return self.reading(operand, Reading::Stat(Stat::Max(each).into()), &of.place, entry);
+                }
+                match operand {
+                    Read::Part(route, _) => Ok(each.summed(&route)),
+                    Read::Known(value) => self.read_known(&value, &each.summed(&Route::new()), entry),
+                }
+            }
+            Old(inner) => self.translate(inner, entry, element),
+            Neg(inner) => Ok(Measure::binary(
+                MeasureOp::Sub,
+                Measure::Fixed(Poly::ZERO),
+                self.translate(inner, entry, element)?,
+            )),
+            Pow(base, exponent) => {
+                let base = self.translate(base, entry, element)?;
+                (0..self.exponent(exponent, entry, element)?)
+                    .try_fold(Measure::Fixed(1.into()), |power, _| {
+                        self.combine(BinOp::Mul, power, base.clone(), element)
+                    })
+            }
+            Binary(op, a, b) => {
+                let (a, b) = (self.translate(a, entry, element)?, self.translate(b, entry, element)?);
+                self.combine(*op, a, b, element)
+            }
+        }
+    }
+
+    fn exponent(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<usize> {
+        let value = match self.translate(expr, entry, element)? {
+            Measure::Fixed(value) => as_index(&value),
+            _ => None,
+        };
+        match value.filter(|&value| value <= MAX_EXPONENT) {
+            Some(value) => Ok(value),
+            None => self.refuse(
+                format!("the exponent `{expr}` is not a known number from 0 to {MAX_EXPONENT}"),
+                "write the power out",
+            ),
+        }
+    }
+
+    fn combine(&mut self, op: BinOp, a: Measure, b: Measure, element: Option<&Element>) -> Eval<Measure> {
+        use MeasureOp::*;
+        let of = Measure::binary;
+        let divides = matches!(op, BinOp::Div | BinOp::Rem | BinOp::DivCeil);
+        if divides && !matches!(&b, Measure::Fixed(divisor) if self.surely(ge(divisor, 1))) {
+            return self.refuse(
+                "the claim divides by a value that may not be positive",
+                "add `requires(divisor > 0)`",
+            );
+        }
+        let measure = match (op, a, b) {
+            (BinOp::Mul, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(self.product(&a, &b)),
+            (BinOp::Rem, Measure::Fixed(a), Measure::Fixed(b)) if element.is_none() => {
+                Measure::Fixed(self.remainder(&a, &b)?)
+            }
+            (BinOp::Add, a, b) => of(Add, a, b),
+            (BinOp::Sub, a, b) => of(Sub, a, b),
+            (BinOp::Mul, a, b) => of(Mul, a, b),
+            (BinOp::Div, a, b) => of(Div, a, b),
+            (BinOp::Max, a, b) => of(Max, a, b),
+            (BinOp::Min, a, b) => of(Min, a, b),
+            (BinOp::Rem, a, b) => of(Sub, a.clone(), of(Mul, b.clone(), of(Div, a, b))),
+            (BinOp::SaturatingSub, a, b) => of(Max, of(Sub, a, b), Measure::Fixed(Poly::ZERO)),
+            (BinOp::DivCeil, a, b) => of(Div, of(Add, a, of(Sub, b.clone(), Measure::Fixed(1.into()))), b),
+        };
+        // Inside a closure the measure names a stat, and so may mention inputs only.
+        if element.is_some() {
+            Ok(measure)
+        } else {
+            Ok(Measure::Fixed(self.measure(&Value::Absent, &measure)?))
+        }
+    }
+
+    fn translate_lambda(
+        &mut self,
+        lambda: &'a Lambda,
+        ty: Ty,
+        entry: &Entry,
+        outer: Option<&Element>,
+    ) -> Eval<Measure> {
+        let mut element = Element { ty, names: Vec::new(), outer };
+        self.name_parts(&lambda.pattern, Route::new(), &mut element)?;
+        self.translate(&lambda.body, entry, Some(&element))
+    }
+
+    fn name_parts(&mut self, pattern: &syn::Pat, route: Route, element: &mut Element) -> Eval<()> {
+        let fields: Vec<(String, &syn::Pat)> = match pattern {
+            syn::Pat::Wild(_) => return Ok(()),
+            syn::Pat::Ident(name) if name.subpat.is_none() => {
+                element.names.push((Name::of(&name.ident).text, route));
+                return Ok(());
+            }
+            syn::Pat::Reference(inner) => return self.name_parts(&inner.pat, route, element),
+            syn::Pat::Paren(inner) => return self.name_parts(&inner.pat, route, element),
+            syn::Pat::Type(inner) => return self.name_parts(&inner.pat, route, element),
+            syn::Pat::Tuple(syn::PatTuple { elems, .. })
+            | syn::Pat::TupleStruct(syn::PatTupleStruct { elems, .. }) => {
+                let named = elems.len() - usize::from(matches!(elems.last(), Some(syn::Pat::Rest(_))));
+                elems.iter().take(named).enumerate().map(|(index, pat)| (index.to_string(), pat)).collect()
+            }
+            syn::Pat::Struct(fields) => {
+                fields.fields.iter().map(|field| (member_name(&field.member), &*field.pat)).collect()
+            }
+            _ => {
+                return self.refuse(
+                    "this pattern cannot name the parts of an element",
+                    "use a name, a tuple or a struct pattern",
+                );
+            }
+        };
+        for (name, pattern) in fields {
+            let ty = self.type_along(&element.ty, &route).unwrap_or_default();
+            let hop = self.field_hop(&ty, &name)?;
+            self.name_parts(pattern, route.iter().cloned().chain([hop]).collect(), element)?;
+        }
+        Ok(())
+    }
+
+    fn field_hop(&mut self, ty: &Ty, name: &str) -> Eval<Hop> {
+        match self.types.field_index(ty.peeled(), name) {
+            Some(index) => Ok(Hop::Field(index, name.into())),
+            None => self.refuse(
+                format!("the claim reads the field `{name}` of a value that is not known to have it"),
+                "name a field of a tuple, or of a struct of this workspace",
+            ),
+        }
+    }
+
+    pub fn claim_place(
+        &mut self,
+        place: &spec::Place,
+        entry: &Entry,
+        element: Option<&Element>,
+    ) -> Eval<Read> {
+        let Root::Name(name) = &place.root else { return self.unmeasurable(place) };
+        let find = |element: &Element| {
+            element.names.iter().rfind(|(text, _)| text == name).map(|(_, route)| route.clone())
+        };
+        let mut operand = if let Some((element, route)) =
+            element.and_then(|element| Some((element, find(element)?)))
+        {
+            let ty = self.type_along(&element.ty, &route).unwrap_or_default();
+            Read::Part(route, ty)
+        } else if std::iter::successors(element, |element| element.outer).any(|outer| find(outer).is_some()) {
+            return self.refuse(
+                format!("an inner closure of the claim reads `{name}` of an outer one"),
+                "move that factor out of the inner closure",
+            );
+        } else if let Some((_, value)) = entry.values.iter().rfind(|(text, _)| text == name) {
+            Read::Known(self.referent(value)?)
+        } else {
+            let value = self.named_constant(name)?;
+            Read::Known(self.referent(&value)?)
+        };
+        for field in &place.fields {
+            let hop = self.field_hop(&self.operand_type(&operand), field)?;
+            operand = self.hop(operand, hop)?;
+        }
+        Ok(operand)
+    }
+
+    pub fn claim_subject(
+        &mut self,
+        subject: &Subject,
+        entry: &Entry,
+        element: Option<&Element>,
+    ) -> Eval<Read> {
+        let mut operand = self.claim_place(&subject.place, entry, element)?;
+        while let Some(fields) = self
+            .operand_type(&operand)
+            .adt()
+            .filter(|_| !subject.as_ref)
+            .and_then(|id| self.wrapped_buffer(id))
+        {
+            self.spend()?;
+            for field in fields {
+                let hop = self.field_hop(&self.operand_type(&operand), &field)?;
+                operand = self.hop(operand, hop)?;
+            }
+        }
+        let generic = self.operand_type(&operand).opaque().is_some();
+        if subject.as_ref && generic { self.hop(operand, Hop::View) } else { Ok(operand) }
+    }
+
+    fn claim_items(&mut self, operand: Read) -> Eval<Read> {
+        if matches!(self.operand_type(&operand), Ty::Seq(..)) {
+            Ok(operand)
+        } else {
+            self.hop(operand, Hop::Items)
+        }
+    }
+
+    fn hop(&mut self, operand: Read, hop: Hop) -> Eval<Read> {
+        Ok(match operand {
+            Read::Known(value) => Read::Known(self.along(&value, &[hop])?),
+            Read::Part(mut route, ty) => {
+                let ty = self.type_along(&ty, std::slice::from_ref(&hop)).unwrap_or_default();
+                route.push(hop);
+                Read::Part(route, ty)
+            }
+        })
+    }
+
+    fn operand_type(&self, operand: &Read) -> Ty {
+        match operand {
+            Read::Known(value) => self.type_of(value),
+            Read::Part(_, ty) => ty.clone(),
+        }
+    }
+
+    pub fn reading(
+        &mut self,
+        operand: Read,
+        reading: Reading,
+        place: &spec::Place,
+        entry: &Entry,
+    ) -> Eval<Measure> {
+        let fits = match (&reading, self.operand_type(&operand)) {
+            (Reading::Stat(stat), Ty::Seq(kind, ..)) => {
+                kind.is_text() || matches!(**stat, Stat::Sum(_) | Stat::Max(_))
+            }
+            (Reading::Int, Ty::Int(_)) | (Reading::Len, Ty::Seq(..)) | (Reading::Width, Ty::Char) => true,
+            (Reading::MapOr(..), Ty::Compound(Shape::Enum(EnumKind::Option), _)) => true,
+            _ => false,
+        };
+        match operand {
+            _ if !fits => self.unmeasurable(place),
+            Read::Part(route, _) => Ok(Measure::Read(route, reading)),
+            Read::Known(value) => self.read_known(&value, &Measure::Read(Route::new(), reading), entry),
+        }
+    }
+
+    fn read_known(&mut self, value: &Value, measure: &Measure, entry: &Entry) -> Eval<Measure> {
+        if self.names_inputs_only(measure) {
+            self.want(measure);
+        }
+        let read = self.measure(value, measure)?;
+        Ok(Measure::Fixed(match measure {
+            _ if entry.exact || !has_maximum(measure) => read,
+            // An argument's maximum is only known to be under a ceiling.
+            Measure::Read(_, Reading::Stat(stat))
+                if matches!(&**stat, Stat::Max(Measure::Read(_, Reading::Len))) =>
+            {
+                self.pick(0, read, Why::Contents)
+            }
+            _ => self.pick_in(Range::default(), Why::Contents),
+        }))
+    }
+
+    /// Only such a measure means the same at every point of the function.
+    pub fn names_inputs_only(&self, measure: &Measure) -> bool {
+        !any_part(
+            measure,
+            &|part| matches!(part, Measure::Fixed(poly) if poly.vars().any(|var| self.graph.info(var).role != Role::Input)),
+        )
+    }
+
+    fn unmeasurable<T>(&self, place: &spec::Place) -> Eval<T> {
+        self.refuse(
+            format!("the claim measures `{place}` in a way that its type does not allow, or its type is not known"),
+            "measure an integer, a `char`, a text or a standard collection; for a struct, name the field that holds one",
+        )
+    }
+}
+
+fn has_maximum(measure: &Measure) -> bool {
+    any_part(
+        measure,
+        &|part| matches!(part, Measure::Read(_, Reading::Stat(stat)) if matches!(**stat, Stat::Max(_))),
+    )
+}
+
+fn any_part(measure: &Measure, test: &impl Fn(&Measure) -> bool) -> bool {
+    test(measure)
+        || match measure {
+            Measure::Binary(_, a, b) | Measure::Read(_, Reading::MapOr(a, b)) => {
+                any_part(a, test) || any_part(b, test)
+            }
+            Measure::Read(_, Reading::Stat(stat)) => {
+                matches!(&**stat, Stat::Sum(inner) | Stat::Max(inner) if any_part(inner, test))
+            }
+            Measure::Fixed(_) | Measure::Read(..) => false,
+        }
+}

@@ -1,0 +1,166 @@
+//! Running the function that a claim is about.
+
+use std::rc::Rc;
+
+use super::bound::Entry;
+use super::plan::Plan;
+use crate::extract::eval::Extractor;
+use crate::extract::eval::{Frame, Returns, parameter_name};
+use crate::extract::prelude::*;
+use crate::extract::{AssumptionKind, Unsupported};
+use crate::spec::{self, ClaimKind, Quantity};
+use crate::typing::statement_span;
+
+/// Each attempt can find more stats to track; real code needs two.
+const MAX_ATTEMPTS: usize = 4;
+
+impl<'a> Extractor<'a> {
+    pub fn run(
+        &mut self,
+        function: FnId,
+        claim: Option<&'a spec::Claim>,
+        requires: &'a [spec::Cond],
+    ) -> Result<(), Unsupported> {
+        self.host.root = function;
+        self.tracks_capacity = claim.is_none_or(|claim| match &claim.kind {
+            ClaimKind::NoRealloc(_) => true,
+            ClaimKind::Compare { size, .. } => {
+                size.terms.iter().any(|term| matches!(term.quantity, Quantity::Reserved(_)))
+            }
+        });
+        let text = claim
+            .iter()
+            .map(ToString::to_string)
+            .chain(requires.iter().map(ToString::to_string))
+            .collect::<Vec<_>>()
+            .join(" ");
+        self.inputs.mentioned =
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
+        for attempt in 1..=MAX_ATTEMPTS {
+            let (wanted, last) = (self.wanted.len(), attempt == MAX_ATTEMPTS || claim.is_none());
+            self.restart();
+            let mut result = self.prologue(claim, requires);
+            let prologue_vars = self.graph.vars.len();
+            if result.is_ok() && (last || self.wanted.len() == wanted) {
+                result = self.body(claim.is_some());
+            }
+            match self.spend().and(result) {
+                Err(Stop::Refused(reason) | Stop::Declined(Some(reason))) => return Err(*reason),
+                Err(Stop::Declined(None)) => {
+                    return Err(self.unsupported(
+                        "this code cannot be followed",
+                        "move it into a function with a `trusted` claim",
+                    ));
+                }
+                Ok(()) | Err(Stop::Diverged) if last || self.wanted.len() == wanted => break,
+                Ok(()) | Err(Stop::Diverged) => self.graph.vars.truncate(prologue_vars),
+            }
+        }
+        Ok(())
+    }
+
+    fn restart(&mut self) {
+        self.graph.edges.clear();
+        self.graph.resources.clear();
+        self.graph.nodes = 1;
+        self.state = State::default();
+        self.notes = Default::default();
+        self.host.plan = None;
+    }
+
+    /// Makes the inputs, assumes the preconditions, computes the bound and binds the parameters.
+    fn prologue(&mut self, claim: Option<&'a spec::Claim>, requires: &'a [spec::Cond]) -> Eval<()> {
+        let function = &self.sources[self.host.root];
+        if let Some(location) = function.rewritten_by.clone() {
+            let what = "this attribute macro may change the function's body".to_owned();
+            let help = "move the body into a function without it, and put the claim there".to_owned();
+            return Err(Stop::Refused(Unsupported { location, what, help }.into()));
+        }
+        self.at = function.sig.ident.span();
+        let generics = Rc::new(self.types.own_generics(self.host.root, |name, ty| {
+            self.const_input(name, if *ty == Ty::Bool { between(0, 1) } else { IntTy::range(ty.int()) })
+        }));
+        self.host.frame = Frame {
+            returns: Returns::Finish,
+            own: true,
+
+            stack: [self.host.root].into(),
+            ..Frame::new(function.scope, generics)
+        };
+        self.notes.scopes.insert(function.scope);
+        self.host.frame.output = self.types.lower_output(&self.env(), &function.sig.output);
+        let mut arguments = Vec::new();
+        for (index, input) in function.sig.inputs.iter().enumerate() {
+            let ty = self.types.lower_parameter(&self.env(), input);
+            self.add_passes(&ty);
+            // Macro hygiene lets two parameters be spelled alike.
+            let is_unique = |name: &String| {
+                function
+                    .sig
+                    .inputs
+                    .iter()
+                    .filter(|other| parameter_name(other).as_ref() == Some(name))
+                    .count()
+                    == 1
+            };
+            let name = parameter_name(input).filter(is_unique);
+            arguments.push(self.input(
+                &ty,
+                name.clone().unwrap_or_else(|| format!("argument {}", index + 1)),
+                name.is_some(),
+            )?);
+        }
+        let bindings = self.match_parameters(&function.sig, arguments)?;
+        let entry = Entry {
+            values: bindings
+                .iter()
+                .map(|b| Ok((b.name.text.clone(), self.freeze(&b.value)?)))
+                .collect::<Eval<_>>()?,
+            exact: true,
+        };
+        if let Some(claim) = claim {
+            self.at = claim.span;
+            let location = self.sources.locate(claim.span);
+            for condition in requires {
+                self.take_for_granted(AssumptionKind::Requires, condition.to_string(), location.clone());
+            }
+            if !requires.is_empty() {
+                self.premise(location, |this| {
+                    this.insist(|this, fail| {
+                        requires.iter().try_for_each(|cond| this.test_cond(cond, &entry, fail))
+                    })
+                })?;
+            }
+            self.host.plan = Some(Rc::new(Plan::new(self, claim, entry, &bindings)?));
+        }
+        self.together(|this| bindings.into_iter().try_for_each(|binding| this.bind_parameter(binding)))?;
+        self.check_whole_sum()
+    }
+
+    fn body(&mut self, has_claim: bool) -> Eval<()> {
+        let function = &self.sources[self.host.root];
+        let Some(block) = &function.body else {
+            return self.give_up("this function has no body", "put the claim on one that has");
+        };
+        let output = self.host.frame.output.clone();
+        let ran = self.enter_block(block).and_then(|()| self.statements(&block.stmts, &output));
+        reached::<()>(ran.and_then(|value| {
+            self.at = block.stmts.last().map_or(block.brace_token.span.close(), statement_span);
+            self.return_value(value)
+        }))?;
+        if has_claim { self.confirm_watched() } else { Ok(()) }
+    }
+
+    fn add_passes(&mut self, ty: &Ty) {
+        let mut generics = Vec::new();
+        ty.any(&mut |ty| {
+            generics.extend(ty.opaque().filter(|opaque| opaque.kind == OpaqueKind::Generic).cloned());
+            false
+        });
+        for generic in generics {
+            generic.item.iter().for_each(|item| self.add_passes(item));
+            let cell = self.new_cell(CellInfo::default(), false.into());
+            self.passes.insert(generic.name, cell);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The claim's side of extraction: its bound, the sizes that it watches, and callees' claims as summaries.
+
+mod bound;
+mod entry;
+mod gauge;
+mod outlive;
+mod plan;
+mod precondition;
+mod summary;
+mod survey;
+mod watch;
+mod wrapper;
+
+pub use plan::Plan;
+pub use survey::Survey;
+pub use watch::Before;

@@ -1,0 +1,80 @@
+//! Whether a borrow that a callee gets can still be used after the call, when its claims have ended.
+
+use syn::visit::Visit;
+
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+
+impl Extractor<'_> {
+    pub(super) fn may_outlive_call(&mut self, function: FnId, arguments: &[Value], output: &Ty) -> bool {
+        let (written, declared) = (&self.sources[function].sig, self.types.signature(function));
+        let is_named = written
+            .inputs
+            .iter()
+            .zip(&declared.parameters)
+            .any(|(input, ty)| matches!(ty, Ty::Mut(_)) && names_its_lifetime(input));
+        // Error types come from other crates all the time, and only a lifetime lets one borrow.
+        let output = match output {
+            Ty::Compound(Shape::Enum(EnumKind::Result), args)
+                if !is_named
+                    && !has_elided_lifetime(&written.output)
+                    && (args[1] == Ty::Unknown || args[1].peeled().opaque().is_some()) =>
+            {
+                &args[0]
+            }
+            _ => output,
+        };
+        // A callback or a cell can keep a borrow whose lifetime has a name.
+        let can_keep = |ty: &Ty| {
+            ty.any(&mut |ty| matches!(ty, Ty::Unknown | Ty::Opaque(_) | Ty::Hole(_)) || self.has_lifetime(ty))
+        };
+        let stores_borrow = |argument: &Value| {
+            matches!(argument, Value::Mut(_)) && self.may_borrow(&self.type_of(argument).arg(0))
+        };
+        self.may_borrow(output)
+            || is_named && arguments.len() > 1 && declared.parameters.iter().any(can_keep)
+            || arguments.iter().filter(|argument| argument.borrows()).count() > 1
+                && arguments.iter().any(stores_borrow)
+    }
+
+    /// Whether a value of this type could hold a `&mut`.
+    fn may_borrow(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Unknown | Ty::Mut(_) | Ty::Pointer | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _) => true,
+            Ty::Seq(_, elem, _) => self.may_borrow(elem),
+            Ty::Compound(_, args) => self.has_lifetime(ty) || args.iter().any(|arg| self.may_borrow(arg)),
+            _ => false,
+        }
+    }
+
+    fn has_lifetime(&self, ty: &Ty) -> bool {
+        ty.adt().is_some_and(|id| self.sources[id].generics.lifetimes().next().is_some())
+    }
+}
+
+/// For a parameter that is a `&mut`, perhaps by an alias.
+fn names_its_lifetime(input: &syn::FnArg) -> bool {
+    match input {
+        syn::FnArg::Receiver(receiver) => !matches!(receiver.kind, syn::ReceiverKind::Reference(_, None, _)),
+        syn::FnArg::Typed(typed) => {
+            !matches!(&*typed.ty, syn::Type::Reference(reference) if reference.lifetime.is_none())
+        }
+    }
+}
+
+fn has_elided_lifetime(output: &syn::ReturnType) -> bool {
+    struct Found(bool);
+    impl Visit<'_> for Found {
+        fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
+            self.0 |= Name::of(&lifetime.ident).text == "_";
+        }
+
+        fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
+            self.0 |= reference.mutability.is_some();
+            syn::visit::visit_type_reference(self, reference);
+        }
+    }
+    let mut found = Found(false);
+    found.visit_return_type(output);
+    found.0
+}

@@ -1,0 +1,59 @@
+//! The conditions of `requires`, as tests.
+
+use super::bound::{Entry, Read, compared};
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+use crate::spec::Cond;
+
+impl<'a> Extractor<'a> {
+    pub fn test_cond(&mut self, cond: &'a Cond, entry: &Entry, fail: Exit) -> Eval<()> {
+        let known = |this: &mut Self, place| match this.claim_place(place, entry, None)? {
+            Read::Known(value) => Ok(value),
+            Read::Part(..) => this.decline(),
+        };
+        match cond {
+            Cond::Compare(left, op, right) => {
+                let (left, right) = (self.claim_value(left, entry)?, self.claim_value(right, entry)?);
+                self.require(compared(left, *op, right), fail)
+            }
+            Cond::Flag(place) => match known(self, place)? {
+                flag @ Value::Bool(_) => self.require_true(&flag, fail),
+                _ => self.refuse(format!("`{place}` is not a `bool`"), "compare it with a number"),
+            },
+            Cond::IsEmpty(subject) => {
+                let operand = self.claim_subject(subject, entry, None)?;
+                let len = self.reading(operand, Reading::Len, &subject.place, entry)?;
+                let len = self.measure(&Value::Absent, &len)?;
+                self.require(eq(len, 0), fail)
+            }
+            Cond::IsSome(place) | Cond::IsNone(place) => {
+                let option = known(self, place)?;
+                if option.shape() != Some(Shape::Enum(EnumKind::Option)) {
+                    return self.refuse(format!("`{place}` is not an `Option`"), "use `matches!`");
+                }
+                self.require_variant(&option, if matches!(cond, Cond::IsSome(_)) { SOME } else { NONE }, fail)
+            }
+            Cond::Matches(place, pattern) => {
+                let value = known(self, place)?;
+                self.until(|this, matched| {
+                    // A guard may read the parameters.
+                    for (text, value) in &entry.values {
+                        this.bind_unwatched(Name { text: text.clone(), marks: Vec::new() }, value.clone());
+                    }
+                    let own = std::mem::replace(&mut this.host.frame.own, false);
+                    let result = this.match_and_bind(pattern, &Operand::Frozen(value), fail);
+                    this.host.frame.own = own;
+                    result.and_then(|()| this.leave(matched))
+                })
+            }
+            Cond::And(a, b) => self.test_cond(a, entry, fail).and_then(|()| self.test_cond(b, entry, fail)),
+            Cond::Or(a, b) => {
+                let first = |this: &mut Self, other| this.test_cond(a, entry, other).map(|()| Value::Absent);
+                self.attempt(first, |this| this.test_cond(b, entry, fail).map(|()| Value::Absent)).map(drop)
+            }
+            Cond::Not(inner) => {
+                self.until(|this, holds| this.test_cond(inner, entry, holds).and_then(|()| this.leave(fail)))
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Macros of other crates, whose source is not read.
+
+use proc_macro2::{TokenStream, TokenTree};
+
+use super::macros::Invocation;
+use super::mentions::Mentions;
+use crate::extract::AssumptionKind;
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+use crate::typing::macro_span;
+
+/// Drops the `?` and `%` that logging macros allow before a value, and the `:` of their `target:`.
+pub fn without_sigils(tokens: TokenStream) -> TokenStream {
+    let (mut kept, mut starts_value) = (Vec::new(), true);
+    for mut token in tokens {
+        let punct = if let TokenTree::Punct(punct) = &token { Some(punct.as_char()) } else { None };
+        if punct == Some(':')
+            && matches!(&kept[..], [TokenTree::Ident(key)] if Name::of(key).text == "target")
+        {
+            token = proc_macro2::Punct::new('=', proc_macro2::Spacing::Alone).into();
+        }
+        if !(starts_value && matches!(punct, Some('?' | '%'))) {
+            kept.push(token);
+        }
+        starts_value = matches!(punct, Some(',' | '='));
+    }
+    kept.into_iter().collect()
+}
+
+impl<'a> Extractor<'a> {
+    pub fn foreign_macro(
+        &mut self,
+        path: &[String],
+        call: &'a syn::Macro,
+        invocation: &'a Invocation,
+        is_statement: bool,
+    ) -> Eval {
+        let (package, name) =
+            (path.first().map_or("", String::as_str), path.last().map_or("", String::as_str));
+        match (package, name, invocation.args().as_deref()) {
+            ("log" | "tracing", "trace" | "debug" | "info" | "warn" | "error", Some(args)) => self
+                .until(|this, disabled| this.maybe(Why::Contents, disabled).and_then(|()| this.peek_at(args)))
+                .map(|()| Value::unit()),
+            ("anyhow" | "eyre", "anyhow" | "eyre" | "format_err", Some(args)) => {
+                self.peek_at(args).map(|()| Value::UNTRACKED)
+            }
+            ("smallvec", "smallvec", Some([item, count])) if invocation.repeats => {
+                Ok(self.copies_of(SeqKind::SmallVec, item, count, &Ty::Unknown)?.into())
+            }
+            ("smallvec", "smallvec", Some(items)) => {
+                Ok(self.list(SeqKind::SmallVec, items.iter().copied(), &Ty::Unknown)?.into())
+            }
+            ("anyhow" | "eyre", "bail", Some(args)) => self.bail(args),
+            ("anyhow" | "eyre", "ensure", Some([condition, message @ ..])) => self.attempt(
+                |this, fail| this.condition(condition, fail).map(|()| Value::unit()),
+                |this| this.bail(message),
+            ),
+            _ => self.unknown_macro(name, call, is_statement),
+        }
+    }
+
+    fn bail(&mut self, message: &[&'a syn::Expr]) -> Eval {
+        self.peek_at(message)?;
+        self.return_value(Value::UNTRACKED.err())
+    }
+
+    /// It may change or shadow the variables that it is given, and jump wherever code in its place could.
+    fn unknown_macro(&mut self, name: &str, call: &syn::Macro, is_statement: bool) -> Eval {
+        let origin = self.unmodelled(
+            format!("the macro `{name}!` is from another crate, so its expansion is not known"),
+            "call it from a small function with a `trusted` claim, or keep the buffer out of its arguments",
+        );
+        let text = format!("`{name}!` uses no variable that its arguments do not name");
+        self.take_for_granted(AssumptionKind::Import, text, self.sources.locate(macro_span(call)));
+        let mentions = Mentions::in_tokens(self, call.tokens.clone());
+        let cells = mentions.cells();
+        if self.host.frame.own
+            && self
+                .host
+                .plan
+                .as_ref()
+                .is_some_and(|plan| plan.watched().any(|name| name != "self" && mentions.names(name)))
+        {
+            return Err(Stop::Refused(
+                self.reason(origin).unwrap_or_else(|| self.unsupported(name, "")).into(),
+            ));
+        }
+        for &cell in &cells {
+            self.escape_operand(&Operand::At(cell.into()), origin)?;
+        }
+        let unknown = Value::Unknown(Ty::Unknown, origin);
+        if is_statement {
+            let named: Vec<_> = self
+                .host
+                .frame
+                .bindings
+                .variables()
+                .filter(|(_, cell)| cells.contains(cell))
+                .map(|(name, _)| name.clone())
+                .collect();
+            named.into_iter().for_each(|name| self.bind_unwatched(name, unknown.clone()));
+        }
+        let exits: Vec<_> = self
+            .host
+            .frame
+            .labels
+            .iter()
+            .flat_map(|label| [Some(label.end), label.next_round])
+            .flatten()
+            .collect();
+        for exit in exits {
+            self.until(|this, stays| {
+                this.maybe(Why::Contents, stays).and_then(|()| this.jump(exit, unknown.clone()))
+            })?;
+        }
+        if !matches!(self.host.frame.returns, super::Returns::Never) {
+            self.until(|this, stays| {
+                this.maybe(origin.into(), stays).and_then(|()| this.return_value(unknown.clone()))
+            })?;
+        }
+        Ok(unknown)
+    }
+}

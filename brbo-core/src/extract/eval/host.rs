@@ -1,0 +1,107 @@
+//! The evaluator's answers to what the machine and the models ask of it.
+
+use std::rc::Rc;
+
+use proc_macro2::Span;
+
+use super::claim::Before;
+use super::frame::Bindings;
+use super::{Evaluator, Extractor};
+use crate::extract::machine::ClaimNeeds;
+use crate::extract::models::Interpreter;
+use crate::extract::prelude::*;
+use crate::source::ScopeId;
+use crate::typing::Callee;
+
+impl<'a> Host<'a> for Evaluator<'a> {
+    type Variables = Bindings;
+    type Sizes = Vec<Before>;
+
+    fn variables(&self) -> Bindings {
+        self.frame.bindings.clone()
+    }
+
+    fn restore_variables(&mut self, earlier: Bindings) {
+        self.frame.bindings = earlier;
+    }
+
+    fn calls(&self) -> &Rc<[Span]> {
+        &self.frame.calls
+    }
+
+    fn is_in_claimed_function(&self) -> bool {
+        self.frame.own
+    }
+
+    fn captures(&self, callable: CallableId) -> &[Cell] {
+        self.callables[callable.0].captures()
+    }
+
+    fn next_callable(&self) -> CallableId {
+        CallableId(self.callables.len())
+    }
+
+    fn claim(&self) -> ClaimNeeds {
+        self.plan.as_ref().map_or_else(ClaimNeeds::default, |plan| ClaimNeeds {
+            watches_variables: plan.watched().next().is_some(),
+            counts_moves: plan.counts_moves(),
+            bounds_requests: plan.bounds_requests(),
+        })
+    }
+
+    fn coerce(machine: &mut Extractor<'a>, value: Value, ty: &Ty) -> Eval {
+        machine.coerce(value, ty)
+    }
+
+    fn escape_callable(machine: &mut Extractor<'a>, callable: CallableId, origin: Origin) -> Eval<()> {
+        machine.forget_effects_of(callable, origin)
+    }
+
+    fn before_store(machine: &mut Extractor<'a>, target: &Target, new: &Value) -> Eval<Vec<Before>> {
+        let sizes = machine.watched_sizes(target)?;
+        machine.note_growth(target, new);
+        Ok(sizes)
+    }
+
+    fn after_store(machine: &mut Extractor<'a>, before: Vec<Before>) -> Eval<()> {
+        machine.report_sizes(before)
+    }
+
+    fn check_watched(machine: &mut Extractor<'a>, variable: Cell) -> Eval<()> {
+        machine.check_binding(variable)
+    }
+
+    fn end_of_scope(machine: &mut Extractor<'a>, first: Cell) -> Eval<()> {
+        machine.end_watches(first)
+    }
+}
+
+impl<'a> Interpreter<'a> for Evaluator<'a> {
+    fn scope(&self) -> ScopeId {
+        self.frame.scope
+    }
+
+    fn function(&self) -> Option<FnId> {
+        self.frame.stack.last().copied()
+    }
+
+    fn call_value(machine: &mut Extractor<'a>, function: &Value, args: Vec<Value>) -> Eval {
+        machine.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown)
+    }
+
+    fn call_function(machine: &mut Extractor<'a>, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
+        machine.enter_function(callee, args, want)
+    }
+
+    fn duplicated(machine: &mut Extractor<'a>, value: Value) -> Eval {
+        machine.duplicated(value)
+    }
+
+    fn discriminant(machine: &mut Extractor<'a>, kind: EnumKind, tag: &Poly) -> Eval {
+        machine.discriminant(kind, tag)
+    }
+
+    fn may_coerce(machine: &mut Extractor<'a>, value: &Value) {
+        machine.may_coerce(value);
+    }
+}

@@ -1,0 +1,214 @@
+//! Calling one of the crate's functions: by its body, by its claims, or as unknown code.
+
+use std::rc::Rc;
+
+use super::Callable;
+use super::frame::{Frame, Returns};
+use crate::extract::Calls;
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+use crate::typing::Callee;
+
+/// Past these limits a callee is unknown code. Its steps include those of its own callees.
+const MAX_DEPTH: usize = 48;
+const STEPS_PER_CALL: usize = 30_000;
+/// For a callee that neither gets nor gives a buffer, and so can only tell something about numbers.
+const STEPS_PER_PLAIN_CALL: usize = 3_000;
+/// How often [`Calls::Unroll`] enters one function.
+const UNROLLED: usize = 4;
+
+impl<'a> Extractor<'a> {
+    pub fn enter_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
+        let Callee { function, mut generics } = callee;
+        let signature = self.types.signature(function);
+        let given = generics.clone();
+        let mut values = Vec::new();
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            let mut value = self.coerce(arg, &parameter.filled(&given))?;
+            if *parameter.peeled() == Ty::Unknown
+                && self.referent(&value).is_ok_and(|referent| self.derefs(&referent))
+            {
+                // It may be dereferenced to a type of another crate.
+                value = self.forget(&value).map(|_| Value::UNTRACKED)?;
+            }
+            if let Ty::Hole(name) = parameter.peeled()
+                && let Some(bound @ Ty::Opaque(_)) = signature.bounds.get(name)
+            {
+                let erased = parameter.filled(&Generics::from([(name.clone(), bound.clone())]));
+                if !matches!(self.referent(&value)?, Value::Unknown(..)) {
+                    value = self.coerce(value, &erased)?;
+                }
+            }
+
+            values.push(value);
+        }
+        self.infer_generics(function, &values, want, &mut generics);
+        for ty in generics.iter().filter(|(name, _)| signature.bounds.contains_key(*name)).map(|(_, ty)| ty) {
+            ty.any(&mut |ty| {
+                self.erased.extend(ty.adt());
+                false
+            });
+        }
+        let generics: Generics =
+            signature.holes.iter().map(|(name, ty)| (name.clone(), ty.filled(&generics))).collect();
+        if self.sources[function].sig.asyncness.is_some() {
+            let callable = self.new_callable(Callable::Started(Callee { function, generics }));
+            return Ok(Value::compound(Shape::Future, [callable].into_iter().chain(values)));
+        }
+        self.run_function(Callee { function, generics }, values)
+    }
+
+    /// Binds generic parameters by the arguments, and one that is only returned by the expected type.
+    pub fn infer_generics(&mut self, function: FnId, args: &[Value], want: &Ty, generics: &mut Generics) {
+        let signature = self.types.signature(function);
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            parameter.fit(&self.type_of(arg), generics);
+        }
+        for (parameter, arg) in signature.parameters.iter().zip(args) {
+            // The other arguments may have been coerced to the type of this one.
+            if let (Ty::Hole(name), Value::Unknown(Ty::Unknown, _)) = (parameter, arg) {
+                generics.entry(name.clone()).and_modify(|ty| *ty = ty.decayed(&|_| false));
+            }
+        }
+        for (output, want) in
+            [(signature.output.clone(), want.clone()), (signature.output.payload(), want.payload())]
+        {
+            if let (Ty::Hole(name), Ty::Seq(..) | Ty::Int(_) | Ty::Compound(Shape::Struct(_), _)) =
+                (output, &want)
+            {
+                generics.entry(name).or_insert(want);
+            }
+        }
+    }
+
+    /// Runs a callee whose generics are complete and whose arguments have their types.
+    pub fn run_function(&mut self, callee: Callee, args: Vec<Value>) -> Eval {
+        let (id, function) = (callee.function, &self.sources[callee.function]);
+        let entered = self.host.frame.stack.iter().filter(|&&running| running == id).count();
+        let claims = self.usable_claims(id);
+        let is_trusted = claims.iter().any(|&claim| self.sources.claim(claim).0.trusted);
+        let unrolls = self.options.calls == Calls::Unroll && !is_trusted;
+        self.notes.recursive |= entered > 0;
+        if unrolls && entered >= UNROLLED {
+            return Err(Stop::Diverged);
+        }
+        if !claims.is_empty()
+            && !unrolls
+            && (entered > 0 || self.options.calls == Calls::Claims || is_trusted)
+        {
+            let footprint = self.footprint(&callee, &args)?;
+            let frame = Frame { calls: self.host.frame.calls.clone(), ..self.frame_for(&callee) };
+            return self
+                .within(frame, |this| this.scoped(|this| this.summarize(id, &claims, &footprint, args)));
+        }
+        self.notes.inlined_claims |= !claims.is_empty();
+        // A generic helper may be entered again with other types or another closure.
+        let is_generic = !self.types.signature(id).bounds.is_empty()
+            || args.iter().any(|arg| matches!(arg, Value::Callable(_)));
+        let recurses = !unrolls && entered > usize::from(is_generic);
+        let obstacle = match &function.body {
+            _ if recurses => Some("is recursive and has no claim that its callers can use"),
+            _ if function.rewritten_by.is_some() => Some("has an attribute macro that may change its body"),
+            _ if self.host.frame.stack.len() > MAX_DEPTH => {
+                Some("is nested in too many calls to be followed")
+            }
+            None => Some("has no body here"),
+            Some(_) => None,
+        };
+        let inline = |this: &mut Self| {
+            if obstacle.is_some() { this.decline() } else { this.inline_within_limits(&callee, args.clone()) }
+        };
+        self.or_else(inline, |this, reason| {
+            let origin = match reason {
+                Some(reason) => this.blame(reason),
+                None => this.unmodelled(
+                    format!("`{}` {}", function.path, obstacle.unwrap_or("is too large to be followed")),
+                    "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
+                ),
+            };
+            let footprint = if recurses { this.footprint(&callee, &args)? } else { None };
+            args.iter()
+                .enumerate()
+                .try_for_each(|(index, arg)| this.escape_argument(index, arg, &footprint, origin))?;
+            let output = this.types.signature(id).output.filled(&callee.generics);
+            this.fresh(&output, origin)
+        })
+    }
+
+    fn frame_for(&mut self, callee: &Callee) -> Frame {
+        let signature = self.types.signature(callee.function);
+        Frame {
+            output: signature.output.filled(&callee.generics),
+            bounded: signature.bounded,
+            stack: self.host.frame.stack.iter().copied().chain([callee.function]).collect(),
+            calls: self.host.frame.calls.iter().copied().chain([self.at]).collect(),
+            ..Frame::new(self.sources[callee.function].scope, Rc::new(callee.generics.clone()))
+        }
+    }
+
+    /// Declines if the callee takes more than its share of steps.
+    pub fn inline_within_limits(&mut self, callee: &Callee, args: Vec<Value>) -> Eval {
+        let id = callee.function;
+        let Some(body) = self.sources[id].body.as_ref().filter(|_| !self.host.caches.too_large.contains(&id))
+        else {
+            return self.decline();
+        };
+        let (frame, outer) = (self.frame_for(callee), self.call_deadline);
+        let share =
+            if self.handles_buffers(&args, &frame.output) { STEPS_PER_CALL } else { STEPS_PER_PLAIN_CALL };
+        let deadline = self.steps + share;
+        self.call_deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
+        let result = self.within(frame, |this| this.inline(id, body, args));
+        // Some steps shrug off running out, so a run that went past the limit counts for nothing.
+        let result = self.spend().and(result);
+        if self.steps > deadline {
+            self.host.caches.too_large.push(id);
+        }
+        self.call_deadline = outer;
+        result
+    }
+
+    fn handles_buffers(&mut self, args: &[Value], output: &Ty) -> bool {
+        let is_plain = |ty: &Ty| {
+            !ty.any(&mut |ty| {
+                ty.adt().is_some()
+                    || matches!(ty, Ty::Unknown | Ty::Opaque(_))
+                    || matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())
+            })
+        };
+        // An error is no buffer, whatever its type.
+        let output = if matches!(output, Ty::Compound(Shape::Enum(EnumKind::Result), _)) {
+            output.arg(0)
+        } else {
+            output.clone()
+        };
+        !is_plain(&output) || args.iter().any(|arg| arg.borrows() && !is_plain(&self.type_of(arg)))
+    }
+
+    fn inline(&mut self, id: FnId, body: &'a syn::Block, args: Vec<Value>) -> Eval {
+        let (function, signature) = (&self.sources[id], self.types.signature(id));
+        self.notes.scopes.insert(function.scope);
+        self.labelled(|this, exit| {
+            this.host.frame.returns = Returns::To(exit);
+            for mut binding in this.match_parameters(&function.sig, args)? {
+                let position = function
+                    .sig
+                    .inputs
+                    .iter()
+                    .position(|input| super::parameter_name(input).as_ref() == Some(&binding.name.text));
+                let declared = position.map(|index| match signature.parameters[index].peeled() {
+                    Ty::Hole(name) => signature.bounds.get(name).cloned().unwrap_or_default(),
+                    ty => ty.clone(),
+                });
+                binding.bounds =
+                    declared.as_ref().and_then(Ty::opaque).map(|generic| generic.traits.as_slice().into());
+                let cell = this.next_cell();
+                this.bind(binding)?;
+                this.cells[cell.0].typed = declared.as_ref().is_some_and(Ty::is_definite);
+            }
+            let output = this.host.frame.output.clone();
+            let value = this.block(body, &output)?;
+            this.returned(value)
+        })
+    }
+}

@@ -1,0 +1,323 @@
+//! Macro calls: the crate's own are expanded, and the standard ones are known.
+
+use syn::parse::{ParseStream, Parser};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Pat, Stmt, Token};
+
+use super::frame::Entry;
+use super::place::Access;
+use crate::extract::AssumptionKind;
+use crate::extract::eval::Extractor;
+use crate::extract::prelude::*;
+use crate::source::MacroCall;
+use crate::typing::macro_span;
+
+/// Syntax that was parsed during extraction.
+pub enum Parsed {
+    Macro(Box<Invocation>),
+    Path(syn::Path),
+}
+
+pub struct Invocation {
+    pub call: MacroCall,
+    /// An expansion's statements, or one statement per argument. `None` if they do not parse.
+    body: Option<syn::Block>,
+    /// Of `matches!`, or an expansion that parses as a pattern.
+    pattern: Option<Pat>,
+    /// The arguments are `item; count`.
+    pub repeats: bool,
+}
+
+impl Invocation {
+    pub fn args(&self) -> Option<Vec<&Expr>> {
+        self.body
+            .as_ref()?
+            .stmts
+            .iter()
+            .map(|statement| if let Stmt::Expr(expr, _) = statement { Some(expr) } else { None })
+            .collect()
+    }
+}
+
+fn parse_arguments(input: ParseStream, is_matches: bool) -> syn::Result<(Vec<Stmt>, Option<Pat>, bool)> {
+    let (mut args, mut pattern, mut repeats) = (Vec::new(), None, false);
+    while !input.is_empty() {
+        if is_matches && !args.is_empty() {
+            let mut pat = Pat::parse_multi_with_leading_vert(input)?;
+            if let Some(if_token) = input.parse::<Option<Token![if]>>()? {
+                pat = Pat::Guard(syn::PatGuard {
+                    attrs: Vec::new(),
+                    pat: pat.into(),
+                    if_token,
+                    guard: input.parse()?,
+                });
+            }
+            pattern = Some(pat);
+        } else {
+            args.push(Stmt::Expr(input.parse()?, Some(Default::default())));
+        }
+        if input.parse::<Option<Token![;]>>()?.is_some() {
+            repeats = true;
+        } else if !input.is_empty() {
+            input.parse::<Token![,]>()?;
+        }
+    }
+    Ok((args, pattern, repeats))
+}
+
+impl<'a> Extractor<'a> {
+    pub fn keep_path(&self, path: syn::Path) -> &'a syn::Path {
+        match self.host.arena.alloc(Parsed::Path(path)) {
+            Parsed::Path(path) => path,
+            Parsed::Macro(_) => unreachable!("the arena gives back what it was given"),
+        }
+    }
+
+    pub fn invocation(&mut self, call: &'a syn::Macro) -> &'a Invocation {
+        let (sources, scope, arena) = (self.sources, self.host.frame.scope, self.host.arena);
+        let parsed = self.host.caches.macros.entry(call).or_insert_with(|| {
+            let kind = sources.expand(scope, call, &self.host.caches.macro_budget);
+            let (parsed, pattern) = match &kind {
+                MacroCall::Expanded { tokens, .. } => {
+                    let as_expr =
+                        syn::parse2::<Expr>(tokens.clone()).map(|expr| vec![Stmt::Expr(expr, None)]);
+                    let statements = as_expr.or_else(|_| syn::Block::parse_within.parse2(tokens.clone()));
+                    (
+                        statements.map(|statements| (statements, None, false)),
+                        Pat::parse_multi_with_leading_vert.parse2(tokens.clone()).ok(),
+                    )
+                }
+                _ => {
+                    let is_matches = matches!(&kind, MacroCall::Std(name) if name == "matches");
+                    let tokens = if matches!(kind, MacroCall::Foreign(_)) {
+                        super::foreign_macro::without_sigils(call.tokens.clone())
+                    } else {
+                        call.tokens.clone()
+                    };
+                    ((|input: ParseStream| parse_arguments(input, is_matches)).parse2(tokens), None)
+                }
+            };
+            let (stmts, guard, repeats) =
+                parsed.map_or((None, None, false), |(stmts, guard, repeats)| (Some(stmts), guard, repeats));
+            let mut body = stmts.map(|stmts| syn::Block { brace_token: Default::default(), stmts });
+            let (mut pattern, mut stripper) = (pattern.or(guard), sources.cfg_stripper(scope));
+            body.iter_mut().for_each(|body| stripper.visit_block_mut(body));
+            pattern.iter_mut().for_each(|pattern| stripper.visit_pat_mut(pattern));
+            arena.alloc(Parsed::Macro(Invocation { call: kind, body, pattern, repeats }.into()))
+        });
+        match parsed {
+            Parsed::Macro(invocation) => invocation,
+            Parsed::Path(_) => unreachable!("only invocations are cached"),
+        }
+    }
+
+    pub fn is_std_macro(&self, call: &syn::Macro) -> bool {
+        matches!(
+            self.sources.expand(self.host.frame.scope, call, &Default::default()),
+            MacroCall::Std(_) | MacroCall::Assume
+        )
+    }
+
+    /// Lets the names of an expansion find the variables that its macro's definition sees.
+    fn enter_expansion(&mut self, invocation: &Invocation) -> Option<()> {
+        let MacroCall::Expanded { mark, definition, .. } = &invocation.call else { return None };
+        self.host.frame.bindings.push(Entry::Expansion(*mark, self.sources.locate(*definition)));
+        Some(())
+    }
+
+    pub fn expansion_as_expr(&mut self, call: &'a syn::Macro) -> Option<&'a Expr> {
+        let invocation = self.invocation(call);
+        let [Stmt::Expr(expr, None)] = invocation.body.as_ref()?.stmts.as_slice() else { return None };
+        self.enter_expansion(invocation).map(|()| expr)
+    }
+
+    pub fn expansion_as_pattern(&mut self, call: &'a syn::Macro) -> Option<&'a Pat> {
+        let invocation = self.invocation(call);
+        self.enter_expansion(invocation).and(invocation.pattern.as_ref())
+    }
+
+    pub fn macro_call(&mut self, call: &'a syn::Macro, want: &Ty, is_statement: bool) -> Eval {
+        let invocation = self.invocation(call);
+        match (&invocation.call, &invocation.body) {
+            (MacroCall::Expanded { mark, .. }, Some(body)) => {
+                self.enter_expansion(invocation);
+                let calls = self.host.frame.calls.clone();
+                self.host.frame.calls = calls.iter().copied().chain([macro_span(call)]).collect();
+                // An expression macro may end in a semicolon, which is ignored.
+                let value = match body.stmts.as_slice() {
+                    [Stmt::Expr(expr, _)] if !is_statement => self.eval(expr, want),
+                    statements => self.statements(statements, want),
+                };
+                self.host.frame.calls = calls;
+                self.host.frame.bindings.end_expansion(*mark);
+                value
+            }
+            (MacroCall::Std(name), _) => self.std_macro(name, call, invocation, want),
+            (MacroCall::Assume, _) => self.assume_macro(call, invocation),
+            (MacroCall::Foreign(path), _) => self.foreign_macro(path, call, invocation, is_statement),
+            (MacroCall::Failed(reason), _) => {
+                self.refuse(format!("this macro could not be expanded: {reason}"), "write its expansion out")
+            }
+            (MacroCall::Expanded { .. }, None) => {
+                self.refuse("the expansion of this macro does not parse", "write its expansion out")
+            }
+        }
+    }
+
+    fn assume_macro(&mut self, call: &syn::Macro, invocation: &'a Invocation) -> Eval {
+        let Some(condition) = invocation.args().and_then(|args| args.first().copied()) else {
+            return self.refuse("this `assume!` has no condition", "give it one");
+        };
+        let location = self.sources.locate(macro_span(call));
+        let text = syn::spanned::Spanned::span(condition)
+            .source_text()
+            .unwrap_or_else(|| quote::quote!(#condition).to_string());
+        self.take_for_granted(AssumptionKind::Assume, text, location.clone());
+        let (first_cell, first_write) = (self.next_cell(), self.written.len());
+        let assumed = self.premise(location, |this| {
+            this.scoped(|this| {
+                this.insist(|this, fail| this.condition(condition, fail)).map(|()| Value::Absent)
+            })
+            .map(drop)
+        });
+        if self.written[first_write..].iter().any(|target| target.cell < first_cell) {
+            return self.refuse(
+                "this `assume!` changes something, but release builds do not run it",
+                "compute the value first, in a `let`",
+            );
+        }
+        assumed.map(|()| Value::unit())
+    }
+
+    fn std_macro(&mut self, name: &str, call: &'a syn::Macro, invocation: &'a Invocation, want: &Ty) -> Eval {
+        let text = || Ty::text(SeqKind::Str).shared();
+        match name {
+            "cfg" => {
+                return Ok(self
+                    .sources
+                    .eval_cfg(self.host.frame.scope, call.tokens.clone())
+                    .filter(|_| !call.tokens.to_string().contains("debug_assertions"))
+                    .map_or_else(|| self.unknown_bool(), Value::from));
+            }
+            "line" | "column" => return self.fresh(&Ty::Int(Some(IntTy::U32)), None),
+            "stringify" | "file" | "module_path" | "env" | "include_str" | "option_env" | "include_bytes" => {
+                let ty = match name {
+                    "option_env" => text().option(),
+                    "include_bytes" => Ty::text(SeqKind::Array).shared(),
+                    _ => text(),
+                };
+                let origin = self.unmodelled(
+                    format!("the length of `{name}!` is not read"),
+                    "bind it to a name and state its length with `assume!`",
+                );
+                return self.fresh(&ty, origin);
+            }
+            _ => {}
+        }
+        let Some(args) = invocation.args() else {
+            return self
+                .refuse(format!("the arguments of `{name}!` do not parse"), "bind them to variables first");
+        };
+        match (name, args.as_slice()) {
+            ("vec", [item, count]) if invocation.repeats => {
+                let seq = self.copies_of(SeqKind::Vec, item, count, want)?;
+                Ok(self.requested(seq.clone(), &seq.len).into())
+            }
+            ("vec", items) => Ok(self.list(SeqKind::Vec, items.iter().copied(), want)?.into()),
+            ("matches", [scrutinee]) => {
+                let Some(pattern) = &invocation.pattern else {
+                    return self.refuse("this `matches!` has no pattern", "give it one");
+                };
+                let operand = self.operand(scrutinee, super::pattern::access_for(pattern), &Ty::Unknown)?;
+                self.passes(|this, fail| this.match_and_bind(pattern, &operand, fail))
+            }
+            ("format" | "format_args", _) => {
+                let text = self.format_pieces(&args).and_then(|pieces| self.written_out(&pieces))?;
+                Ok(if name == "format" {
+                    text.into()
+                } else {
+                    Value::compound(Shape::Arguments, [text.into()])
+                })
+            }
+            ("write" | "writeln", [sink, format @ ..]) => {
+                let sink = self.operand(sink, Access::Write, &Ty::Unknown)?;
+                let pieces = self.format_pieces(format)?;
+                self.write_formatted(&sink, pieces, name == "writeln")
+            }
+            ("print" | "println" | "eprint" | "eprintln", _) => self.peek_at(&args).map(|()| Value::unit()),
+            ("panic" | "unreachable" | "todo" | "unimplemented", _) => self.panic(&args),
+            ("assert" | "assert_eq" | "assert_ne", _) => self.assertion(name, &args),
+            ("debug_assert" | "debug_assert_eq" | "debug_assert_ne", _) => {
+                // Builds differ, so it gives no fact; it only matters if it changes something.
+                let (start, first_cell, first_write, watched) =
+                    (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
+                self.until(|this, skipped| {
+                    this.maybe(Why::Contents, skipped)
+                        .and_then(|()| this.assertion(&name["debug_".len()..], &args).map(drop))
+                })?;
+                if self.notes.watched.len() == watched
+                    && self.written[first_write..].iter().all(|target| target.cell >= first_cell)
+                    && !self.jumped_since(&start)
+                {
+                    self.roll_back(start);
+                }
+                Ok(Value::unit())
+            }
+            ("dbg", []) => Ok(Value::unit()),
+            ("dbg", [value]) => self.eval(value, want),
+            ("try", [value]) => self.eval(value, &Ty::Unknown).and_then(|value| self.question_mark(value)),
+            ("addr_of" | "addr_of_mut", [place]) => self.raw_address(place),
+            ("concat", _) => {
+                let mut bytes = Some(Vec::new());
+                for arg in args {
+                    let part = self.eval(arg, &Ty::Unknown).and_then(|part| self.referent(&part))?;
+                    bytes = bytes
+                        .zip(if let Value::Seq(seq) = &part { seq.as_str() } else { None })
+                        .map(|(all, part)| [&all, part.as_bytes()].concat());
+                }
+                match bytes {
+                    Some(bytes) => Ok(Value::from(Seq::literal(SeqKind::Str, &bytes)).shared()),
+                    None => {
+                        let origin = self.unread("concat!");
+                        self.fresh(&text(), origin)
+                    }
+                }
+            }
+            _ => self.foreign_macro(&["std".to_owned(), name.to_owned()], call, invocation, false),
+        }
+    }
+
+    /// Evaluates the arguments of a macro that only borrows them.
+    pub fn peek_at(&mut self, args: &[&'a Expr]) -> Eval<()> {
+        args.iter().try_for_each(|arg| {
+            let value = if let Expr::Assign(named) = arg { &*named.right } else { *arg };
+            self.operand(value, Access::Read, &Ty::Unknown).map(drop)
+        })
+    }
+
+    fn panic(&mut self, message: &[&'a Expr]) -> Eval {
+        self.peek_at(message)?;
+        Err(Stop::Diverged)
+    }
+
+    fn assertion(&mut self, name: &str, args: &[&'a Expr]) -> Eval {
+        let tested = if name == "assert" { 1 } else { 2 }.min(args.len());
+        let holds = |this: &mut Self, fail| {
+            match args[..tested] {
+                [condition] => this.condition(condition, fail)?,
+                [left, right] => {
+                    let left =
+                        this.operand(left, Access::Read, &Ty::Unknown).and_then(|left| this.load(&left))?;
+                    let right = this
+                        .operand(right, Access::Read, &Ty::Unknown)
+                        .and_then(|right| this.load(&right))?;
+                    let same = this.equal(&left, &right, name == "assert_eq")?;
+                    this.require_true(&same, fail)?;
+                }
+                _ => {}
+            }
+            Ok(Value::unit())
+        };
+        self.attempt(holds, |this| this.panic(&args[tested..]))
+    }
+}

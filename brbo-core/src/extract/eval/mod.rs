@@ -1,0 +1,138 @@
+//! Rust's own constructs, run on the machine. Every match over syntax ends in a refusal, never in a skip.
+
+mod assign;
+mod blocks;
+mod call;
+mod captures;
+mod claim;
+mod closure;
+mod constants;
+mod control;
+mod destructure;
+mod doubt;
+mod expr;
+mod footprint;
+mod foreign_macro;
+mod format;
+mod frame;
+mod host;
+mod infer;
+mod inline;
+mod lookup;
+mod macros;
+mod mentions;
+mod method;
+mod operators;
+mod paths;
+mod pattern;
+mod place;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use typed_arena::Arena;
+
+pub use self::claim::Survey;
+use self::closure::Callable;
+pub use self::constants::evaluate_in_type;
+use self::footprint::Footprint;
+use self::frame::{Binding, Frame, Returns};
+use self::macros::Parsed;
+use self::place::Access;
+use super::Options;
+use super::prelude::*;
+use crate::source::{ConstId, MacroBudget, Namespace};
+use crate::typing::{Env, Item, Types, plain_name};
+
+/// The machine with the evaluator as its host.
+pub type Extractor<'a> = Machine<'a, Evaluator<'a>>;
+
+/// What running Rust needs beyond the machine's own state.
+pub struct Evaluator<'a> {
+    /// Keeps the syntax that is parsed on the way.
+    arena: &'a Arena<Parsed>,
+    /// The function that the claim is on.
+    root: FnId,
+    frame: Frame,
+    callables: Vec<Callable<'a>>,
+    /// How often a read has run the crate's `Deref` or `Index` for a type that has the mutable one too.
+    shared_in_place_of_mut: usize,
+    /// Every array that has been indexed in place, trial runs included.
+    indexed_arrays: Vec<Target>,
+    coercible: doubt::Coercible,
+    plan: Option<Rc<claim::Plan<'a>>>,
+    pub survey: Option<Survey>,
+    caches: Caches<'a>,
+}
+
+/// What has been worked out from the source once and holds for the whole extraction.
+#[derive(Default)]
+struct Caches<'a> {
+    /// The constants that are plain numbers, whatever the generic arguments.
+    numbers: FxHashMap<ConstId, Value>,
+    macros: FxHashMap<*const syn::Macro, &'a Parsed>,
+    macro_budget: MacroBudget,
+    /// Callees that took more than their share of steps.
+    too_large: Vec<FnId>,
+    footprints: footprint::Footprints,
+    /// How deep the constant being worked out is nested.
+    depth: usize,
+}
+
+impl<'a> Extractor<'a> {
+    pub fn start(types: &'a Types<'a>, options: &'a Options, arena: &'a Arena<Parsed>, env: Env) -> Self {
+        let evaluator = Evaluator {
+            arena,
+            root: FnId::default(),
+            frame: Frame::new(env.scope, env.generics),
+            callables: Vec::new(),
+            shared_in_place_of_mut: 0,
+            indexed_arrays: Vec::new(),
+            coercible: doubt::Coercible::default(),
+            plan: None,
+            survey: None,
+            caches: Caches::default(),
+        };
+        Machine::new(evaluator, types, options, proc_macro2::Span::call_site())
+    }
+
+    fn env(&self) -> Env {
+        Env::new(self.host.frame.scope, self.host.frame.generics.clone())
+    }
+
+    fn lower(&self, ty: &syn::Type) -> Ty {
+        self.types.lower(&self.env(), ty)
+    }
+
+    fn item(&self, qself: Option<&syn::QSelf>, path: &syn::Path, namespace: Namespace) -> Item {
+        self.types.item(&self.env(), qself, path, namespace)
+    }
+}
+
+/// The name of a parameter that is not destructured.
+pub fn parameter_name(input: &syn::FnArg) -> Option<String> {
+    fn name(pattern: &syn::Pat) -> Option<String> {
+        match pattern {
+            syn::Pat::Ident(binding) => Some(Name::of(&binding.ident).text),
+            syn::Pat::Reference(reference) => name(&reference.pat),
+            _ => None,
+        }
+    }
+    match input {
+        syn::FnArg::Receiver(_) => Some("self".to_owned()),
+        syn::FnArg::Typed(typed) => name(&typed.pat),
+    }
+}
+
+/// The variable that a block ends with, alone or in `Ok` or `Some`.
+pub fn returned_name(block: &syn::Block) -> Option<String> {
+    let Some(syn::Stmt::Expr(tail, None)) = block.stmts.last() else { return None };
+    match tail {
+        syn::Expr::Call(call)
+            if call.args.len() == 1 && matches!(plain_name(&call.func)?.text.as_str(), "Ok" | "Some") =>
+        {
+            Some(plain_name(&call.args[0])?.text)
+        }
+        _ => Some(plain_name(tail)?.text),
+    }
+}

@@ -1,0 +1,215 @@
+//! Operators and casts: evaluation order, and the choice between a built-in and an impl.
+
+use syn::{BinOp, Expr, UnOp};
+
+use super::place::Access;
+use crate::extract::eval::Extractor;
+use crate::extract::models::{Arith, Order};
+use crate::extract::prelude::*;
+use crate::typing::bare;
+
+enum Operator {
+    Arith(Arith),
+    Assign(Arith),
+    Equal(bool),
+    Order(Order),
+    Logic,
+}
+
+fn classify(op: &BinOp) -> Option<Operator> {
+    use Arith::*;
+    Some(match op {
+        BinOp::Add(_) => Operator::Arith(Add),
+        BinOp::Sub(_) => Operator::Arith(Sub),
+        BinOp::Mul(_) => Operator::Arith(Mul),
+        BinOp::Div(_) => Operator::Arith(Div),
+        BinOp::Rem(_) => Operator::Arith(Rem),
+        BinOp::BitAnd(_) => Operator::Arith(BitAnd),
+        BinOp::BitOr(_) => Operator::Arith(BitOr),
+        BinOp::BitXor(_) => Operator::Arith(BitXor),
+        BinOp::Shl(_) => Operator::Arith(Shl),
+        BinOp::Shr(_) => Operator::Arith(Shr),
+        BinOp::AddAssign(_) => Operator::Assign(Add),
+        BinOp::SubAssign(_) => Operator::Assign(Sub),
+        BinOp::MulAssign(_) => Operator::Assign(Mul),
+        BinOp::DivAssign(_) => Operator::Assign(Div),
+        BinOp::RemAssign(_) => Operator::Assign(Rem),
+        BinOp::BitAndAssign(_) => Operator::Assign(BitAnd),
+        BinOp::BitOrAssign(_) => Operator::Assign(BitOr),
+        BinOp::BitXorAssign(_) => Operator::Assign(BitXor),
+        BinOp::ShlAssign(_) => Operator::Assign(Shl),
+        BinOp::ShrAssign(_) => Operator::Assign(Shr),
+        BinOp::Eq(_) => Operator::Equal(true),
+        BinOp::Ne(_) => Operator::Equal(false),
+        BinOp::Lt(_) => Operator::Order(Order::Lt),
+        BinOp::Le(_) => Operator::Order(Order::Le),
+        BinOp::Gt(_) => Operator::Order(Order::Gt),
+        BinOp::Ge(_) => Operator::Order(Order::Ge),
+        BinOp::And(_) | BinOp::Or(_) => Operator::Logic,
+        _ => return None,
+    })
+}
+
+impl<'a> Extractor<'a> {
+    pub fn binary(&mut self, whole: &'a Expr, binary: &'a syn::ExprBinary, want: &Ty) -> Eval {
+        let Some(operator) = classify(&binary.op) else {
+            return self.refuse("this operator is not supported", "write it as a call");
+        };
+        match operator {
+            Operator::Logic => self.passes(|this, fail| this.condition(whole, fail)),
+            Operator::Arith(op) => {
+                let left = self.eval(&binary.left, &int_hint(want))?;
+                let right = self.eval(&binary.right, &self.right_hint(op, &left))?;
+                self.apply(op, left, right)
+            }
+            Operator::Assign(op) => self.compound_assignment(op, binary).map(|()| Value::unit()),
+            Operator::Equal(_) | Operator::Order(_) => {
+                // Comparisons borrow their operands.
+                let left = self.operand(&binary.left, Access::Read, &Ty::Unknown)?;
+                let left = self.load(&left)?;
+                let right = self.operand(&binary.right, Access::Read, &int_hint(&self.type_of(&left)))?;
+                let right = self.load(&right)?;
+                match operator {
+                    Operator::Order(order) => self.ordered(order, &left, &right),
+                    _ => self.equal(&left, &right, matches!(operator, Operator::Equal(true))),
+                }
+            }
+        }
+    }
+
+    fn right_hint(&self, op: Arith, left: &Value) -> Ty {
+        if matches!(op, Arith::Shl | Arith::Shr) {
+            Ty::Unknown
+        } else {
+            int_hint(self.type_of(left).peeled())
+        }
+    }
+
+    pub fn apply(&mut self, op: Arith, left: Value, right: Value) -> Eval {
+        let builtin = |this: &mut Self| match (this.referent(&left)?, this.referent(&right)?) {
+            (Value::Seq(text), Value::Seq(more))
+                if op == Arith::Add
+                    && text.kind == SeqKind::String
+                    && more.kind.is_text()
+                    && left.shape().is_none() =>
+            {
+                let text = this.with_room(&text);
+                Ok(this.concatenated(&text, &more)?.into())
+            }
+            (Value::Seq(text), Value::Unknown(..))
+                if op == Arith::Add && text.kind == SeqKind::String && left.shape().is_none() =>
+            {
+                this.decline()
+            }
+            (Value::Seq(a), Value::Seq(b)) if a.kind == SeqKind::Set && b.kind == SeqKind::Set => {
+                this.set_operator(op, &a, &b)
+            }
+            (a, b) => this.arithmetic(op, &a, &b),
+        };
+        let args = [left.clone(), right.clone()];
+        self.or_else(builtin, |this, _| this.operator_impl(op.trait_name(), op.method_name(), &args))
+    }
+
+    fn operator_impl(&mut self, of_trait: &str, method: &str, args: &[Value]) -> Eval {
+        let receiver = self.type_of(&args[0]);
+        let self_ty = if method.ends_with("_assign") { receiver.arg(0) } else { receiver };
+        let involves_crate = args.iter().any(|arg| self.type_of(arg).peeled().adt().is_some());
+        if let Some(callee) = self.std_impl(&self_ty, of_trait, method, Some(args)).filter(|_| involves_crate)
+        {
+            return self.call_function(callee, args.to_vec(), &Ty::Unknown);
+        }
+        let origin = args.iter().find_map(Value::origin).or_else(|| {
+            let untracked =
+                args.iter().any(|arg| matches!(arg, Value::Unknown(..))) && !args.iter().any(Value::borrows);
+            if untracked {
+                None
+            } else {
+                self.unmodelled(
+                    "this operator is not modelled for these types",
+                    "use a method such as `push_str` or `extend`",
+                )
+            }
+        });
+        let output = args.iter().try_fold(Ty::Float(None), |float, arg| match self.type_of(arg).peeled() {
+            ty @ Ty::Float(_) => Some(float.meet(ty)),
+            _ => None,
+        });
+        self.unknown_call(args, output.unwrap_or_default(), origin)
+    }
+
+    fn compound_assignment(&mut self, op: Arith, binary: &'a syn::ExprBinary) -> Eval<()> {
+        // The right side runs first for built-in numbers, and last for anything else.
+        let start = self.checkpoint();
+        let mut target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
+        let old = self.load(&target)?;
+        let hint = self.right_hint(op, &old);
+        let is_number = matches!(old, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _));
+        let right = if is_number {
+            self.roll_back(start);
+            let right = self.eval(&binary.right, &hint)?;
+            target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
+            right
+        } else {
+            self.eval(&binary.right, &hint)?
+        };
+        let (place, old) = (self.place_of(&target), self.load(&target)?);
+        match &old {
+            Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _)
+                if self.referent(&right)?.adt().is_none() =>
+            {
+                // A number's `op=` with an unknown right side still leaves a number of the same type.
+                let ty = self.type_of(&old);
+                let new = self.apply(op, old, right)?;
+                let new = self.coerce(new, &ty)?;
+                self.write(&place, new)
+            }
+            Value::Seq(text) if text.kind == SeqKind::String && op == Arith::Add => {
+                let right = self.coerce(right, &Ty::text(SeqKind::Str).shared())?;
+                let new = self.apply(op, old, right)?;
+                let new = self.coerce(new, &Ty::text(SeqKind::String))?;
+                self.write(&place, new)
+            }
+            _ if old.shape() == Some(Shape::Cow)
+                && op == Arith::Add
+                && matches!(self.referent(&right)?, Value::Seq(more) if more.kind.is_text())
+                && matches!(old.parts()[1], Value::Seq(_)) =>
+            {
+                let more = self.seq_of_value(&right)?;
+                self.append_to_cow(&place, &more)
+            }
+            _ => {
+                let (of_trait, method) =
+                    (format!("{}Assign", op.trait_name()), format!("{}_assign", op.method_name()));
+                self.operator_impl(&of_trait, &method, &[place.into(), right]).map(drop)
+            }
+        }
+    }
+
+    pub fn unary(&mut self, unary: &'a syn::ExprUnary, want: &Ty) -> Eval {
+        if let (UnOp::Neg(_), Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(literal), .. })) =
+            (&unary.op, bare(&unary.expr))
+            && let (Ok(value), false) =
+                (literal.base10_digits().parse::<Int>(), literal.suffix().starts_with('f'))
+        {
+            return Ok(
+                self.typed_literal(-value, IntTy::named(literal.suffix(), self.usize.bits).or(want.int()))
+            );
+        }
+        let operand = self.eval(&unary.expr, &int_hint(want))?;
+        match (&unary.op, self.referent(&operand)?) {
+            (UnOp::Not(_), Value::Bool(flag)) => Ok(Value::Bool(-flag + 1)),
+            (UnOp::Not(_), Value::Int(Num { poly, ty: Some(ty) })) => {
+                Ok(Value::int(-poly + (ty.max() + ty.min()), Some(ty)))
+            }
+            (UnOp::Not(_), Value::Int(_)) => self.fresh(&Ty::Int(None), None),
+            (UnOp::Neg(_), Value::Int(num)) => Ok(Value::int(-num.poly, num.ty)),
+            (UnOp::Not(_), _) => self.operator_impl("Not", "not", &[operand]),
+            (UnOp::Neg(_), _) => self.operator_impl("Neg", "neg", &[operand]),
+            _ => self.refuse("this operator is not supported", "write it as a call"),
+        }
+    }
+}
+
+fn int_hint(ty: &Ty) -> Ty {
+    if matches!(ty, Ty::Int(_)) { ty.clone() } else { Ty::Unknown }
+}

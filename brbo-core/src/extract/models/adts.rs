@@ -1,0 +1,51 @@
+//! Structs and enums: making and testing their values.
+
+use crate::extract::models::Interpreter;
+use crate::extract::prelude::*;
+use crate::typing::{by_position, names};
+
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
+    /// A value of `ty` from the fields of one variant.
+    pub fn construct(&mut self, ty: &Ty, variant: usize, values: Vec<Value>) -> Eval {
+        let Ty::Compound(shape, args) = ty else { return self.decline() };
+        if *shape == Shape::Cow {
+            return self.cow(values.into_iter().next().unwrap_or(Value::UNTRACKED), variant == 1);
+        }
+        let (mut args, mut parts) = (args.clone(), Vec::new());
+        for (value, field) in values.into_iter().zip(self.types.fields(ty, variant)) {
+            parts.push(self.coerce(value, &field.ty)?);
+        }
+        if let Some(id) = ty.adt() {
+            let generics = &self.sources[id].generics;
+            let mut bindings = by_position(generics, args.iter().cloned());
+            for (field, part) in self.types.declared_fields(id, variant).iter().zip(&parts) {
+                field.ty.fit(&self.type_of(part), &mut bindings);
+            }
+            args = names(generics).map(|name| bindings[&name].clone()).collect();
+            if self.types.implements(id, "Drop", "drop") && parts.iter().any(Value::borrows) {
+                let origin = self.unmodelled(
+                    format!("the `Drop` impl of `{}` can change what it borrows", self.sources[id].name),
+                    "do that work in a method that is called by name",
+                );
+                for part in parts.iter_mut().filter(|part| part.borrows()) {
+                    let ty = self.forgotten_type(part);
+                    self.escape_to(&std::mem::replace(part, Value::Unknown(ty, origin)), origin)?;
+                }
+            }
+        }
+        Ok(match shape {
+            Shape::Enum(kind) => Value::variant(*kind, args, variant, self.types.variant_count(*kind), parts),
+            Shape::Struct(_) => Value::Compound(Compound { shape: *shape, args, parts }.into()),
+            _ => Value::compound(*shape, parts),
+        })
+    }
+
+    /// Goes on where the enum `value` is the given variant.
+    pub fn require_variant(&mut self, value: &Value, variant: usize, fail: Exit) -> Eval<()> {
+        match (value.parts().first(), value.parts().get(variant + 1)) {
+            (_, Some(Value::Absent)) => self.leave(fail),
+            (Some(Value::Tag(tag, _)), _) => self.require(eq(tag, Poly::constant(variant)), fail),
+            _ => self.maybe(Why::Contents, fail),
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! The types of other crates that have models.
+
+use super::{SeqKind, Ty};
+
+pub fn foreign_type(path: &[String], args: Vec<Ty>) -> Ty {
+    let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
+    let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
+    match (package.as_str(), name.as_str()) {
+        ("bytes", "Bytes") => Ty::text(SeqKind::Bytes),
+        ("arrayvec", "ArrayString") => Ty::Seq(SeqKind::ArrayString, Ty::U8.into(), arg(0).into()),
+        ("heapless", "String") => Ty::Seq(SeqKind::HeaplessString, Ty::U8.into(), arg(0).into()),
+        ("bytes", "BytesMut") => Ty::text(SeqKind::BytesMut),
+        ("smallvec", "SmallVec") => {
+            Ty::seq(SeqKind::SmallVec, if args.len() == 1 { arg(0).arg(0) } else { arg(0) })
+        }
+        ("arrayvec", "ArrayVec") if args.len() != 1 => {
+            Ty::Seq(SeqKind::ArrayVec, arg(0).into(), arg(1).into())
+        }
+        ("heapless", "Vec") => Ty::Seq(SeqKind::Heapless, arg(0).into(), arg(1).into()),
+        ("anyhow" | "eyre", "Result") => arg(0).result(),
+        // It may be an alias for any type at all.
+        _ => Ty::Unknown,
+    }
+}

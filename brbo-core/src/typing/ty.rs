@@ -1,0 +1,410 @@
+//! Types, in as much detail as sizes need.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::{IterKind, SeqKind};
+use crate::ir::{Int, Poly, Range};
+use crate::source::{AdtId, TraitId};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Ty {
+    #[default]
+    Unknown,
+    Bool,
+    Char,
+    /// `None` is some integer type. It is never taken for `i32`: a constraint may have been missed.
+    Int(Option<IntTy>),
+    /// With its number of bits, if that is known.
+    Float(Option<u32>),
+    /// The kind, the element, and the length of an array or the capacity of an inline vector.
+    Seq(SeqKind, Rc<Ty>, Rc<Ty>),
+    Shared(Rc<Ty>),
+    Mut(Rc<Ty>),
+    Pointer,
+    Compound(Shape, Rc<[Ty]>),
+    /// A const generic argument, over inputs only.
+    Const(Poly),
+    Opaque(Rc<Opaque>),
+    /// A generic parameter that [`Ty::fit`] is to bind.
+    Hole(Rc<str>),
+    /// Marks a cell that a raw pointer may change at any time, for good.
+    Exposed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IntTy {
+    pub signed: bool,
+    pub bits: u32,
+    /// Tells `usize` from the fixed type of the same width.
+    pub pointer_sized: bool,
+}
+
+/// What the parts of a compound value stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Tuple,
+    Struct(AdtId),
+    /// The tag, then a tuple of fields for each variant.
+    Enum(EnumKind),
+    /// One of several functions or iterators: a tag, then a part for each.
+    Choice,
+    Boxed,
+    /// `Rc` or `Arc`.
+    Counted,
+    /// Whether it is owned, then the contents.
+    Cow,
+    Reverse,
+    /// The start and the end; either may be absent. One from outside that is inclusive also says whether it is exhausted.
+    Range {
+        inclusive: bool,
+    },
+    Iter(IterKind),
+    /// A callee and its arguments, not yet awaited.
+    Future,
+    /// A value of a generic type: its first `as_ref()`, whether that was called, and the items it yields.
+    Generic,
+    /// The argument of an `into()` whose target is not known yet.
+    Converted,
+    /// The items of a `collect()` whose target is not known yet, in a `Converted`: a `Vec` of them, unless
+    /// the target turns out not to take them all.
+    Collected,
+    /// `FromUtf8Error`: the bytes.
+    InvalidText,
+    /// A map, a key, and whether the key is there.
+    Entry,
+    /// `Read::take`, or another reader with a limit: the most bytes left.
+    Limited,
+    /// `io::Cursor`: the bytes and the position.
+    Cursor,
+    /// `BufWriter` or `LineWriter`: the writer inside.
+    Buffered,
+    /// A `fmt::Formatter` with no flags: the string that it writes to.
+    Formatter,
+    /// `format_args!`: the text that it stands for.
+    Arguments,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EnumKind {
+    Option,
+    Result,
+    Ordering,
+    User(AdtId),
+}
+
+/// The variant of `Option` that has a payload.
+pub const SOME: usize = 1;
+pub const NONE: usize = 0;
+pub const OK: usize = 0;
+pub const ERR: usize = 1;
+
+/// A type whose insides are not known: a generic parameter, a trait object, or another crate's type.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Opaque {
+    pub name: String,
+    pub kind: OpaqueKind,
+    pub traits: Vec<TraitId>,
+    pub std_traits: Vec<String>,
+    /// Bounded by a trait whose source was not read.
+    pub foreign_bound: bool,
+    pub as_ref: Option<Ty>,
+    pub item: Option<Ty>,
+    /// What a call takes.
+    pub inputs: Vec<Ty>,
+    /// What a call or an `await` gives.
+    pub output: Option<Ty>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OpaqueKind {
+    #[default]
+    Generic,
+    Dyn,
+    Std,
+    Foreign,
+}
+
+impl Shape {
+    pub fn may_be_copy(self) -> bool {
+        matches!(
+            self,
+            Shape::Tuple
+                | Shape::Struct(_)
+                | Shape::Enum(_)
+                | Shape::Choice
+                | Shape::Reverse
+                | Shape::Iter(IterKind::RepeatWith)
+        )
+    }
+}
+
+impl Opaque {
+    pub fn implements(&self, std_trait: &str) -> bool {
+        self.std_traits.iter().any(|name| name == std_trait)
+    }
+}
+
+/// Generic arguments by name, `Self` included.
+pub type Generics = BTreeMap<Rc<str>, Ty>;
+
+/// Whether two types are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    No,
+    Maybe,
+    Yes,
+}
+
+impl IntTy {
+    pub const U8: IntTy = IntTy::unsigned(8);
+    pub const U32: IntTy = IntTy::unsigned(32);
+
+    pub const fn unsigned(bits: u32) -> IntTy {
+        IntTy { signed: false, bits, pointer_sized: false }
+    }
+
+    pub fn named(name: &str, pointer_width: u32) -> Option<IntTy> {
+        let (sign, width) = name.split_at_checked(1).filter(|(sign, _)| matches!(*sign, "i" | "u"))?;
+        let bits = match width {
+            "size" => pointer_width,
+            "8" | "16" | "32" | "64" | "128" => width.parse().ok()?,
+            _ => return None,
+        };
+        Some(IntTy { signed: sign == "i", bits, pointer_sized: width == "size" })
+    }
+
+    pub fn min(self) -> Int {
+        if self.signed { -(Int::ONE << (self.bits as usize - 1)) } else { Int::ZERO }
+    }
+
+    pub fn max(self) -> Int {
+        (Int::ONE << (self.bits as usize - usize::from(self.signed))) - 1
+    }
+
+    pub fn range(ty: Option<IntTy>) -> Range {
+        ty.map_or_else(Range::default, |ty| Range { lo: Some(ty.min()), hi: Some(ty.max()) })
+    }
+}
+
+impl Ty {
+    pub const U8: Ty = Ty::Int(Some(IntTy::U8));
+
+    pub fn seq(kind: SeqKind, elem: Ty) -> Ty {
+        Ty::Seq(kind, Rc::new(elem), Rc::default())
+    }
+
+    pub fn text(kind: SeqKind) -> Ty {
+        Ty::seq(kind, Ty::U8)
+    }
+
+    pub fn shared(self) -> Ty {
+        Ty::Shared(Rc::new(self))
+    }
+
+    pub fn tuple(parts: impl IntoIterator<Item = Ty>) -> Ty {
+        Ty::Compound(Shape::Tuple, parts.into_iter().collect())
+    }
+
+    /// Some iterator of the standard library.
+    pub fn iterator(item: Ty) -> Ty {
+        Ty::Compound(Shape::Iter(IterKind::Any), [item].into())
+    }
+
+    pub fn option(self) -> Ty {
+        Ty::Compound(Shape::Enum(EnumKind::Option), [self].into())
+    }
+
+    pub fn result(self) -> Ty {
+        Ty::Compound(Shape::Enum(EnumKind::Result), [self, Ty::Unknown].into())
+    }
+
+    /// A generic argument, an element or a referent.
+    pub fn arg(&self, index: usize) -> Ty {
+        match self {
+            Ty::Compound(_, args) => args.get(index).cloned().unwrap_or_default(),
+            Ty::Seq(_, inner, _) | Ty::Shared(inner) | Ty::Mut(inner) => (**inner).clone(),
+            _ => Ty::Unknown,
+        }
+    }
+
+    /// What `?` or `unwrap` gives.
+    pub fn payload(&self) -> Ty {
+        match self {
+            Ty::Compound(Shape::Enum(EnumKind::Option | EnumKind::Result), _) => self.arg(0),
+            _ => Ty::Unknown,
+        }
+    }
+
+    /// The type behind every reference and standard smart pointer.
+    pub fn peeled(&self) -> &Ty {
+        match self {
+            Ty::Shared(inner) | Ty::Mut(inner) => inner.peeled(),
+            Ty::Compound(Shape::Boxed | Shape::Counted | Shape::Cow, args) => args[0].peeled(),
+            _ => self,
+        }
+    }
+
+    /// Whether enough is known of it to pick an impl by it.
+    pub fn is_definite(&self) -> bool {
+        !matches!(self.peeled(), Ty::Unknown | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _))
+    }
+
+    pub fn int(&self) -> Option<IntTy> {
+        match self {
+            Ty::Int(ty) => *ty,
+            _ => None,
+        }
+    }
+
+    pub fn adt(&self) -> Option<AdtId> {
+        match self {
+            Ty::Compound(Shape::Struct(id) | Shape::Enum(EnumKind::User(id)), _) => Some(*id),
+            _ => None,
+        }
+    }
+
+    pub fn opaque(&self) -> Option<&Opaque> {
+        match self {
+            Ty::Opaque(opaque) => Some(opaque),
+            _ => None,
+        }
+    }
+
+    pub fn any(&self, test: &mut impl FnMut(&Ty) -> bool) -> bool {
+        test(self)
+            || match self {
+                Ty::Seq(_, inner, _) | Ty::Shared(inner) | Ty::Mut(inner) => inner.any(test),
+                Ty::Compound(_, args) => args.iter().any(|arg| arg.any(test)),
+                _ => false,
+            }
+    }
+
+    /// Whether it has more than `limit` parts. Parts are shared, so there can be far more than fit in memory.
+    pub fn is_larger_than(&self, limit: usize) -> bool {
+        let mut count = 0;
+        self.any(&mut |_| {
+            count += 1;
+            count > limit
+        })
+    }
+
+    /// Rewrites each type that stands directly inside this one.
+    pub fn map(&self, mut f: impl FnMut(&Ty) -> Ty) -> Ty {
+        match self {
+            Ty::Seq(kind, elem, extent) => Ty::Seq(*kind, f(elem).into(), f(extent).into()),
+            Ty::Shared(inner) => Ty::Shared(f(inner).into()),
+            Ty::Mut(inner) => Ty::Mut(f(inner).into()),
+            Ty::Compound(shape, args) => Ty::Compound(*shape, args.iter().map(f).collect()),
+            _ => self.clone(),
+        }
+    }
+
+    /// Replaces each hole by its binding, or by `Unknown`.
+    pub fn filled(&self, bindings: &Generics) -> Ty {
+        match self {
+            Ty::Hole(name) => bindings.get(name).cloned().unwrap_or_default(),
+            _ => self.map(|inner| inner.filled(bindings)),
+        }
+    }
+
+    /// Drops what a coercion behind a pointer may have changed: an array's length, and the types that `keep` rejects.
+    pub fn decayed(&self, keep: &impl Fn(AdtId) -> bool) -> Ty {
+        let pointer = self.is_pointer();
+        self.map(|inner| match inner {
+            Ty::Seq(SeqKind::Array, elem, _) if pointer => Ty::seq(SeqKind::Slice, elem.decayed(keep)),
+            _ if pointer && inner.adt().is_some_and(|id| !keep(id)) => Ty::Unknown,
+            _ => inner.decayed(keep),
+        })
+    }
+
+    /// Whether it has a pointer to a type that is not known.
+    pub fn hides_pointee(&self) -> bool {
+        self.any(&mut |ty| ty.is_pointer() && ty.arg(0) == Ty::Unknown)
+    }
+
+    /// `Rc` and `Arc` are one type here, as are the hashed and the sorted collections.
+    pub fn stands_for_two(&self) -> bool {
+        matches!(self, Ty::Compound(Shape::Counted, _) | Ty::Seq(SeqKind::Set | SeqKind::Map, ..))
+    }
+
+    fn is_pointer(&self) -> bool {
+        matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _))
+    }
+
+    /// Combines two descriptions of one type.
+    pub fn meet(&self, other: &Ty) -> Ty {
+        self.combine(other, &Ty::clone)
+    }
+
+    /// A type for the values of both, either of which may have been coerced unseen.
+    pub fn join(&self, other: &Ty) -> Ty {
+        self.combine(other, &|known| match known {
+            Ty::Seq(SeqKind::Array, ..)
+            | Ty::Compound(Shape::Struct(_) | Shape::Enum(EnumKind::User(_)), _) => Ty::Unknown,
+            _ => known.decayed(&|_| false),
+        })
+    }
+
+    fn combine(&self, other: &Ty, alone: &impl Fn(&Ty) -> Ty) -> Ty {
+        match (self, other) {
+            _ if self == other => self.clone(),
+            (Ty::Exposed, _) | (_, Ty::Exposed) => Ty::Exposed,
+            (Ty::Compound(Shape::Iter(_), _), Ty::Compound(Shape::Iter(_), _)) => {
+                Ty::iterator(self.arg(0).meet(&other.arg(0)))
+            }
+            (Ty::Unknown, known) | (known, Ty::Unknown) => alone(known),
+            (Ty::Int(a), Ty::Int(b)) => Ty::Int(a.or(*b)),
+            (Ty::Float(a), Ty::Float(b)) => Ty::Float(a.or(*b)),
+            (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) => match k.common(*l) {
+                Some(SeqKind::Array) if n.fit(m, &mut Generics::new()) == Fit::No => {
+                    Ty::seq(SeqKind::Slice, a.combine(b, alone))
+                }
+                Some(kind) if k == l => Ty::Seq(kind, a.combine(b, alone).into(), n.meet(m).into()),
+                Some(kind) => Ty::seq(kind, a.combine(b, alone)),
+                None => Ty::mixed(),
+            },
+            (Ty::Shared(a) | Ty::Mut(a), Ty::Shared(b)) | (Ty::Shared(a), Ty::Mut(b)) => {
+                a.combine(b, alone).shared()
+            }
+            (Ty::Mut(a), Ty::Mut(b)) => Ty::Mut(a.combine(b, alone).into()),
+            (Ty::Compound(s, a), Ty::Compound(t, b)) if s == t && a.len() == b.len() => {
+                Ty::Compound(*s, a.iter().zip(b.iter()).map(|(a, b)| a.combine(b, alone)).collect())
+            }
+            _ => Ty::mixed(),
+        }
+    }
+
+    /// Stands for values of different types. Unlike `Unknown`, nothing can refine it.
+    pub fn mixed() -> Ty {
+        Ty::Opaque(Rc::new(Opaque { kind: OpaqueKind::Dyn, ..Opaque::default() }))
+    }
+
+    /// Matches `actual` against this type, binding its holes.
+    pub fn fit(&self, actual: &Ty, bindings: &mut Generics) -> Fit {
+        match (self, actual) {
+            (Ty::Hole(name), _) => {
+                let bound = bindings.get(name).map_or_else(|| actual.clone(), |known| known.meet(actual));
+                bindings.insert(name.clone(), bound);
+                Fit::Yes
+            }
+            (Ty::Unknown, _) | (_, Ty::Unknown) => Fit::Maybe,
+            (Ty::Float(None), Ty::Float(_)) | (Ty::Float(_), Ty::Float(None)) => Fit::Maybe,
+            (Ty::Compound(Shape::Iter(_), _), Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
+            (Ty::Int(None), Ty::Int(_)) | (Ty::Int(_), Ty::Int(None)) => Fit::Maybe,
+            (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) if k == l => {
+                let extent = if k.has_extent() { n.fit(m, bindings) } else { Fit::Yes };
+                a.fit(b, bindings).min(extent)
+            }
+            (Ty::Shared(a), Ty::Shared(b)) | (Ty::Mut(a), Ty::Mut(b)) => a.fit(b, bindings),
+            (Ty::Compound(s, a), Ty::Compound(t, b)) if s == t && a.len() == b.len() => {
+                a.iter().zip(b.iter()).map(|(a, b)| a.fit(b, bindings)).min().unwrap_or(Fit::Yes)
+            }
+            (Ty::Const(a), Ty::Const(b)) if (a - b).as_constant().is_none() => Fit::Maybe,
+            (Ty::Opaque(_), Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
+            (_, Ty::Opaque(opaque)) if opaque.kind == OpaqueKind::Dyn => Fit::Maybe,
+            _ if self == actual => Fit::Yes,
+            _ => Fit::No,
+        }
+    }
+}
