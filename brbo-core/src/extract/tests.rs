@@ -73,7 +73,7 @@ fn a_trusted_callee_is_known_by_its_claims_and_by_what_it_leaves_alone() {
 
             #[bound(self.out.len() <= old(self.out.len()) + 4 + self.pad)] // holds
             #[bound(self.out.len() <= old(self.out.len()) + 3 + self.pad)] // fails
-            fn frame(&mut self) { self.types.header(); self.out.extend(vec![0; self.pad]); }
+            fn frame(&mut self) { self.header(); self.out.extend(vec![0; self.pad]); }
         }",
     );
 }
