@@ -1,11 +1,13 @@
 //! What extraction knows of values. Plain data: nothing here emits IR or reads syntax.
 
 mod measure;
+mod parts;
 mod seq;
 mod shorthand;
 mod value;
 
 pub use measure::*;
+pub use parts::*;
 pub use seq::*;
 pub use shorthand::*;
 pub use value::*;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{ERR, EnumKind, IntTy, IterKind, NONE, OK, SOME, Seq, Shape, Ty};
+use super::{ERR, EnumKind, IntTy, IterKind, NONE, OK, Part, SOME, Seq, Shape, Ty};
 use crate::ir::{Poly, SiteId};
 use crate::source::AdtId;
 
@@ -103,10 +103,15 @@ impl From<Cell> for Place {
 }
 
 impl Place {
-    pub fn part(&self, index: usize) -> Place {
-        let mut place = self.clone();
+    pub fn part(&self, part: impl Into<Part>) -> Place {
+        let (mut place, index) = (self.clone(), part.into().index());
         place.targets.iter_mut().for_each(|target| target.path.push(index));
         place
+    }
+
+    /// The place of the only field of one variant of the enum here.
+    pub fn payload(&self, variant: usize) -> Place {
+        self.part(Part::variant(variant)).part(Part::ONLY_FIELD)
     }
 }
 
@@ -174,8 +179,8 @@ impl Value {
     /// The variant `index` of an enum that has `count`.
     pub fn variant(kind: EnumKind, args: Rc<[Ty]>, index: usize, count: usize, fields: Vec<Value>) -> Value {
         let mut parts = vec![Value::Absent; count + 1];
-        parts[0] = Value::Tag(Poly::constant(index), count);
-        parts[index + 1] = Value::tuple(fields);
+        parts[Part::TAG.index()] = Value::Tag(Poly::constant(index), count);
+        parts[Part::variant(index).index()] = Value::tuple(fields);
         Value::Compound(Rc::new(Compound { shape: Shape::Enum(kind), args, parts }))
     }
 
@@ -226,9 +231,9 @@ impl Value {
         }
     }
 
-    pub fn with_part(&self, index: usize, part: Value) -> Value {
+    pub fn with_part(&self, part: impl Into<Part>, value: Value) -> Value {
         let mut parts = self.parts().to_vec();
-        parts[index] = part;
+        parts[part.into().index()] = value;
         self.with_parts(parts)
     }
 

@@ -300,13 +300,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 Hop::Field(index, _),
                 Some(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }),
             ) => value.parts().get(*index),
-            (Hop::View, Some(Shape::Generic)) | (Hop::Items, Some(Shape::Iter(IterKind::Items(_)))) => {
-                value.parts().first()
-            }
+            (Hop::View, Some(Shape::Generic)) => value.as_generic().map(|generic| generic.view),
+            (Hop::Items, Some(Shape::Iter(IterKind::Items(_)))) => value.parts().first(),
             (Hop::Items, Some(Shape::Iter(IterKind::Peekable))) if value.parts()[1] == Value::none() => {
                 return self.along(&value.parts()[0], route);
             }
-            (Hop::Items, Some(Shape::Generic)) => value.parts().get(2),
+            (Hop::Items, Some(Shape::Generic)) => value.as_generic().map(|generic| generic.items),
             (Hop::View | Hop::Items, None) => Some(&value),
             _ => None,
         };

@@ -269,8 +269,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
-    pub fn part_of(&mut self, operand: &Operand, index: usize) -> Eval<Operand> {
-        let whole = self.load(operand)?;
+    pub fn part_of(&mut self, operand: &Operand, part: impl Into<Part>) -> Eval<Operand> {
+        let (whole, index) = (self.load(operand)?, part.into().index());
         let part =
             || whole.parts().get(index).cloned().unwrap_or(Value::Unknown(Ty::Unknown, whole.origin()));
         Ok(match operand {
@@ -288,9 +288,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Value::Mut(place) if matches!(operand, Operand::Frozen(_)) => Operand::Frozen(self.read(place)?),
             Value::Mut(place) => Operand::At((**place).clone()),
             Value::Compound(compound) => match compound.shape {
-                Shape::Boxed => self.part_of(operand, 0)?,
-                Shape::Counted => Operand::Frozen(compound.parts[0].clone()),
-                Shape::Cow => Operand::Frozen(match &compound.parts[1] {
+                Shape::Boxed => self.part_of(operand, Part::INNER)?,
+                Shape::Counted => Operand::Frozen(value[Part::INNER].clone()),
+                Shape::Cow => Operand::Frozen(match &value[Part::COW_CONTENTS] {
                     Value::Seq(seq) if seq.kind.borrowed().is_some() => seq.view().into(),
                     other => other.clone(),
                 }),

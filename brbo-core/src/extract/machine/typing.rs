@@ -23,7 +23,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     fn type_of_compound(&self, compound: &Compound) -> Ty {
         let Compound { shape, args, parts } = compound;
-        let payload = |variant: usize, declared: &Ty| match parts[variant + 1].parts() {
+        let payload = |variant: usize, declared: &Ty| match parts[Part::variant(variant).index()].parts() {
             [_] if *declared != Ty::Unknown
                 && !declared.any(&mut |ty| matches!(ty, Ty::Unknown | Ty::Int(None))) =>
             {
@@ -39,12 +39,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Shape::Enum(EnumKind::Option) => [payload(SOME, &args[0])].into(),
             Shape::Enum(EnumKind::Result) => [payload(OK, &args[0]), payload(ERR, &args[1])].into(),
             Shape::Struct(_) | Shape::Enum(_) => args.clone(),
-            Shape::Cow => match &parts[1] {
+            Shape::Cow => match &parts[Part::COW_CONTENTS.index()] {
                 Value::Seq(seq) => [self.type_of(&seq.view().into())].into(),
                 other => [self.type_of(other)].into(),
             },
             Shape::Range { .. } if parts.iter().all(|part| *part != Value::Absent) => {
-                [self.type_of(&parts[0]).meet(&self.type_of(&parts[1]))].into()
+                let end_type = |end: Part| self.type_of(&parts[end.index()]);
+                [end_type(Part::RANGE_START).meet(&end_type(Part::RANGE_END))].into()
             }
             Shape::Iter(_) => return Ty::iterator(Ty::Unknown),
             Shape::Generic => return args[0].clone(),

@@ -138,7 +138,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let place =
             if let Value::Mut(place) = counted { (**place).clone() } else { self.temporary(counted.clone()) };
         let pointer = self.read(&place)?;
-        let (Some(Shape::Counted), [Value::Seq(seq)]) = (pointer.shape(), pointer.parts()) else {
+        let (Some(Shape::Counted), Some(Value::Seq(seq))) = (pointer.shape(), pointer.get(Part::INNER))
+        else {
             return self.decline();
         };
         let copy = Value::from(self.cloned_seq(seq)?);
@@ -148,7 +149,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if self.tracks_capacity {
             return self.decline();
         }
-        self.write(&place.part(0), copy).map(|()| place.part(0).into())
+        let inner = place.part(Part::INNER);
+        self.write(&inner, copy).map(|()| inner.into())
     }
 
     pub fn cow(&mut self, contents: Value, owned: bool) -> Eval {
@@ -157,19 +159,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Value::Seq(seq) => seq.view().to_kind(seq.view().kind.owned()).into(),
             _ => return self.decline(),
         };
-        Ok(Value::compound(Shape::Cow, [owned.into(), contents]))
+        Ok(Value::cow(owned.into(), contents))
     }
 
     /// `+=`, which borrows rather than copies where one side is empty, and so keeps no capacity.
     pub fn append_to_cow(&mut self, cow: &Place, more: &Seq) -> Eval<()> {
-        let text = self.seq_at(&cow.part(1))?;
+        let text = self.seq_at(&cow.part(Part::COW_CONTENTS))?;
         let longer = self.concatenated(&text, more)?;
         let owned = self.unknown_bool();
-        self.write(cow, Value::compound(Shape::Cow, [owned, with_tight_room(longer).into()]))
+        self.write(cow, Value::cow(owned, with_tight_room(longer).into()))
     }
 
     pub fn cow_method(&mut self, cow: &Operand, call: &Call) -> Eval {
-        let contents = self.part_of(cow, 1)?;
+        let contents = self.part_of(cow, Part::COW_CONTENTS)?;
         let seq = self.load(&contents).and_then(|contents| self.seq_of_value(&contents))?;
         if !self.clones_faithfully(&seq.elem) {
             return self.decline();
@@ -178,7 +180,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return Ok(seq.into());
         }
         let place = self.place_of(cow);
-        self.write(&place.part(0), true.into())?;
-        Ok(place.part(1).into())
+        self.write(&place.part(Part::COW_IS_OWNED), true.into())?;
+        Ok(place.part(Part::COW_CONTENTS).into())
     }
 }

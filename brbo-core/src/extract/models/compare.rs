@@ -75,12 +75,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 _ => self.perhaps(eq(&a.len, &b.len), fail),
             },
             _ if own_impl(&a) || own_impl(&b) || a.shape() != b.shape() => self.maybe(Why::Contents, fail),
-            (Value::Compound(x), Value::Compound(y)) => match (x.shape, &x.parts[..], &y.parts[..]) {
-                (Shape::Tuple | Shape::Struct(_), xs, ys) => {
-                    xs.iter().zip(ys).try_for_each(|(x, y)| self.require_equal(x, y, fail))
+            (Value::Compound(compound), Value::Compound(_)) => match (compound.shape, a.tag(), b.tag()) {
+                (Shape::Tuple | Shape::Struct(_), ..) => {
+                    a.parts().iter().zip(b.parts()).try_for_each(|(x, y)| self.require_equal(x, y, fail))
                 }
-                (Shape::Enum(_), [Value::Tag(s, _), xs @ ..], [Value::Tag(t, _), ys @ ..]) => {
-                    self.require(eq(s, t), fail)?;
+                (Shape::Enum(_), Some(first_tag), Some(second_tag)) => {
+                    self.require(eq(first_tag, second_tag), fail)?;
+                    let (xs, ys) = (a.variants(), b.variants());
                     let mut shared =
                         xs.iter().zip(ys).filter(|(x, y)| **x != Value::Absent && **y != Value::Absent);
                     match (shared.next(), shared.next()) {
@@ -201,7 +202,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn ordering_method(&mut self, call: &Call) -> Eval {
-        let Some(Value::Tag(tag, _)) = call.value.parts().first() else { return self.decline() };
+        let Some(tag) = call.value.tag() else { return self.decline() };
         let test = match call.name {
             "is_lt" => lt(tag, 1),
             "is_le" => le(tag, 1),
@@ -217,9 +218,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// The first value in a range, and its end as it is written. An exhausted `a..=a` holds nothing.
     pub fn range_ends(&mut self, range: &Value) -> Eval<(Value, Value)> {
-        match range.parts() {
-            [start, end] => Ok((start.clone(), end.clone())),
-            [Value::Int(start), end @ Value::Int(last), Value::Bool(exhausted)] => {
+        let Some(RangeParts { start, end, exhausted }) = range.as_range() else { return self.decline() };
+        match (start, end, exhausted) {
+            (_, _, None) => Ok((start.clone(), end.clone())),
+            (Value::Int(start), Value::Int(last), Some(Value::Bool(exhausted))) => {
                 let passed = self.select(ge(&start.poly, &last.poly), exhausted, 0);
                 Ok((Value::int(&start.poly + passed, start.ty), end.clone()))
             }
@@ -228,7 +230,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn range_method(&mut self, inclusive: bool, call: &Call) -> Eval {
-        let [start, end, ..] = call.value.parts() else { return self.decline() };
+        let Some(RangeParts { start, end, .. }) = call.value.as_range() else { return self.decline() };
         match call.name {
             "start" => Ok(start.clone().shared()),
             "end" => Ok(end.clone().shared()),

@@ -130,7 +130,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// A generic value's `as_ref()`. Only the first one is the input that a claim can name.
     fn first_view(&mut self, generic: &Value) -> Eval {
-        let [view @ Value::Seq(_), Value::Mut(viewed), _] = generic.parts() else { return self.decline() };
+        let Some(GenericParts { view: view @ Value::Seq(_), viewed: Value::Mut(viewed), .. }) =
+            generic.as_generic()
+        else {
+            return self.decline();
+        };
         let first = self.read(viewed)? == false.into();
         self.write(viewed, true.into())?;
         Ok(if first { view.clone() } else { self.fresh(&self.type_of(view), None)? }.shared())

@@ -43,9 +43,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             (_, Some(Shape::Enum(EnumKind::User(id)))) if !self.types.derives(id, "Debug") => self.decline(),
             (_, Some(Shape::Enum(kind))) => {
-                let [Value::Tag(tag, count), variants @ ..] = value.parts() else { return self.decline() };
+                let (Some(tag), variants) = (value.tag(), value.variants()) else { return self.decline() };
                 let ty = self.type_of(&value);
-                let len = self.switch(tag, *count, |this, index| {
+                let len = self.switch(tag, variants.len(), |this, index| {
                     let len = this.record_len(
                         this.types.variant_name(kind, index),
                         &ty,

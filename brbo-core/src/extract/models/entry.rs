@@ -8,13 +8,14 @@ use crate::extract::prelude::*;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Goes on where `entry` is the variant of this name, and gives its fields.
     pub fn entry_variant(&mut self, entry: &Value, variant: &str, fail: Exit) -> Eval<Operand> {
-        let (present, wanted) = (self.integer(entry.parts()[2].clone())?.poly, variant == "Occupied");
-        self.require(eq(present, i32::from(wanted)), fail)?;
-        Ok(Operand::Value(Value::tuple([entry.with_part(2, wanted.into())])))
+        let Some(entry) = entry.as_map_entry() else { return self.decline() };
+        let present = Poly::from(i32::from(variant == "Occupied"));
+        self.require(eq(&entry.present, &present), fail)?;
+        Ok(Operand::Value(Value::tuple([MapEntry { present, ..entry }.into()])))
     }
 
     pub fn entry_method(&mut self, call: &Call) -> Eval {
-        let [Value::Mut(place), key, Value::Bool(present)] = call.value.parts() else {
+        let Some(MapEntry { map: place, key, present }) = &call.value.as_map_entry() else {
             return self.decline();
         };
         let map = &self.seq_at(place)?;

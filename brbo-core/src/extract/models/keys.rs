@@ -82,7 +82,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             {
                 let Contents::Same(contents) = map.contents else { return found };
                 let depth = 1 + usize::from(map.kind == SeqKind::Map);
-                found.with_part(SOME + 1, self.noted_key(contents, fields, depth, is_some))
+                found.with_part(Part::variant(SOME), self.noted_key(contents, fields, depth, is_some))
             }
             _ => found,
         }
@@ -92,7 +92,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn noted_key(&mut self, map: u32, item: &Value, depth: usize, is_some: &Value) -> Value {
         match (item, item.parts()) {
             (_, [first, ..]) if depth > 0 => {
-                item.with_part(0, self.noted_key(map, first, depth - 1, is_some))
+                item.with_part(Part::KEY, self.noted_key(map, first, depth - 1, is_some))
             }
             (Value::Shared(inner), _) => self.noted_key(map, inner, depth, is_some).shared(),
             (Value::Seq(text), _) if text.kind.is_text() => {

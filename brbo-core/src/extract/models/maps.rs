@@ -21,12 +21,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let map = self.identified_in_place(&call.receiver, map);
                 let map = self.pass_over(&map)?;
                 Ok(listed(
-                    Seq { kind: SeqKind::Set, contents: map.contents.clone(), ..column(&map, 0) },
+                    Seq { kind: SeqKind::Set, contents: map.contents.clone(), ..column(&map, Part::KEY) },
                     Yield::Shared,
                 ))
             }
             ("values" | "into_keys" | "into_values", []) => {
-                let column = column(&self.pass_over(map)?, usize::from(call.name.ends_with("values")));
+                let half = if call.name == "into_keys" { Part::KEY } else { Part::VALUE };
+                let column = column(&self.pass_over(map)?, half);
                 if !call.name.starts_with("into") {
                     return Ok(listed(column, Yield::Shared));
                 }
@@ -159,7 +160,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("first_entry" | "last_entry", []) => self.optional(|this, fail| {
                 this.require_element(map, fail)?;
                 let key = Value::Unknown(map.elem.arg(0), None);
-                Ok(Value::compound(Shape::Entry, [place.clone().into(), key, true.into()]))
+                Ok(MapEntry { map: place.clone(), key, present: 1.into() }.into())
             }),
             ("drain", []) => {
                 let removed = self.cut_out(place, map, None)?;
@@ -172,7 +173,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("append", [other]) => self.merge_into(place, map, other),
             ("entry", [key]) if is_map => {
                 let present = self.membership(&call.receiver, map, key)?;
-                Ok(Value::compound(Shape::Entry, [place.clone().into(), key.clone(), Value::Bool(present)]))
+                Ok(MapEntry { map: place.clone(), key: key.clone(), present }.into())
             }
             _ => self.decline(),
         }
@@ -210,7 +211,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Value::Unknown(_, origin) => Value::tuple(vec![Value::Unknown(Ty::Unknown, origin); 2]),
             pair => pair,
         };
-        Ok(self.lend_element(place, pair)?.part(1).into())
+        Ok(self.lend_element(place, pair)?.part(Part::VALUE).into())
     }
 
     /// Goes on where a key is present, and gives its element.
@@ -224,14 +225,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let map = self.seq_at(place)?;
         let is_map = map.kind == SeqKind::Map;
         let key =
-            if is_map { item.parts().first().cloned().unwrap_or(Value::UNTRACKED) } else { item.clone() };
+            if is_map { item.get(Part::KEY).cloned().unwrap_or(Value::UNTRACKED) } else { item.clone() };
         let present = self.membership(&Operand::Frozen(Value::Absent), &map, &key)?;
         let replace = |this: &mut Self, absent| {
             let old = this.found(&map, &present, absent)?;
             if !is_map {
                 return this.escape(&item).map(|()| old.some());
             }
-            let (Some(value), [old_key, old_value]) = (item.parts().get(1), old.parts()) else {
+            let (Some(value), [old_key, old_value]) = (item.get(Part::VALUE), old.parts()) else {
                 return this.decline();
             };
             let changed =
@@ -272,7 +273,8 @@ pub fn shared_item(seq: &Seq, item: Value) -> Value {
 }
 
 /// A map's keys or its values, with the stats that are about them.
-fn column(map: &Seq, index: usize) -> Seq {
+fn column(map: &Seq, half: Part) -> Seq {
+    let index = half.index();
     let inside = |measure: &Measure| match measure {
         Measure::Read(route, reading)
             if matches!(route.first(), Some(Hop::Field(field, _)) if *field == index)

@@ -106,7 +106,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 return self.buffered(writer);
             }
             ("Cursor", "new", [bytes]) if matches!(self.referent(bytes)?, Value::Seq(_)) => {
-                return Ok(Value::compound(Shape::Cursor, [bytes.clone(), Value::int(0, Some(OFFSET))]));
+                return Ok(Value::cursor(bytes.clone(), Value::int(0, Some(OFFSET))));
             }
             ("BufReader", "new" | "with_capacity", _)
             | ("Instant" | "SystemTime", "now", [])

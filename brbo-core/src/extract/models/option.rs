@@ -39,10 +39,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     fn payload(&mut self, value: &Value, variant: usize) -> Eval {
-        match &value.parts()[variant + 1] {
+        match &value[Part::variant(variant)] {
             Value::Absent => Err(Stop::Diverged),
             fields => self.force(
-                fields.parts().first().cloned().unwrap_or(Value::Unknown(Ty::Unknown, fields.origin())),
+                fields.get(Part::ONLY_FIELD).cloned().unwrap_or(Value::Unknown(Ty::Unknown, fields.origin())),
             ),
         }
     }
@@ -176,8 +176,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn lend_payload(&mut self, kind: EnumKind, call: &Call) -> Eval {
         let mutable = call.name.ends_with("mut");
         let field = |this: &mut Self, variant: usize| {
-            let fields = this.part_of(&call.receiver, variant + 1)?;
-            this.part_of(&fields, 0)
+            let fields = this.part_of(&call.receiver, Part::variant(variant))?;
+            this.part_of(&fields, Part::ONLY_FIELD)
         };
         let succeeded = |this: &mut Self, fail| {
             this.require_variant(&call.value, success(kind), fail)?;
@@ -210,7 +210,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 return self.write(&place, none).map(|()| old);
             }
             ("take_if", 1) => {
-                let payload = place.part(SOME + 1).part(0);
+                let payload = place.payload(SOME);
                 return self.optional(|this, kept| {
                     this.require_variant(&old, SOME, kept)?;
                     this.require_call(&call.arg(0)?, payload.clone().into(), kept)?;
@@ -233,6 +233,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             _ => return self.decline(),
         }
-        Ok(place.part(SOME + 1).part(0).into())
+        Ok(place.payload(SOME).into())
     }
 }

@@ -87,14 +87,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Declines if the receiver is not known to be a reader.
     fn supply(&mut self, reader: &Value, method: &str) -> Eval<Supply> {
-        Ok(match (reader, reader.shape(), reader.parts()) {
-            (Value::Seq(seq), ..)
+        Ok(match (reader, reader.shape()) {
+            (Value::Seq(seq), _)
                 if matches!(seq.kind, SeqKind::Slice | SeqKind::Deque) && seq.elem == Ty::U8 =>
             {
                 Supply::Exactly(seq.len.clone())
             }
-            (_, Some(Shape::Limited), [limit]) => Supply::AtMost(self.integer(limit.clone())?.poly),
-            (_, Some(Shape::Cursor), [bytes, position]) => {
+            (_, Some(Shape::Limited)) => Supply::AtMost(self.integer(reader[Part::LIMIT].clone())?.poly),
+            (_, Some(Shape::Cursor)) => {
+                let (bytes, position) = (&reader[Part::CURSOR_BYTES], &reader[Part::CURSOR_POSITION]);
                 let left = self.seq_of_value(bytes)?.len - self.integer(position.clone())?.poly;
                 Supply::Exactly(self.max(left, 0))
             }
@@ -146,12 +147,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Notes that `count` bytes were delivered, or that the call failed.
     fn consume(&mut self, call: &Call, supply: &Supply, count: Option<&Poly>) -> Eval<()> {
         let place = self.place_of(&call.receiver);
-        match (supply, call.value.parts(), count) {
-            (Supply::Exactly(_), [_, position], Some(count)) => {
-                let position = self.integer(position.clone())?.poly;
-                self.write(&place.part(1), Value::int(position + count, Some(OFFSET)))
+        match (supply, call.value.shape(), count) {
+            (Supply::Exactly(_), Some(Shape::Cursor), Some(count)) => {
+                let position = self.integer(call.value[Part::CURSOR_POSITION].clone())?.poly;
+                self.write(&place.part(Part::CURSOR_POSITION), Value::int(position + count, Some(OFFSET)))
             }
-            (Supply::Exactly(_), [_, _], None) => self.scramble(&place.part(1), None),
+            (Supply::Exactly(_), Some(Shape::Cursor), None) => {
+                self.scramble(&place.part(Part::CURSOR_POSITION), None)
+            }
             (Supply::Exactly(left), ..) => {
                 let count = count.cloned().unwrap_or_else(|| self.pick(0, left, Why::Contents));
                 self.advance_slice(call, &count)
@@ -159,7 +162,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Supply::AtMost(limit), ..) => {
                 // A buffer in between may take more than it delivers.
                 let left = self.pick(0, limit - count.cloned().unwrap_or_default(), Why::Contents);
-                self.write(&place.part(0), Value::int(left, Some(OFFSET)))
+                self.write(&place.part(Part::LIMIT), Value::int(left, Some(OFFSET)))
             }
             _ => self.escape_operand(&call.written, None),
         }

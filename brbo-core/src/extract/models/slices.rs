@@ -42,7 +42,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             self.maybe(Why::Contents, fail)?;
             self.assume(ge(&seq.len, 1))?;
             let pair = self.draw(seq)?;
-            return Ok(pair.parts().get(1).cloned().unwrap_or(Value::UNTRACKED).shared());
+            return Ok(pair.get(Part::VALUE).cloned().unwrap_or(Value::UNTRACKED).shared());
         }
         if let Some(Shape::Range { .. }) = position.shape() {
             let Span { start, end } = self.span_in(seq, position, fail)?;

@@ -19,7 +19,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("write_all" | "write", [bytes]) => self.slice_argument(bytes.clone(), &Ty::U8)?,
             ("write_fmt", [arguments]) if arguments.shape() == Some(Shape::Arguments) => {
-                self.seq_of_value(&arguments.parts()[0])?
+                self.seq_of_value(&arguments[Part::INNER])?
             }
             ("flush", []) if shape == Some(Shape::Cursor) => return Ok(Value::unit().ok()),
             ("flush", []) => Seq::bytes(SeqKind::Slice, 0),
@@ -28,7 +28,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("into_inner", []) if shape == Some(Shape::Buffered) => {
                 self.sink(&call.receiver)?;
-                return Ok(call.value.parts()[0].clone().ok());
+                return Ok(call.value[Part::INNER].clone().ok());
             }
             ("into_inner" | "get_ref" | "get_mut" | "position" | "set_position", _)
                 if shape == Some(Shape::Cursor) =>
@@ -64,7 +64,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             // What a `BufWriter` holds back has arrived by the time that anyone else can look.
             (_, Some(Shape::Formatter | Shape::Buffered)) => {
-                let inner = self.part_of(&sink, 0)?;
+                let inner = self.part_of(&sink, Part::INNER)?;
                 self.sink(&inner)
             }
             _ => self.decline(),
@@ -123,30 +123,32 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return self.decline();
         }
         let cursor = self.place_of(cursor);
-        let held = self.peel(Operand::At(cursor.part(0)))?;
+        let held = self.peel(Operand::At(cursor.part(Part::CURSOR_BYTES)))?;
         if let (Operand::At(fixed), Value::Seq(bytes)) = (&held, self.load(&held)?)
             && !bytes.kind.can_grow()
         {
             return self.write_at_fixed_cursor(&cursor, fixed, count);
         }
-        let inner = self.sink(&Operand::At(cursor.part(0)))?;
-        let (bytes, position) = (self.seq_at(&inner)?, self.read(&cursor.part(1))?);
+        let inner = self.sink(&Operand::At(cursor.part(Part::CURSOR_BYTES)))?;
+        let (bytes, position) = (self.seq_at(&inner)?, self.read(&cursor.part(Part::CURSOR_POSITION))?);
         let end = self.integer(position)?.poly + count;
         let most = self.max(&bytes.len, &end);
         // An empty write may or may not fill the gap up to the position.
         let least = self.select(ge(count, 1), &most, &bytes.len);
         let len = self.pick(least, most, Why::Contents);
         self.write(&inner, bytes.resized(len).into())?;
-        self.write(&cursor.part(1), Value::int(end, Some(OFFSET))).map(|()| count.clone())
+        self.write(&cursor.part(Part::CURSOR_POSITION), Value::int(end, Some(OFFSET))).map(|()| count.clone())
     }
 
     /// An array or a slice takes what fits.
     fn write_at_fixed_cursor(&mut self, cursor: &Place, bytes: &Place, count: &Poly) -> Eval<Poly> {
         let len = self.overwrite(&bytes.clone().into())?;
-        let position = self.read(&cursor.part(1)).and_then(|position| self.integer(position))?.poly;
+        let position =
+            self.read(&cursor.part(Part::CURSOR_POSITION)).and_then(|position| self.integer(position))?.poly;
         let spare = self.max(len - &position, 0);
         let taken = self.min(count, spare);
-        self.write(&cursor.part(1), Value::int(position + &taken, Some(OFFSET))).map(|()| taken)
+        self.write(&cursor.part(Part::CURSOR_POSITION), Value::int(position + &taken, Some(OFFSET)))
+            .map(|()| taken)
     }
 
     /// The result of a call that has to write all of `count` bytes.
@@ -157,15 +159,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     fn cursor_method(&mut self, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
-            ("into_inner", []) => Ok(call.value.parts()[0].clone()),
-            ("position", []) => Ok(call.value.parts()[1].clone()),
+            ("into_inner", []) => Ok(call.value[Part::CURSOR_BYTES].clone()),
+            ("position", []) => Ok(call.value[Part::CURSOR_POSITION].clone()),
             ("set_position", [position]) => {
                 let position = self.coerce(position.clone(), &Ty::Int(Some(OFFSET)))?;
                 let place = self.place_of(&call.receiver);
-                self.write(&place.part(1), position).map(|()| Value::unit())
+                self.write(&place.part(Part::CURSOR_POSITION), position).map(|()| Value::unit())
             }
             _ => {
-                let inner = self.part_of(&call.receiver, 0)?;
+                let inner = self.part_of(&call.receiver, Part::CURSOR_BYTES)?;
                 self.borrow(&inner, call.name == "get_mut")
             }
         }
