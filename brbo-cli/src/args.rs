@@ -147,17 +147,6 @@ pub struct Common {
     pub manifest: Manifest,
 }
 
-impl Common {
-    /// Whether cargo builds nothing but tests and benchmarks, and what they need.
-    pub fn selects_only_tests(&self) -> bool {
-        let Targets { lib, bins, bin, examples, example, tests, test, benches, bench, all_targets } =
-            &self.targets;
-        let others = *lib || *bins || *examples || *all_targets || !bin.is_empty() || !example.is_empty();
-        (*tests || *benches || !test.is_empty() || !bench.is_empty()) && !others
-            || self.build.profile.as_deref() == Some("test")
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Human,

@@ -11,11 +11,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use brbo_core::{Files, Memo};
+use brbo_core::{Compilation, Files, Memo};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::files;
+use crate::files::{self, digest};
 
 /// The cache files of one question, such as one subcommand on one unit.
 pub struct Cache {
@@ -73,7 +73,7 @@ impl Cache {
 
     /// Ties a file's contents to this tool and this question.
     fn seal(&self, body: &str) -> String {
-        digest(&format!("{} {:?} {}", self.tool, self.stem.file_name(), digest(body)))
+        digest(format!("{} {:?} {}", self.tool, self.stem.file_name(), digest(body)))
     }
 }
 
@@ -86,11 +86,13 @@ pub struct Disk {
     reads: Mutex<Reads>,
     /// What rustc read for the crate that is being checked.
     inputs: Vec<PathBuf>,
+    /// How rustc compiled each crate of the project.
+    compilations: Vec<Compilation>,
 }
 
 impl Disk {
-    pub fn with_inputs(inputs: Vec<PathBuf>) -> Self {
-        Disk { inputs, ..Self::default() }
+    pub fn for_project(inputs: Vec<PathBuf>, compilations: Vec<Compilation>) -> Self {
+        Disk { inputs, compilations, ..Self::default() }
     }
 }
 
@@ -113,12 +115,12 @@ impl Files for Disk {
     fn compiled(&self) -> &[PathBuf] {
         &self.inputs
     }
+
+    fn compilation(&self, index: usize) -> Option<Compilation> {
+        self.compilations.get(index).cloned()
+    }
 }
 
 fn fingerprint(contents: &io::Result<String>) -> Option<String> {
     contents.as_deref().ok().map(digest)
-}
-
-fn digest(text: &str) -> String {
-    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(text.as_bytes()))
 }

@@ -35,3 +35,7 @@ pub fn changed_since(path: &Path, then: SystemTime) -> bool {
     let modified = std::fs::metadata(path).and_then(|file| file.modified());
     modified.is_ok_and(|time| (then..SystemTime::now()).contains(&time))
 }
+
+pub fn digest(contents: impl AsRef<[u8]>) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(contents.as_ref()))
+}

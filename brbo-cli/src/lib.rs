@@ -9,6 +9,7 @@ mod commands;
 mod files;
 mod output;
 mod settings;
+mod wrapper;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -19,6 +20,9 @@ use crate::output::{Output, report_file};
 /// Runs the command with the process's arguments.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
+    if let Some(status) = wrapper::run() {
+        return status;
+    }
     let cli = Cli::from_env();
     let mut output = Output::new(&cli.common);
     let result = catch_unwind(AssertUnwindSafe(|| commands::run(&cli, &mut output)))

@@ -25,6 +25,11 @@ pub struct Bound {
     pub claim: String,
     pub verdict: String,
     pub assumptions: Vec<String>,
+    /// The released command, which the benchmark can measure too, reports neither this nor `warnings`.
+    #[serde(default)]
+    pub confirmed: bool,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     pub seconds: f64,
     pub cached: bool,
 }

@@ -8,6 +8,7 @@ use cargo_metadata::{Artifact, BuildScript, Message};
 
 use crate::args::{Common, Format};
 use crate::output::Output;
+use crate::wrapper::Chain;
 
 #[derive(Default)]
 pub struct Compiled {
@@ -15,8 +16,12 @@ pub struct Compiled {
     pub build_scripts: Vec<BuildScript>,
 }
 
-pub fn run(args: &Common, output: &Output) -> Result<Compiled> {
-    let mut child = command(args).stdout(Stdio::piped()).spawn().context("could not run cargo")?;
+/// Without an `output`, all that cargo prints is dropped.
+pub fn run(args: &Common, chain: &Chain, output: Option<&Output>) -> Result<Compiled> {
+    let mut command = command(args);
+    chain.install(&mut command)?;
+    command.stdout(Stdio::piped()).stderr(if output.is_some() { Stdio::inherit() } else { Stdio::null() });
+    let mut child = command.spawn().context("could not run cargo")?;
     let mut compiled = Compiled::default();
     for line in BufReader::new(child.stdout.take().context("cargo has no output")?).split(b'\n') {
         let line = line.context("could not read cargo's output")?;
@@ -32,7 +37,9 @@ pub fn run(args: &Common, output: &Output) -> Result<Compiled> {
             // Diagnostics, and whatever a procedural macro prints.
             Ok(_) | Err(_) => {}
         }
-        output.cargo_line(&line);
+        if let Some(output) = output {
+            output.cargo_line(&line);
+        }
     }
     anyhow::ensure!(child.wait()?.success(), "no claim was decided, because `cargo check` failed");
     Ok(compiled)

@@ -1,4 +1,5 @@
-//! The few settings of cargo's that bear on cfgs and that it does not report.
+//! The programs that cargo is configured to run as rustc and around it. brbo takes the place of the wrappers, so it
+//! has to know them before cargo starts.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -37,15 +38,9 @@ impl Config {
         included.iter().rev().try_for_each(|file| self.add(file))
     }
 
-    /// Every value that a file gives to a key such as `["build", "target"]`, with that file.
-    pub fn values<'a>(&'a self, key: &[&str]) -> impl Iterator<Item = (&'a Path, &'a Value)> {
+    /// Every value that a file gives to a key such as `["build", "rustc"]`, with that file.
+    fn values<'a>(&'a self, key: &[&str]) -> impl Iterator<Item = (&'a Path, &'a Value)> {
         self.files.iter().filter_map(move |(file, table)| Some((file.as_path(), look_up(table, key)?)))
-    }
-
-    /// Every target that is named, also one that is overridden.
-    pub fn targets(&self) -> Vec<String> {
-        let written = self.values(&["build", "target"]).flat_map(|(_, value)| elements(value));
-        written.filter_map(Value::as_str).map(str::to_owned).chain(variable(&["build", "target"])).collect()
     }
 
     /// The program that `build.NAME` or its variable names, such as `rustc-wrapper`.
@@ -58,37 +53,15 @@ impl Config {
             Some(base.unwrap_or(Path::new("")).join(program))
         };
         let set = env::var(name.to_uppercase().replace('-', "_")).ok().or_else(|| variable(&key));
-        set.map(PathBuf::from).or_else(written).filter(|program| !program.as_os_str().is_empty())
-    }
-
-    pub fn sets_rustflags(&self) -> bool {
-        let targets = self.values(&["target"]).filter_map(|(_, targets)| targets.as_table());
-        let builds = self.values(&["build"]).map(|(_, build)| build);
-        let is_for_flags = |name: &str| name.starts_with("CARGO_") && name.ends_with("_RUSTFLAGS");
-        targets.flat_map(Table::values).chain(builds).any(|table| table.get("rustflags").is_some())
-            || env::vars_os().any(|(name, _)| is_for_flags(&name.to_string_lossy()))
-    }
-
-    /// The strategy that `profile` names or inherits, if any.
-    pub fn panic_strategy(&self, profile: &str, root_manifest: &Path) -> Result<Option<String>> {
-        let manifest = read(root_manifest)?;
-        let setting = |profile: &str, name: &str| {
-            let key = ["profile", profile, name];
-            let written = self.values(&key).next().map(|(_, value)| value).or(look_up(&manifest, &key));
-            variable(&key).or(written.and_then(Value::as_str).map(str::to_owned))
-        };
-        let parent = |profile: &String| match profile.as_str() {
-            "test" => Some("dev".to_owned()),
-            "bench" => Some("release".to_owned()),
-            custom => setting(custom, "inherits"),
-        };
-        // Cargo has already rejected profiles that inherit in a circle.
-        Ok(std::iter::successors(Some(profile.to_owned()), parent).find_map(|name| setting(&name, "panic")))
+        let program =
+            set.map(PathBuf::from).or_else(written).filter(|program| !program.as_os_str().is_empty())?;
+        // A bare name is looked up in `PATH`. Any other must not depend on the folder that rustc runs in.
+        if program.components().count() > 1 { std::path::absolute(program).ok() } else { Some(program) }
     }
 }
 
 /// The elements of an array, or a lone value.
-pub fn elements(value: &Value) -> &[Value] {
+fn elements(value: &Value) -> &[Value] {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
 }
 

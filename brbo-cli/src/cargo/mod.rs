@@ -1,36 +1,33 @@
 //! Asks cargo what the user's flags mean: which crates, with which features, cfgs and dependencies.
 //!
-//! A plain `cargo check` answers most of that, shares the user's build cache, and shows that the code compiles.
+//! `cargo check` shows that the code compiles, and shares the user's build of the dependencies. It runs rustc through
+//! brbo's [wrapper](crate::wrapper), whose records answer the rest.
 
-mod cfg;
+mod build;
 mod check;
 mod config;
 mod graph;
 mod metadata;
-mod records;
-mod script;
 mod selection;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
 use cargo_metadata::{Artifact, Metadata, Package};
 
-use self::cfg::Compiler;
-use self::check::Compiled;
+use self::build::Build;
+use self::config::Config;
 pub use self::graph::Graph;
-use self::records::Inputs;
 use crate::args::Common;
 use crate::output::Output;
 use crate::settings::Settings;
+use crate::wrapper::Chain;
 
 /// A workspace whose selected targets compile.
 pub struct Workspace {
     metadata: Metadata,
-    compiled: Compiled,
-    compiler: Compiler,
+    build: Build,
 }
 
 /// One compilation of one target of a selected package.
@@ -38,27 +35,23 @@ pub struct Unit<'a> {
     pub package: &'a Package,
     pub artifact: &'a Artifact,
     pub settings: Settings,
-    /// Cargo overrides the profile's `panic` for tests and for what runs at build time.
-    always_unwinds: bool,
 }
 
 impl Workspace {
     pub fn compile(args: &Common, output: &Output) -> Result<Self> {
-        let compiler = Compiler::new(args);
+        let config = Config::load().context("could not read cargo's configuration")?;
+        let chain = Chain::new(|key| config.tool(key))?;
         let (compiled, described) = std::thread::scope(|scope| {
-            // With no cache to answer them, these two questions are sure to come, and need not wait for the build.
-            let ahead = || {
-                let described = metadata::afresh(args.manifest.manifest_path.as_deref()).ok();
-                let _ = compiler.as_ref().map(Compiler::host);
-                described
-            };
+            // With no cache to answer it, this question is sure to come, and need not wait for the build.
+            let ahead = || metadata::afresh(args.manifest.manifest_path.as_deref()).ok();
             let ahead = args.no_cache.then(|| scope.spawn(ahead));
-            (check::run(args, output), ahead.and_then(|thread| thread.join().ok()?))
+            (check::run(args, &chain, Some(output)), ahead.and_then(|thread| thread.join().ok()?))
         });
         // Cargo's own errors come first.
         let compiled = compiled?;
         let metadata = described.map_or_else(|| metadata::of_workspace(args, &compiled.artifacts), Ok)?;
-        Ok(Workspace { metadata, compiled, compiler: compiler? })
+        let build = Build::complete(compiled, &metadata.workspace_members, &chain, args, output)?;
+        Ok(Workspace { metadata, build })
     }
 
     pub fn root(&self) -> &Path {
@@ -72,22 +65,18 @@ impl Workspace {
     /// Whether a build script wrote `file`.
     pub fn is_generated(&self, file: &Path) -> bool {
         let mut folders =
-            self.compiled.build_scripts.iter().filter_map(|run| run.out_dir.canonicalize().ok());
+            self.build.compiled.build_scripts.iter().filter_map(|run| run.out_dir.canonicalize().ok());
         file.canonicalize().is_ok_and(|file| folders.any(|folder| file.starts_with(folder)))
     }
 
-    /// The files that rustc read for `unit`.
-    pub fn inputs(&self, unit: &Unit<'_>) -> Vec<PathBuf> {
-        Inputs::of(unit.artifact).files.iter().map(|file| self.root().join(file)).collect()
+    pub fn graph(&self, unit: &Unit<'_>) -> Result<Graph> {
+        Graph::new(&self.build, unit.artifact)
     }
 
-    /// Changes whenever cargo compiles `unit` again, which it does when its cfgs or dependencies change.
-    pub fn stamp(&self, unit: &Unit<'_>) -> Option<String> {
-        let built = crate::files::stamp(unit.artifact.filenames.first()?.as_std_path())?;
-        // Another cargo may have built it since ours did, after scripts that said something else.
-        let local = self.compiled.build_scripts.iter().filter(|run| run.package_id.repr.starts_with("path+"));
-        let said: BTreeSet<_> = local.map(|run| (&run.out_dir, &run.cfgs, &run.env)).collect();
-        Some(format!("{built} {} {said:?}", unit.always_unwinds))
+    /// Changes whenever `unit`, or a crate whose source it reads, is compiled again.
+    pub fn stamp(&self, unit: &Unit<'_>) -> Result<String> {
+        let crates = self.build.with_readable_dependencies(vec![unit.artifact]);
+        crates.iter().map(|artifact| Ok(self.build.record(artifact)?.compiled.as_str())).collect()
     }
 
     /// What cargo compiled of the selected packages, in an order that does not depend on timing.
@@ -100,15 +89,8 @@ impl Workspace {
             let own = Settings::from_metadata(&package.metadata, "package", package.manifest_path.as_str())?;
             let settings = args.settings.or(own).or(shared);
             let artifacts =
-                self.compiled.artifacts.iter().filter(|artifact| artifact.package_id == package.id);
-            let artifacts: Vec<&Artifact> = artifacts.collect();
-            units.extend(artifacts.iter().map(|&artifact| {
-                let always_unwinds = artifact.profile.test
-                    || runs_at_build_time(artifact)
-                    || args.selects_only_tests()
-                    || artifacts.iter().any(|other| self.is_second_build(artifact, other));
-                Unit { package, artifact, settings, always_unwinds }
-            }));
+                self.build.compiled.artifacts.iter().filter(|artifact| artifact.package_id == package.id);
+            units.extend(artifacts.map(|artifact| Unit { package, artifact, settings }));
         }
         units.sort_by_key(|unit| {
             let Artifact { target, profile, filenames, .. } = unit.artifact;
@@ -122,16 +104,6 @@ impl Workspace {
         });
         Ok(units)
     }
-
-    /// Two builds that cargo describes alike differ in `panic`, so one of them unwinds.
-    fn is_second_build(&self, artifact: &Artifact, first: &Artifact) -> bool {
-        let target_of = |artifact| self.compiler.target_of(artifact).ok();
-        first.filenames < artifact.filenames
-            && !runs_at_build_time(first)
-            && (&first.target, &first.profile, &first.features)
-                == (&artifact.target, &artifact.profile, &artifact.features)
-            && target_of(first) == target_of(artifact)
-    }
 }
 
 impl Unit<'_> {
@@ -144,11 +116,6 @@ impl Unit<'_> {
 fn is_library(artifact: &Artifact) -> bool {
     let target = &artifact.target;
     target.is_lib() || target.is_rlib() || target.is_dylib() || target.is_cdylib() || target.is_staticlib()
-}
-
-/// `cargo check` generates code only for what it has to run.
-fn runs_at_build_time(artifact: &Artifact) -> bool {
-    artifact.target.is_proc_macro() || artifact.filenames.iter().any(|file| file.extension() != Some("rmeta"))
 }
 
 /// A package id is `url#name@version`, or `url#version` if the URL's path ends in the name. A spec may leave out more.

@@ -16,7 +16,6 @@ pub struct Analyser<'a> {
     pub workspace: &'a Workspace,
     pub args: &'a Common,
     pub started: SystemTime,
-    graph: Option<Graph<'a>>,
 }
 
 /// A result that can be kept for later runs.
@@ -29,7 +28,7 @@ pub trait Cacheable: Serialize + DeserializeOwned {
 
 impl<'a> Analyser<'a> {
     pub fn new(workspace: &'a Workspace, args: &'a Common) -> Self {
-        Analyser { workspace, args, started: SystemTime::now(), graph: None }
+        Analyser { workspace, args, started: SystemTime::now() }
     }
 
     /// The time spent since cargo finished, as `0.12s`.
@@ -39,7 +38,7 @@ impl<'a> Analyser<'a> {
 
     /// Analyses the functions of `unit` whose path contains `filter` and that fall in this job's partition.
     pub fn cached<T: Cacheable>(
-        &mut self,
+        &self,
         unit: &Unit<'a>,
         filter: Option<&str>,
         output: &Output,
@@ -51,10 +50,8 @@ impl<'a> Analyser<'a> {
         // The short format has no room to show a suggestion.
         let suggest = args.message_format != Format::Short;
         let asked = (unit.settings, filter, args.partition, suggest);
-        let key = self.workspace.stamp(unit).map(|stamp| format!("{stamp} {asked:?}"));
-        if let Some(mut result) =
-            cache.as_ref().zip(key.as_ref()).and_then(|(cache, key)| cache.result::<T>(key))
-        {
+        let key = format!("{} {asked:?}", self.workspace.stamp(unit)?);
+        if let Some(mut result) = cache.as_ref().and_then(|cache| cache.result::<T>(&key)) {
             result.findings().for_each(|finding| finding.cached = true);
             return Ok(result);
         }
@@ -63,39 +60,35 @@ impl<'a> Analyser<'a> {
             filter.is_none_or(|filter| function.contains(filter))
                 && args.partition.is_none_or(|partition| partition.holds(&unit.package.name, function))
         };
-        let (disk, memo) = (Disk::with_inputs(self.workspace.inputs(unit)), cache.as_ref().map(Cache::memo));
+        let memo = cache.as_ref().map(Cache::memo);
         let mut options = Options::default();
         options.suggest = suggest;
         options.select = Some(&select);
         options.memo = memo.as_ref();
-        let result = self.afresh(unit, &disk, options, output, analysis)?;
+        let (result, disk) = self.afresh(unit, options, output, analysis)?;
 
         if let Some((cache, memo)) = cache.zip(memo) {
             if filter.is_none() && args.partition.is_none() {
                 memo.forget_unused();
             }
             cache.store_memo(&memo);
-            if let Some(key) = key.filter(|_| !memo.saw_a_timeout()) {
+            if !memo.saw_a_timeout() {
                 cache.store_result(&key, disk, &result);
             }
         }
         Ok(result)
     }
 
-    /// Runs `analysis` with the user's settings added to `options`.
+    /// Runs `analysis` with the user's settings added to `options`. The disk knows which files that read.
     pub fn afresh<T>(
-        &mut self,
+        &self,
         unit: &Unit<'a>,
-        disk: &Disk,
         options: Options,
         output: &Output,
         analysis: impl FnOnce(&Project, &Options) -> Result<T, LoadError>,
-    ) -> Result<T> {
-        let graph = match &mut self.graph {
-            Some(graph) => graph,
-            empty => empty.insert(Graph::new(self.workspace, self.args)?),
-        };
-        let crates = graph.crates(unit)?;
+    ) -> Result<(T, Disk)> {
+        let Graph { crates, compilations, inputs } = self.workspace.graph(unit)?;
+        let disk = Disk::for_project(inputs, compilations);
         let bar = output.progress(&unit.artifact.target.name);
         let progress = |done: usize, total: usize| {
             bar.update(|state| {
@@ -107,7 +100,7 @@ impl<'a> Analyser<'a> {
         options.progress = Some(&progress);
         options.jobs = self.args.jobs.map_or(options.jobs, |jobs| jobs.0);
         unit.settings.apply(&mut options);
-        let result = analysis(&Project::new(&crates, 0, disk), &options);
-        result.with_context(|| format!("could not analyse `{}`", unit.package.name))
+        let result = analysis(&Project::new(&crates, 0, &disk), &options);
+        Ok((result.with_context(|| format!("could not analyse `{}`", unit.package.name))?, disk))
     }
 }

@@ -11,7 +11,7 @@ use crate::output::summary;
 use crate::output::{BAD, GOOD, Output};
 
 pub fn run<'a>(
-    analyser: &mut Analyser<'a>,
+    analyser: &Analyser<'a>,
     units: &'a [Unit<'a>],
     filter: Option<&str>,
     output: &mut Output,

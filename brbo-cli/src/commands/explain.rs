@@ -8,13 +8,12 @@ use brbo_core::{Explanation, Options};
 use super::analyser::Analyser;
 use crate::Status;
 use crate::args::{Emit, ExplainArgs};
-use crate::cache::Disk;
 use crate::cargo::Unit;
 use crate::output::summary::counted;
 use crate::output::{self, Output, report_file};
 
 pub fn run<'a>(
-    analyser: &mut Analyser<'a>,
+    analyser: &Analyser<'a>,
     units: &'a [Unit<'a>],
     args: &ExplainArgs,
     output: &mut Output,
@@ -37,9 +36,8 @@ pub fn run<'a>(
     let (mut claims, mut passed_over): (Vec<(_, Explanation)>, _) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
     for unit in units {
-        let found = analyser.afresh(unit, &Disk::default(), options, output, |project, options| {
-            brbo_core::explain(project, options, emit)
-        })?;
+        let (found, _) = analyser
+            .afresh(unit, options, output, |project, options| brbo_core::explain(project, options, emit))?;
         let fresh =
             |claim: &Explanation| seen.insert((claim.finding.location.clone(), claim.finding.claim.clone()));
         claims.extend(found.claims.into_iter().filter(fresh).map(|claim| (unit, claim)));

@@ -87,6 +87,7 @@ impl<'a> Findings<'a> {
 fn merge(known: &mut Finding, other: Finding) {
     known.verdict = known.verdict.max(other.verdict);
     known.seconds += other.seconds;
+    known.confirmed &= other.confirmed;
     known.cached &= other.cached;
     known.diagnostics.extend(other.diagnostics);
     known.assumptions.extend(other.assumptions);

@@ -16,7 +16,7 @@ use crate::output::summary::counted;
 use crate::output::{self, GOOD, Output, harmless, report_file};
 
 pub fn run<'a>(
-    analyser: &mut Analyser<'a>,
+    analyser: &Analyser<'a>,
     units: &'a [Unit<'a>],
     args: &InferArgs,
     output: &mut Output,

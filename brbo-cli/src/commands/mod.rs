@@ -23,11 +23,11 @@ pub fn run(cli: &Cli, output: &mut Output) -> Result<Status> {
     let workspace = Workspace::compile(args, output)?;
     output.set_root(workspace.root());
     let units = workspace.units(args)?;
-    let mut analyser = Analyser::new(&workspace, args);
+    let analyser = Analyser::new(&workspace, args);
     match &command {
-        Command::Check { filter } => check::run(&mut analyser, &units, filter.as_deref(), output),
-        Command::Infer(infer) => infer::run(&mut analyser, &units, infer, output),
-        Command::Explain(explain) => explain::run(&mut analyser, &units, explain, output),
+        Command::Check { filter } => check::run(&analyser, &units, filter.as_deref(), output),
+        Command::Infer(infer) => infer::run(&analyser, &units, infer, output),
+        Command::Explain(explain) => explain::run(&analyser, &units, explain, output),
     }
 }
 

@@ -1,9 +1,10 @@
 //! The file that `--report` asks for.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use brbo_core::{Finding, Verdict};
+use brbo_core::{Finding, Level, Verdict};
 use serde::Serialize;
 
 use super::Excerpts;
@@ -26,6 +27,8 @@ struct Entry<'a> {
     claim: &'a str,
     verdict: Verdict,
     assumptions: Vec<&'a str>,
+    confirmed: bool,
+    warnings: Vec<&'a str>,
     seconds: f64,
     cached: bool,
 }
@@ -43,10 +46,17 @@ pub fn write<'a>(
         claim: &finding.claim,
         verdict: finding.verdict,
         assumptions: finding.assumptions.iter().map(|assumption| assumption.text.as_str()).collect(),
+        confirmed: finding.confirmed,
+        warnings: warning_codes(finding),
         seconds: (finding.seconds * 1e6).round() / 1e6,
         cached: finding.cached,
     });
     save(path, bounds.collect(), None)
+}
+
+fn warning_codes(finding: &Finding) -> Vec<&str> {
+    let warnings = finding.diagnostics.iter().filter(|diagnostic| diagnostic.level == Level::Warning);
+    warnings.map(|warning| &*warning.code).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// Says that nothing was decided, so that an earlier run's report is not taken for this one's.

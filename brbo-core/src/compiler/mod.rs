@@ -1,5 +1,7 @@
 //! What rustc said about a crate. Only this module knows the form of its output, which is no stable interface.
 
+pub mod command_line;
+
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io;
@@ -14,6 +16,8 @@ pub struct Compilation {
     pub directory: PathBuf,
     /// Whether arithmetic overflow panics. `None` is taken for yes.
     pub overflow_checks: Option<bool>,
+    /// Whether the command line allows or caps the lint `overflowing_literals`.
+    pub may_wrap_literals: bool,
     /// The version of each dependency, by the name that the code uses for it.
     pub versions: BTreeMap<String, String>,
     /// The types and callees that rustc chose. Without them, proofs get an `unconfirmed` warning.

@@ -124,19 +124,6 @@ fn a_wrappers_cfgs_are_honoured() {
 }
 
 #[test]
-#[cfg(unix)]
-fn without_cargos_records_rustflags_are_not_guessed() {
-    let mut project = with_light_macros(broken_by(project!(), "big"));
-    project.target = project.root.join("target");
-    let body = format!("{:?} \"$@\" || exit; rm -rf target/debug/.fingerprint/demo-*", env!("CARGO"));
-    let cargo = script(&project, "forgetful-cargo", &body);
-    project.write(".cargo/config.toml", "build.rustflags = [\"--cfg=big\"]");
-    project.run(project.command("").env("CARGO", &cargo)).exits(2).says("put them in RUSTFLAGS");
-    let mut with_variable = project.command("");
-    project.run(with_variable.env("CARGO", &cargo).env("RUSTFLAGS", "--cfg=big")).decides("f counterexample");
-}
-
-#[test]
 fn what_tests_link_unwinds_whatever_the_profile() {
     let project = with_light_macros(broken_by(project!(), "all(not(test), panic = \"unwind\")"));
     project.write("tests/t.rs", "").append("Cargo.toml", "[profile.dev]\npanic = \"abort\"\n");

@@ -70,10 +70,10 @@ fn new_crate(config: &CrateConfig, compilation: Option<Compilation>) -> Crate {
     Crate {
         edition: config.edition,
         cfg: config.cfg.clone(),
+        may_wrap_literals: compilation.as_ref().is_some_and(|compiled| compiled.may_wrap_literals),
         compilation,
         root: None,
         no_std: false,
-        may_wrap_literals: false,
         externs,
         macro_uses: Vec::new(),
     }
