@@ -4,18 +4,23 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::check;
+use crate::compiler::Compilation;
 use crate::driver::{self, Options, Project, Session, Subject};
 use crate::report::{Finding, Verdict};
 use crate::source::{CrateConfig, Dependency, Edition, Files};
 
 /// Registry crates that the source may name.
-const DEPENDENCIES: [&str; 7] =
-    ["brbo_macros", "arrayvec", "byteorder", "bytes", "heapless", "smallvec", "other"];
+const DEPENDENCIES: [&str; 9] =
+    ["brbo_macros", "arrayvec", "byteorder", "bytes", "heapless", "log", "smallvec", "tracing", "other"];
 
 /// Asserts that each claim on a line with `// holds` is proved, and that none on a line with `// fails` passes.
 #[track_caller]
 pub(crate) fn assert_labels(source: &str) {
-    let findings = findings(source);
+    assert_labels_of(source, &findings(source));
+}
+
+#[track_caller]
+pub(crate) fn assert_labels_of(source: &str, findings: &[Finding]) {
     let mut faults = Vec::new();
     let labelled: Vec<_> = source
         .lines()
@@ -58,6 +63,13 @@ pub(crate) fn findings(source: &str) -> Vec<Finding> {
     with_project(source, |project| check(project, &Options::default())).unwrap().findings
 }
 
+/// The findings where the dependencies have these versions, and the others have none that is known.
+pub(crate) fn findings_with_versions(source: &str, versions: &[(&str, &str)]) -> Vec<Finding> {
+    let versions = versions.iter().map(|&(name, version)| (name.into(), version.into())).collect();
+    let compilation = Some(Compilation { versions, ..Compilation::default() });
+    with_compilation(source, compilation, |project| check(project, &Options::default())).unwrap().findings
+}
+
 /// The program of the first claim, as extracted.
 pub(crate) fn ir(source: &str) -> String {
     let extract = |session: &Session| {
@@ -68,6 +80,14 @@ pub(crate) fn ir(source: &str) -> String {
 }
 
 pub(crate) fn with_project<T>(source: &str, body: impl FnOnce(&Project) -> T) -> T {
+    with_compilation(source, None, body)
+}
+
+fn with_compilation<T>(
+    source: &str,
+    compilation: Option<Compilation>,
+    body: impl FnOnce(&Project) -> T,
+) -> T {
     let dependency = |name: &str| Dependency { name: name.into(), package: name.into(), source: None };
     let config = CrateConfig {
         name: "demo".into(),
@@ -79,17 +99,24 @@ pub(crate) fn with_project<T>(source: &str, body: impl FnOnce(&Project) -> T) ->
     };
     let import =
         if source.contains("\nuse brbo_macros") { "" } else { "\nuse brbo_macros::{assume, bound};" };
-    body(&Project::new(&[config], 0, &OneFile(format!("{source}{import}"))))
+    body(&Project::new(&[config], 0, &OneFile { text: format!("{source}{import}"), compilation }))
 }
 
-struct OneFile(String);
+struct OneFile {
+    text: String,
+    compilation: Option<Compilation>,
+}
 
 impl Files for OneFile {
     fn read(&self, path: &Path) -> io::Result<String> {
-        if path == Path::new("lib.rs") { Ok(self.0.clone()) } else { Err(io::ErrorKind::NotFound.into()) }
+        if path == Path::new("lib.rs") { Ok(self.text.clone()) } else { Err(io::ErrorKind::NotFound.into()) }
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {
         path.to_owned()
+    }
+
+    fn compilation(&self, _: usize) -> Option<Compilation> {
+        self.compilation.clone()
     }
 }

@@ -1,6 +1,7 @@
 //! What rustc said about a crate. Only this module knows the form of its output, which is no stable interface.
 
 pub mod command_line;
+mod methods;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;

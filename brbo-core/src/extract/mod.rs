@@ -35,8 +35,17 @@ pub fn extract(
     let (arena, types) = (typed_arena::Arena::new(), Types::new(sources, eval::evaluate_in_type));
     let mut extractor = Extractor::start(&types, options, &arena, Env::plain(sources[function].scope));
     extractor.deadline = deadline;
-    extractor.run(function, Some(claim), requires)?;
-    Ok(extractor.into_extraction())
+    if let Err(mut reason) = extractor.run(function, Some(claim), requires) {
+        reason.name_unchecked_releases(&types);
+        return Err(reason);
+    }
+    let mut extraction = extractor.into_extraction();
+    for site in &mut extraction.sites {
+        if let SiteKind::Unmodelled(reason) = &mut site.kind {
+            reason.name_unchecked_releases(&types);
+        }
+    }
+    Ok(extraction)
 }
 
 /// The buffers that a function grows, as far as it can be followed.
@@ -120,6 +129,16 @@ pub struct Unsupported {
     pub location: Location,
     pub what: String,
     pub help: String,
+}
+
+impl Unsupported {
+    /// Values of an unchecked release's types are simply unknown, and so cannot tell that this is the cause.
+    fn name_unchecked_releases(&mut self, types: &Types) {
+        for release in types.unchecked_releases() {
+            self.what = format!("{}; {release}", self.what);
+            self.help = format!("{}, or {}", release.advice(), self.help);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@
 //! So tags survive printing and parsing, and [`Name::of`] is the way to read any identifier.
 
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::{CrateId, ScopeId};
 
@@ -28,6 +29,16 @@ impl Name {
         let written = ident.to_string();
         let marks = Tag::Mark.values(&written).map(Mark).collect();
         Self { text: untagged(written.strip_prefix("r#").unwrap_or(&written)).to_owned(), marks }
+    }
+
+    /// The variable that a word in a format string captures, given the marks of that string.
+    pub fn captured(word: &str, marks: &[Mark]) -> Self {
+        Self { text: word.nfc().collect(), marks: marks.to_vec() }
+    }
+
+    /// Whether `c` can go on with a name in a format string. Combining marks can, though they are not letters.
+    pub fn may_contain(c: char) -> bool {
+        c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii() && !c.is_whitespace()
     }
 
     /// The marks that the variables captured by a format string have.
@@ -120,6 +131,33 @@ pub fn without_tags(tokens: TokenStream, krate: CrateId) -> TokenStream {
         other => other,
     };
     tokens.into_iter().map(plain).collect()
+}
+
+/// The tokens of `source`, with each identifier in Unicode's form NFC, in which the compiler compares them.
+pub fn normalized(tokens: TokenStream, source: &str) -> TokenStream {
+    if is_nfc(source) {
+        return tokens;
+    }
+    // A file may nest more deeply than the stack allows, so the open groups are kept in a list.
+    let (mut open, mut rest, mut done) = (Vec::new(), tokens.into_iter(), Vec::new());
+    loop {
+        match rest.next() {
+            Some(TokenTree::Group(group)) => {
+                let outer = std::mem::replace(&mut rest, group.stream().into_iter());
+                open.push((group, outer, std::mem::take(&mut done)));
+            }
+            Some(TokenTree::Ident(ident)) => {
+                done.push(identifier(&ident.to_string().nfc().collect::<String>(), ident.span()).into());
+            }
+            Some(other) => done.push(other),
+            None => {
+                let Some((group, outer, before)) = open.pop() else { return done.into_iter().collect() };
+                let inside = std::mem::replace(&mut done, before);
+                done.push(regroup(&group, inside.into_iter().collect()));
+                rest = outer;
+            }
+        }
+    }
 }
 
 /// The same brackets around other tokens.

@@ -122,8 +122,25 @@ pub struct Adt {
     pub variants: Vec<Variant>,
     /// Those of its derives that are the standard library's.
     pub derives: Vec<String>,
+    pub foreign_macros: Vec<ForeignMacro>,
     /// Code that was not read has an `impl` that may be for it.
     pub has_unread_impl: bool,
+}
+
+/// Another crate's macro on a type, whose output is not read.
+pub struct ForeignMacro {
+    pub kind: ForeignMacroKind,
+    /// Its path as it is written.
+    pub name: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ForeignMacroKind {
+    /// It adds items.
+    Derive,
+    /// It may also change the type itself.
+    Attribute,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

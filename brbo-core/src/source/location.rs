@@ -43,7 +43,7 @@ impl FileTable {
             self.by_span_name.insert(token.span().file(), self.files.len());
         }
         self.files.push(path);
-        lexed.map_err(|error| {
+        lexed.map(|tokens| super::hygiene::normalized(tokens, text)).map_err(|error| {
             format!("line {} has an invalid token or an unmatched bracket", error.span().start().line)
         })
     }

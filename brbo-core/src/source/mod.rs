@@ -5,12 +5,14 @@
 
 mod cfg;
 mod config;
+mod generated;
 mod hygiene;
 mod items;
 mod load;
 mod location;
 mod macros;
 mod names;
+mod releases;
 mod strip;
 #[cfg(test)]
 mod tests;
@@ -27,6 +29,7 @@ pub use items::*;
 pub use location::{Location, Position};
 pub use macros::{Budget as MacroBudget, MacroCall};
 pub use names::{Def, Namespace};
+pub use releases::UncheckedRelease;
 
 use crate::compiler::Compilation;
 use crate::spec;
@@ -56,6 +59,8 @@ pub struct Sources {
     trait_renames: FxHashMap<TraitId, Vec<String>>,
     /// The methods that an `impl` in code that was not read may give to a standard type.
     unread_methods: FxHashSet<String>,
+    compiled_methods: generated::CompiledMethods,
+    releases: Vec<releases::Release>,
     macros: macros::Macros,
     files: location::FileTable,
     root_claims: Vec<ClaimId>,

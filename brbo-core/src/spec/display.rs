@@ -157,6 +157,12 @@ impl Display for Expr {
                 f.write_str("-")?;
                 inner.write_within(f, Precedence::Prefix)
             }
+            Self::Cast(operand, ty) => {
+                // Without the parentheses, a `<` that follows would open generic arguments.
+                f.write_str("(")?;
+                operand.write_within(f, Precedence::Prefix)?;
+                write!(f, " as {ty})")
+            }
             Self::Pow(base, exponent) => {
                 base.write_within(f, Precedence::Atom)?;
                 write!(f, ".pow({exponent})")

@@ -85,7 +85,7 @@ impl Shape {
             | Expr::Count(_) => Self::VARIABLE,
             Expr::MapOr { default, some, .. } => Self::of(default).plus(Self::of(&some.body)),
             Expr::Sum(_, each) | Expr::MaxOver(_, each) => Self::of(&each.body).times(Self::VARIABLE),
-            Expr::Old(inner) | Expr::Neg(inner) => Self::of(inner),
+            Expr::Old(inner) | Expr::Neg(inner) | Expr::Cast(inner, _) => Self::of(inner),
             Expr::Binary(BinOp::Mul, left, right) => Self::of(left).times(Self::of(right)),
             Expr::Binary(_, left, right) => Self::of(left).plus(Self::of(right)),
             // The base is evaluated even when the exponent is 0.

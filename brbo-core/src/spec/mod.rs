@@ -150,8 +150,38 @@ pub enum Expr {
     Old(Box<Expr>),
     Binary(BinOp, Box<Expr>, Box<Expr>),
     Neg(Box<Expr>),
+    /// `as`, with the name of an integer type. Only a precondition has these.
+    Cast(Box<Expr>, &'static str),
     /// The exponent is a literal or the name of a constant.
     Pow(Box<Expr>, Box<Expr>),
+}
+
+impl Expr {
+    /// A size or a bound is an exact integer, in which a cast changes nothing.
+    fn without_casts(self) -> Expr {
+        let inner = |expr: Box<Expr>| Box::new(expr.without_casts());
+        let each = |lambda: Lambda| Lambda { body: inner(lambda.body), ..lambda };
+        match self {
+            Self::Cast(operand, _) => operand.without_casts(),
+            Self::MapOr { option, default, some } => {
+                Self::MapOr { option, default: inner(default), some: each(some) }
+            }
+            Self::Sum(subject, lambda) => Self::Sum(subject, each(lambda)),
+            Self::MaxOver(subject, lambda) => Self::MaxOver(subject, each(lambda)),
+            Self::Old(operand) => Self::Old(inner(operand)),
+            Self::Neg(operand) => Self::Neg(inner(operand)),
+            Self::Binary(op, left, right) => Self::Binary(op, inner(left), inner(right)),
+            Self::Pow(base, exponent) => Self::Pow(inner(base), exponent),
+            Self::Int(_)
+            | Self::Value(_)
+            | Self::Path(_)
+            | Self::Len(_)
+            | Self::CharCount(_)
+            | Self::LineCount(_)
+            | Self::Utf8Len(_)
+            | Self::Count(_) => self,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -238,7 +238,7 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
 
 fn exponent(input: ParseStream) -> Result<Box<Expr>> {
     let span = input.span();
-    let exponent = integer(input)?;
+    let exponent = integer(input)?.without_casts();
     match &exponent {
         Expr::Int(_) | Expr::Path(_) => Ok(exponent.into()),
         Expr::Value(Place { root: Root::Name(name), .. }) if is_capitalized(name) => Ok(exponent.into()),

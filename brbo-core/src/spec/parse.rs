@@ -158,7 +158,7 @@ fn comparison(input: ParseStream, when: When) -> Result<ClaimKind> {
         }
         None => return Err(leftover(input)),
     };
-    let bound = sum(input)?.into_bound()?;
+    let bound = sum(input)?.into_bound()?.without_casts();
 
     let places = || size.terms.iter().map(|term| term.quantity.place());
     let when = match (places().find(|place| place.root == Root::Return), when) {
@@ -273,20 +273,25 @@ fn product(input: ParseStream) -> Result<Operand> {
 
 pub fn cast(input: ParseStream) -> Result<Operand> {
     let operand = prefixed(input)?;
-    skip_casts(input)?;
-    Ok(operand)
+    casts(input)?.into_iter().try_fold(operand, |operand, ty| {
+        let span = operand.span;
+        Ok(Node::Integer(Expr::Cast(Box::new(operand.into_integer()?), ty)).at(span))
+    })
 }
 
-pub fn skip_casts(input: ParseStream) -> Result<()> {
+/// The types of the casts that come next. An `as _` is passed over.
+pub fn casts(input: ParseStream) -> Result<Vec<&'static str>> {
+    let mut types = Vec::new();
     while input.parse::<Option<Token![as]>>()?.is_some() {
         let span = input.span();
-        let is_integer = |ty: Ident| INTEGER_TYPES.iter().any(|name| ty == name);
-        if input.parse::<Option<Token![_]>>()?.is_none() && !input.parse().is_ok_and(is_integer) {
+        if input.parse::<Option<Token![_]>>()?.is_none() {
+            let named = |ty: Ident| INTEGER_TYPES.into_iter().find(|name| ty == name);
             let help = "a bound is an exact integer, so it needs no casts; write 1.5 * n as `3 * n / 2`";
-            return Err(mistake(span, "expected an integer type after `as`", help));
+            let ty = input.parse().ok().and_then(named);
+            types.push(ty.ok_or_else(|| mistake(span, "expected an integer type after `as`", help))?);
         }
     }
-    Ok(())
+    Ok(types)
 }
 
 enum Prefix {

@@ -4,7 +4,7 @@ use proc_macro2::Span;
 use syn::parse::ParseStream;
 use syn::{Result, Token, token};
 
-use super::parse::{call, cast, disjunction, in_parentheses, skip_casts};
+use super::parse::{call, cast, casts, disjunction, in_parentheses};
 use super::{Expr, Place, Quantity, Root, Size, Subject, Term, is_capitalized, mistake};
 
 pub fn parse(input: ParseStream) -> Result<Size> {
@@ -75,17 +75,17 @@ fn factor(input: ParseStream) -> Result<Factor> {
     let single = |quantity| Factor::Sizes(vec![Term { factor: Expr::Int(1), quantity }]);
     if input.peek(token::Paren) && !input.peek2(Token![.]) {
         let size = in_parentheses(input, parse)?;
-        skip_casts(input)?;
+        casts(input)?;
         return Ok(Factor::Sizes(size.terms));
     }
     if input.cursor().ident().is_some_and(|(word, _)| word == "reserved") && input.peek2(token::Paren) {
         let place = call(input, |inner| buffer(inner, "reserved"))?;
-        skip_casts(input)?;
+        casts(input)?;
         return Ok(single(Quantity::Reserved(place)));
     }
     let operand = cast(input)?;
     let span = operand.span;
-    Ok(match operand.into_bound()? {
+    Ok(match operand.into_bound()?.without_casts() {
         Expr::Value(place) if !matches!(&place.root, Root::Name(name) if is_capitalized(name)) => {
             single(Quantity::Counter(place))
         }

@@ -50,7 +50,7 @@ fn other_spellings() {
         ("(*a).len() as u64 <= s.as_bytes().len() + *n", "a.len() <= s.len() + n"),
         (
             "requires(n as usize < m, c == 'a'), a <= min(n, max(m, 1))",
-            "requires(n < m), requires(c == 97), a <= n.min(m.max(1))",
+            "requires((n as usize) < m), requires(c == 97), a <= n.min(m.max(1))",
         ),
         (
             "a <= sum(&xs.iter(), |x| x) + o.as_ref().map_or(1, |s| s.len())",

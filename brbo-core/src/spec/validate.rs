@@ -214,7 +214,7 @@ impl<'a> Checker<'a> {
                 self.expr(left);
                 self.expr(right);
             }
-            Expr::Neg(inner) => self.expr(inner),
+            Expr::Neg(inner) | Expr::Cast(inner, _) => self.expr(inner),
         }
     }
 

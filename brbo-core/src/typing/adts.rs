@@ -1,5 +1,6 @@
 //! The fields and variants of structs and enums.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::generics::{by_position, holes, names};
@@ -51,6 +52,11 @@ impl<'a> Types<'a> {
             Shape::Range { .. } => ["start", "end"].iter().position(|field| *field == name),
             _ => None,
         }
+    }
+
+    /// The crate's types whose fields have been asked for.
+    pub fn inspected_adts(&self) -> BTreeSet<AdtId> {
+        self.fields.0.borrow().keys().map(|&(id, _)| id).collect()
     }
 
     /// The fields of one of the crate's types, with a hole for each generic parameter.

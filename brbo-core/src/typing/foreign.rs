@@ -1,8 +1,27 @@
 //! The types of other crates that have models.
 
-use super::{SeqKind, Ty};
+use super::{SeqKind, Ty, Types};
+use crate::source::UncheckedRelease;
 
-pub fn foreign_type(path: &[String], args: Vec<Ty>) -> Ty {
+impl Types<'_> {
+    /// The type at a path into another crate. The path starts as a `Def::Foreign` does, which for a crate's name
+    /// is what [`Sources::foreign_package`](crate::source::Sources::foreign_package) gives.
+    pub fn foreign_type(&self, path: &[String], args: Vec<Ty>) -> Ty {
+        path.first().inspect(|package| self.note_package(package));
+        modelled_type(path, args)
+    }
+
+    /// Notes that the code uses this package, so that a failure can name a release that has no models.
+    pub fn note_package(&self, package: &str) {
+        self.unchecked_releases.borrow_mut().extend(UncheckedRelease::named(package));
+    }
+
+    pub fn unchecked_releases(&self) -> Vec<UncheckedRelease> {
+        self.unchecked_releases.borrow().iter().cloned().collect()
+    }
+}
+
+fn modelled_type(path: &[String], args: Vec<Ty>) -> Ty {
     let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
     match (package.as_str(), name.as_str()) {

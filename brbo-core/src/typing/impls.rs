@@ -173,6 +173,11 @@ impl Types<'_> {
 
     /// Whether the crate has an impl of this standard trait for the type, with a function of this name.
     pub fn implements(&self, id: AdtId, of_trait: &str, function: &str) -> bool {
+        // These run where no call is written, so it matters even if one that a macro wrote cannot be followed.
+        let is_implicit = matches!(of_trait, "Drop" | "Deref" | "DerefMut" | "Index" | "IndexMut");
+        if is_implicit && self.sources.has_generated_method(id, function) {
+            return true;
+        }
         self.impls_with(id, function).any(|block| {
             let resolved = self.sources[block]
                 .trait_path
@@ -205,6 +210,16 @@ impl Types<'_> {
                 def => matches!(def, Def::Alias(_)),
             }
         })
+    }
+
+    /// Whether the type's impl of a trait may replace the `provided` method. The trait is told by a `required` one.
+    pub fn may_override(&self, id: AdtId, required: &str, provided: &str) -> bool {
+        let overrides = |block: ImplId| {
+            let block = &self.sources[block];
+            block.incomplete
+                || block.functions.iter().any(|&function| self.sources[function].name == provided)
+        };
+        self.impls_with(id, required).any(overrides)
     }
 
     pub fn derives(&self, id: AdtId, of_trait: &str) -> bool {

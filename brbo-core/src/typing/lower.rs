@@ -2,7 +2,6 @@
 
 use syn::{GenericArgument, PathArguments, Type};
 
-use super::foreign::foreign_type;
 use super::standard::{opaque, primitive, std_type};
 use super::{EnumKind, Env, Opaque, OpaqueKind, SeqKind, Shape, Ty, Types};
 use crate::source::{AdtId, AdtKind, Def, Name, Namespace};
@@ -124,7 +123,7 @@ impl Types<'_> {
         let args = self.lower_arguments(env, &path.segments[count - 1].arguments);
         match resolved.def {
             Def::Std(full) => std_type(&full[..full.len().saturating_sub(dropped)], args, self.usize),
-            Def::Foreign(full) => foreign_type(&full[..full.len().saturating_sub(dropped)], args),
+            Def::Foreign(full) => self.foreign_type(&full[..full.len().saturating_sub(dropped)], args),
             _ if resolved.rest != dropped => Ty::Unknown,
             Def::Primitive(name) => primitive(&name, self.usize).unwrap_or_default(),
             Def::Adt(id) => self.adt_type(id, args),

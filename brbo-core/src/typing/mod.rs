@@ -15,6 +15,7 @@ mod standard;
 mod ty;
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -30,7 +31,7 @@ pub use self::seq_kind::SeqKind;
 pub use self::spans::{expr_span, macro_span, statement_span};
 pub use self::ty::*;
 use crate::ir::Int;
-use crate::source::{AdtId, FnId, ImplId, Name, ScopeId, Sources};
+use crate::source::{AdtId, FnId, ImplId, Name, ScopeId, Sources, UncheckedRelease};
 
 /// Works out the value of a constant that stands in a type.
 pub type ConstEvaluator = fn(&Types, &Env, Constant) -> Option<Int>;
@@ -48,6 +49,7 @@ pub struct Types<'a> {
     nesting: Cell<usize>,
     /// How many more parts the outermost of those may have.
     parts_left: Cell<usize>,
+    unchecked_releases: RefCell<BTreeSet<UncheckedRelease>>,
 }
 
 /// Where a type or a path is written.
@@ -69,6 +71,7 @@ impl<'a> Types<'a> {
             signatures: Cache::default(),
             nesting: Cell::new(0),
             parts_left: Cell::new(0),
+            unchecked_releases: RefCell::default(),
         }
     }
 }

@@ -39,6 +39,17 @@ impl SeqKind {
         !matches!(self, SeqKind::Slice | SeqKind::Array | SeqKind::Str)
     }
 
+    /// Whether `clone_from` is sure to keep the allocation. A hash table takes on the size of the other, and
+    /// `BytesMut` and early releases of `SmallVec` assign a clone.
+    pub fn clones_in_place(self) -> bool {
+        matches!(self, SeqKind::Vec | SeqKind::String | SeqKind::Deque | SeqKind::Heap)
+    }
+
+    /// Whether using it by value moves it, whatever its elements are.
+    pub fn is_never_copy(self) -> bool {
+        self.can_grow() && self != SeqKind::ArrayString
+    }
+
     pub fn has_extent(self) -> bool {
         matches!(
             self,

@@ -45,8 +45,12 @@ pub enum Anchor {
 /// What the function has asked of a buffer's capacity.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Room {
+    /// The length that it can reach without reallocating.
     pub guaranteed: Poly,
+    /// The largest request, whether it was granted or not.
     pub asked: Poly,
+    /// For a hash table, a capacity that its allocation is sure to have, used-up slots included. Otherwise 0.
+    pub table: Poly,
 }
 
 impl Contents {
@@ -95,6 +99,11 @@ impl Seq {
         self.to_kind(self.kind.borrowed().unwrap_or(SeqKind::Slice))
     }
 
+    /// What a `Cow` that holds this dereferences to: `str` for a `String`, but a set for a set.
+    pub fn behind_cow(&self) -> Seq {
+        if matches!(self.kind, SeqKind::Vec | SeqKind::String) { self.view() } else { self.clone() }
+    }
+
     /// The same container with `len` elements of which nothing is known.
     pub fn resized(&self, len: impl Into<Poly>) -> Seq {
         Seq {
@@ -112,7 +121,17 @@ impl Seq {
     }
 
     pub fn room(&self) -> Room {
-        self.room.clone().unwrap_or_else(|| Room { guaranteed: self.len.clone(), asked: Poly::ZERO })
+        self.room.clone().unwrap_or_else(|| Room {
+            guaranteed: self.len.clone(),
+            asked: Poly::ZERO,
+            table: Poly::ZERO,
+        })
+    }
+
+    /// The same with no capacity to spare.
+    pub fn with_tight_room(self) -> Seq {
+        let room = self.room.map(|room| Room { guaranteed: self.len.clone(), table: Poly::ZERO, ..room });
+        Seq { room, ..self }
     }
 
     pub fn as_str(&self) -> Option<&str> {

@@ -35,6 +35,7 @@ impl<'a> Extractor<'a> {
             ty if *ty != Ty::Unknown && first.path.is_empty() => self.coerce(value, &ty.clone())?,
             _ => self.reassigned(&old, value)?,
         };
+        self.drop_elements_within(&place, &old)?;
         if old.any(&mut |part| self.has_destructor(part)) {
             let origin = self.unmodelled(
                 "this assignment runs a `Drop` impl",

@@ -6,7 +6,9 @@ use super::macros::Invocation;
 use super::mentions::Mentions;
 use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
+use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
+use crate::typing::bare;
 use crate::typing::macro_span;
 
 /// Drops the `?` and `%` that logging macros allow before a value, and the `:` of their `target:`.
@@ -37,10 +39,16 @@ impl<'a> Extractor<'a> {
     ) -> Eval {
         let (package, name) =
             (path.first().map_or("", String::as_str), path.last().map_or("", String::as_str));
+        // A macro that `#[macro_use]` imports is known only if it has the name of its crate, as `smallvec!` has.
+        let package = match path {
+            [_] => self.sources.foreign_package(self.host.scope(), name).unwrap_or_default(),
+            _ => package,
+        };
+        self.types.note_package(package);
         match (package, name, invocation.args().as_deref()) {
-            ("log" | "tracing", "trace" | "debug" | "info" | "warn" | "error", Some(args)) => self
-                .until(|this, disabled| this.maybe(Why::Contents, disabled).and_then(|()| this.peek_at(args)))
-                .map(|()| Value::unit()),
+            ("log" | "tracing", "trace" | "debug" | "info" | "warn" | "error", Some(args)) => {
+                self.log_event(package, args).map(|()| Value::unit())
+            }
             ("anyhow" | "eyre", "anyhow" | "eyre" | "format_err", Some(args)) => {
                 self.peek_at(args).map(|()| Value::UNTRACKED)
             }
@@ -57,6 +65,21 @@ impl<'a> Extractor<'a> {
             ),
             _ => self.unknown_macro(name, call, is_statement),
         }
+    }
+
+    /// If the event is enabled, its message is evaluated first, and then the target and fields written before it.
+    fn log_event(&mut self, package: &str, args: &[&'a syn::Expr]) -> Eval<()> {
+        let is_template = |arg: &&syn::Expr| matches!(bare(arg), syn::Expr::Lit(_) | syn::Expr::Macro(_));
+        let (fields, message) = args.split_at(args.iter().position(is_template).unwrap_or(0));
+        // Before these releases, `log` took the target first, and `tracing` could evaluate everything twice.
+        let is_old =
+            self.sources.uses_release_before(package, if package == "log" { "0.4.0" } else { "0.1.30" });
+        let in_order = [message, fields].concat();
+        let optional_steps =
+            if is_old { vec![message, fields, message, fields] } else { vec![&in_order[..]] };
+        optional_steps.into_iter().try_for_each(|step| {
+            self.until(|this, skipped| this.maybe(Why::Contents, skipped).and_then(|()| this.peek_at(step)))
+        })
     }
 
     fn bail(&mut self, message: &[&'a syn::Expr]) -> Eval {

@@ -138,11 +138,11 @@ fn parse_spec<'t>(
 }
 
 fn take_word(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()))
+    text.split_at(text.find(|c: char| !Name::may_contain(c)).unwrap_or(text.len()))
 }
 
 fn argument(word: &str) -> Argument {
-    word.parse().map_or_else(|_| Argument::Name(word.to_owned()), Argument::Index)
+    word.parse().map_or_else(|_| Argument::Name(Name::captured(word, &[]).text), Argument::Index)
 }
 
 fn take_count(text: &mut &str) -> Option<Count<Argument>> {

@@ -46,6 +46,7 @@ impl<'a> Host<'a> for Evaluator<'a> {
             watches_variables: plan.watched().next().is_some(),
             counts_moves: plan.counts_moves(),
             bounds_requests: plan.bounds_requests(),
+            forbids_reallocation: plan.forbids_reallocation(),
         })
     }
 

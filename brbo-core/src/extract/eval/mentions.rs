@@ -66,10 +66,9 @@ impl<'e, 'a> Mentions<'e, 'a> {
                     let syn::Lit::Str(literal) = syn::Lit::new(literal.clone()) else { continue };
                     let (text, marks) = (literal.value(), Name::marks_of(&literal));
                     let placeholders = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-                    for word in placeholders
-                        .flat_map(|inside| inside.split(|c: char| !c.is_alphanumeric() && c != '_'))
+                    for word in placeholders.flat_map(|inside| inside.split(|c: char| !Name::may_contain(c)))
                     {
-                        self.add(Name { text: word.to_owned(), marks: marks.clone() }, None);
+                        self.add(Name::captured(word, &marks), None);
                     }
                 }
                 TokenTree::Punct(bang) => {

@@ -29,6 +29,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 if let Value::Seq(seq) = self.read(&place)? {
                     let len = self.pick(0, &seq.len, Why::Contents);
                     let rest = self.portion(&seq, len)?;
+                    // A hash table's drain holds the allocation until it is dropped.
+                    let rest = if seq.kind.is_keyed() { rest.with_tight_room() } else { rest };
                     self.write(&place, rest.into())?;
                 }
                 Ok(())

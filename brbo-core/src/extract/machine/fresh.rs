@@ -335,7 +335,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             }
             Source::Havoc(Some(site)) if self.tracks_capacity && kind.can_grow() => {
                 let mut any = || self.pick_in(at_least(0), Why::Unmodelled(*site));
-                seq.room = Some(Room { guaranteed: any(), asked: any() });
+                seq.room = Some(Room { guaranteed: any(), asked: any(), table: Poly::ZERO });
             }
             Source::Havoc(_) => {}
         }

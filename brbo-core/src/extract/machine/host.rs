@@ -56,4 +56,6 @@ pub struct ClaimNeeds {
     pub counts_moves: bool,
     /// It bounds the capacity that is asked for.
     pub bounds_requests: bool,
+    /// It is a `no_realloc`.
+    pub forbids_reallocation: bool,
 }

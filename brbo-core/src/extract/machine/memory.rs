@@ -291,7 +291,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 Shape::Boxed => self.part_of(operand, Part::INNER)?,
                 Shape::Counted => Operand::Frozen(value[Part::INNER].clone()),
                 Shape::Cow => Operand::Frozen(match &value[Part::COW_CONTENTS] {
-                    Value::Seq(seq) if seq.kind.borrowed().is_some() => seq.view().into(),
+                    Value::Seq(seq) => seq.behind_cow().into(),
                     other => other.clone(),
                 }),
                 _ => return Ok(None),

@@ -96,6 +96,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 self.take_for_granted(AssumptionKind::Import, import.text, import.location);
             }
         }
+        for id in self.types.inspected_adts() {
+            for assumed in self.sources.assumptions_about(id) {
+                self.take_for_granted(AssumptionKind::Import, assumed.text, assumed.location);
+            }
+        }
         let Machine { sources, graph, notes, inputs, .. } = self;
         let vars = graph.vars.into_iter().map(|var| var.info).collect();
         let mut program = Program { vars, resources: graph.resources, ..Program::default() };

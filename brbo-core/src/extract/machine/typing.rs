@@ -40,7 +40,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Shape::Enum(EnumKind::Result) => [payload(OK, &args[0]), payload(ERR, &args[1])].into(),
             Shape::Struct(_) | Shape::Enum(_) => args.clone(),
             Shape::Cow => match &parts[Part::COW_CONTENTS.index()] {
-                Value::Seq(seq) => [self.type_of(&seq.view().into())].into(),
+                Value::Seq(seq) => [self.type_of(&seq.behind_cow().into())].into(),
                 other => [self.type_of(other)].into(),
             },
             Shape::Range { .. } if parts.iter().all(|part| *part != Value::Absent) => {
@@ -86,7 +86,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     pub fn has_method(&self, value: &Value, name: &str) -> bool {
-        value.adt().is_some_and(|id| self.types.impls_with(id, name).next().is_some())
+        value.adt().is_some_and(|id| {
+            self.types.impls_with(id, name).next().is_some() || self.sources.has_generated_method(id, name)
+        })
     }
 
     /// The crate's one impl of a standard trait's function for `self_ty`, among those that accept `args`.

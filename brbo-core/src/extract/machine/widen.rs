@@ -35,10 +35,11 @@ pub fn marked_like(value: &Value, earlier: &Value) -> Value {
                 (stat.clone(), b.stats.get(stat).map_or(total.clone(), |b| like(total, b)))
             });
             let room = b.room.as_ref().map(|earlier| {
-                let Room { guaranteed, asked } = a.room();
+                let Room { guaranteed, asked, table } = a.room();
                 Room {
                     guaranteed: like(&guaranteed, &earlier.guaranteed),
                     asked: like(&asked, &earlier.asked),
+                    table: like(&table, &earlier.table),
                 }
             });
             Seq {
@@ -160,7 +161,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             contents: if a.contents == b.contents { a.contents.clone() } else { Contents::Unknown },
             room: (a.room.is_some() || b.room.is_some()).then(|| {
                 let (a, b) = (a.room(), b.room());
-                Room { guaranteed: common(&a.guaranteed, &b.guaranteed), asked: common(&a.asked, &b.asked) }
+                Room {
+                    guaranteed: common(&a.guaranteed, &b.guaranteed),
+                    asked: common(&a.asked, &b.asked),
+                    table: common(&a.table, &b.table),
+                }
             }),
         }
     }
@@ -285,6 +290,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                     room.guaranteed =
                         f(&room.guaranteed, &other.guaranteed, leaf(".capacity()", Role::Local, at_least(0)));
                     room.asked = f(&room.asked, &other.asked, leaf(".reserved", Role::Local, at_least(0)));
+                    room.table = f(&room.table, &other.table, leaf(".table", Role::Local, at_least(0)));
                 }
                 seq.into()
             }

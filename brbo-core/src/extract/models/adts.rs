@@ -9,7 +9,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn construct(&mut self, ty: &Ty, variant: usize, values: Vec<Value>) -> Eval {
         let Ty::Compound(shape, args) = ty else { return self.decline() };
         if *shape == Shape::Cow {
-            return self.cow(values.into_iter().next().unwrap_or(Value::UNTRACKED), variant == 1);
+            let (contents, is_owned) = (values.into_iter().next().unwrap_or(Value::UNTRACKED), variant == 1);
+            return if is_owned { self.cow(contents, true) } else { self.borrowed_cow(contents, ty) };
         }
         let (mut args, mut parts) = (args.clone(), Vec::new());
         for (value, field) in values.into_iter().zip(self.types.fields(ty, variant)) {

@@ -1,6 +1,5 @@
 //! The `bytes` crate: `Bytes`, `BytesMut`, and its traits `Buf` and `BufMut`. Also the traits of `byteorder`.
 
-use super::capacity::with_tight_room;
 use super::{Call, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -46,9 +45,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Whether another crate's trait is imported by name.
     fn imports(&self, package: &str, name: &str) -> bool {
-        let (start, end) = (format!("use {package}::"), format!("::{name}"));
         let imports = self.sources.unread_imports(self.host.scope());
-        imports.iter().any(|import| import.text.starts_with(&start) && import.text.ends_with(&end))
+        let paths = imports.iter().filter_map(|import| import.text.strip_prefix("use "));
+        let of_that_name = paths.filter(|path| path.rsplit("::").next() == Some(name));
+        let mut packages = of_that_name.filter_map(|path| path.split("::").next());
+        packages.any(|found| {
+            self.types.note_package(found);
+            found == package
+        })
     }
 
     /// The size and the type of the number that a method of `byteorder` writes or reads.
@@ -74,6 +78,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.take_front(call, &seq.len).map(|()| Seq::bytes(seq.kind, &seq.len).into())
             }
             ("advance" | "split_to" | "copy_to_bytes", [count], _) => {
+                if call.name == "split_to" {
+                    self.require_recent_bytes(seq)?;
+                }
                 let count = self.size(count.clone())?;
                 self.take_front(call, &count)?;
                 Ok(match call.name {
@@ -126,6 +133,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
         let place = self.place_of(&call.receiver);
         let rest = self.seq_at(&place)?.resized(&seq.len - count);
-        self.write(&place, with_tight_room(rest).into())
+        self.write(&place, rest.with_tight_room().into())
     }
 }

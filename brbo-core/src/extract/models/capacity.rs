@@ -13,7 +13,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("try_reserve" | "try_reserve_exact", [more]) => {
                 return self.try_reserve(place, seq, more).map(Some);
             }
-            ("shrink_to_fit", []) | ("shrink_to", [_]) => with_tight_room(seq.clone()),
+            ("shrink_to_fit", []) | ("shrink_to", [_]) => seq.clone().with_tight_room(),
             ("is_full" | "remaining_capacity", []) => {
                 let Ty::Const(capacity) = &seq.extent else { return self.decline() };
                 let spare = capacity - &seq.len;
@@ -23,13 +23,20 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     self.usize(spare)
                 }));
             }
-            ("clear", []) => self.portion(seq, Poly::ZERO)?,
+            ("clear", []) => {
+                self.drop_an_element(place, seq)?;
+                let emptied = self.portion(seq, Poly::ZERO)?;
+                self.with_table_cleared(seq, emptied)
+            }
             ("truncate", [len]) => {
+                self.drop_an_element(place, seq)?;
                 let len = self.size(len.clone())?;
                 let len = self.min(len, &seq.len);
                 self.portion(seq, len)?
             }
-            ("extend", [items]) => return self.extend(place, items.clone()).map(|()| Some(Value::unit())),
+            ("extend", [items]) => {
+                return self.extend_with_hint(place, seq, items).map(|()| Some(Value::unit()));
+            }
             ("retain" | "retain_mut", [test]) => {
                 self.run_test(place, seq, call.name, test)?;
                 self.thinned_out(place, Poly::ZERO)?
@@ -67,11 +74,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if !self.tracks_capacity {
             return seq;
         }
-        let Room { guaranteed, asked } = seq.room();
-        Seq {
-            room: Some(Room { guaranteed: self.max(guaranteed, capacity), asked: self.max(asked, capacity) }),
-            ..seq
+        let before = seq.room();
+        let guaranteed = self.max(&before.guaranteed, capacity);
+        let has_new_table = seq.kind.is_keyed() && guaranteed != before.guaranteed;
+        let table = if has_new_table { guaranteed.clone() } else { before.table };
+        Seq { room: Some(Room { guaranteed, asked: self.max(before.asked, capacity), table }), ..seq }
+    }
+
+    /// `extend`, which on most collections first reserves what the iterator's `size_hint` announces.
+    fn extend_with_hint(&mut self, place: &Place, seq: &Seq, items: &Value) -> Eval<()> {
+        if !self.host.claim().forbids_reallocation || matches!(seq.kind, SeqKind::Vec | SeqKind::Deque) {
+            return self.extend(place, items.clone());
         }
+        let items = self.plain_source(items.clone())?;
+        if self.freeze(&items)?.any(&mut |part| self.has_method(part, "size_hint")) {
+            return self.refuse_model(
+                "`extend` reserves whatever this iterator's own `size_hint` says",
+                "add the items with a `for` loop",
+            );
+        }
+        if seq.kind.is_keyed() { self.extend_table(place, seq, items) } else { self.extend(place, items) }
     }
 
     fn reserved(&mut self, seq: &Seq, more: &Value) -> Eval<Seq> {
@@ -117,8 +139,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Some of the elements at `place`, and no fewer than `least`.
     fn thinned_out(&mut self, place: &Place, least: Poly) -> Eval<Seq> {
         let seq = self.seq_at(place)?;
+        self.drop_an_element(place, &seq)?;
         let len = self.pick(least, &seq.len, Why::Contents);
-        self.portion(&seq, len)
+        let kept = self.portion(&seq, len)?;
+        Ok(self.with_tombstones(&seq, kept))
     }
 
     /// Removes at once as many elements as the iterator will turn out to be asked for.
@@ -127,13 +151,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let seq = self.seq_at(place)?.shuffled();
         let count = self.pick(0, &seq.len, Why::Contents);
         let (removed, kept) = self.split(&seq, &count)?;
+        let kept = self.with_tombstones(&seq, kept);
         self.write(place, kept.into())?;
         self.drained(&Seq { room: None, ..removed }, place)
     }
-}
-
-/// `seq` with no capacity to spare.
-pub fn with_tight_room(seq: Seq) -> Seq {
-    let room = seq.room.as_ref().map(|room| Room { guaranteed: seq.len.clone(), asked: room.asked.clone() });
-    Seq { room, ..seq }
 }

@@ -1,9 +1,9 @@
 //! `Clone` and `Cow`. A `clone` that the crate writes itself need not keep any size.
 
 use super::Call;
-use super::capacity::with_tight_room;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
+use crate::typing::Candidate;
 
 /// A type that is made of more of the crate's types than this is not looked into.
 const MAX_TYPES: usize = 64;
@@ -38,6 +38,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
     }
 
+    /// What a reference points to, as `Copy` duplicates it: without running any `clone`.
+    pub fn bitwise_copy(&mut self, reference: Value) -> Eval {
+        match self.follow(&Operand::Value(reference.clone()))? {
+            Some(referent) => self.load(&referent).and_then(|referent| H::duplicated(self, referent)),
+            None => Ok(Value::Unknown(Ty::Unknown, reference.origin())),
+        }
+    }
+
     /// What a reference points to, cloned.
     pub fn copied(&mut self, reference: Value) -> Eval {
         match self.follow(&Operand::Value(reference.clone()))? {
@@ -54,6 +62,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Value::Compound(compound) => match compound.shape {
                 Shape::Counted => Ok(value.clone()),
                 Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
+                Shape::Boxed if self.may_have_own_clone(&ty) => self.fresh(&self.forgotten_type(value), None),
                 // A closure's own state would have to be copied too.
                 Shape::Iter(_) if !self.is_self_contained(value)? => self.decline(),
                 _ if value.adt().is_some_and(|id| !self.types.derives(id, "Clone")) => {
@@ -99,7 +108,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn cloned_seq(&mut self, seq: &Seq) -> Eval<Seq> {
-        let copy = Seq { room: None, ..seq.clone() };
+        let copy = without_requests(seq);
         if self.clones_faithfully(&seq.elem) { Ok(copy) } else { self.scrambled(&copy, None) }
     }
 
@@ -110,14 +119,33 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     /// Whether a clone is sure to have the sizes of its original.
-    pub fn clones_faithfully(&mut self, ty: &Ty) -> bool {
+    pub fn clones_faithfully(&self, ty: &Ty) -> bool {
+        !self.owns_type(ty, &|part| match part {
+            Ty::Opaque(opaque) => opaque.as_ref.is_some() || opaque.item.is_some(),
+            Ty::Compound(Shape::Boxed, _) => self.may_have_own_clone(part),
+            _ => part.adt().is_some_and(|id| !self.types.derives(id, "Clone")),
+        })
+    }
+
+    /// Whether a box may be one of a trait object, for which the crate writes `Clone` itself.
+    fn may_have_own_clone(&self, boxed: &Ty) -> bool {
+        let content = boxed.arg(0);
+        let may_be_object =
+            content == Ty::Unknown || content.adt().is_some_and(|id| self.erased.contains(&id));
+        let is_for_box =
+            |candidate: &Candidate| matches!(candidate.header.self_ty, Ty::Compound(Shape::Boxed, _));
+        may_be_object && self.types.candidates("clone").iter().any(is_for_box)
+    }
+
+    /// Whether the test may hold for the type, or for one that a value of it owns and shares with nobody.
+    pub fn owns_type(&self, ty: &Ty, test: &dyn Fn(&Ty) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![ty.clone()], Vec::new());
         while let Some(ty) = pending.pop() {
             match (&ty, ty.adt()) {
-                (Ty::Opaque(opaque), _) if opaque.as_ref.is_some() || opaque.item.is_some() => return false,
+                _ if seen.contains(&ty) => {}
+                _ if test(&ty) => return true,
                 (Ty::Seq(_, elem, _), _) => pending.push((**elem).clone()),
-                (_, Some(_)) if seen.contains(&ty) => {}
-                (_, Some(id)) if !self.types.derives(id, "Clone") || seen.len() == MAX_TYPES => return false,
+                (_, Some(_)) if seen.len() == MAX_TYPES => return true,
                 (_, Some(id)) => {
                     for variant in 0..self.sources[id].variants.len() {
                         pending.extend(self.types.fields(&ty, variant).into_iter().map(|field| field.ty));
@@ -130,7 +158,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 _ => {}
             }
         }
-        true
+        false
     }
 
     /// `Rc::make_mut` for a `&mut`, and `Rc::unwrap_or_clone` for a value. Either may clone the buffer.
@@ -153,10 +181,30 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.write(&inner, copy).map(|()| inner.into())
     }
 
+    /// `Cow::Borrowed`, of the type `ty` as far as that is known.
+    pub fn borrowed_cow(&mut self, reference: Value, ty: &Ty) -> Eval {
+        let reference = match ty.arg(0) {
+            borrowed @ Ty::Seq(..) => self.coerce(reference, &borrowed.shared())?,
+            _ => reference,
+        };
+        match self.referent(&reference)? {
+            Value::Seq(seq) if matches!(ty.arg(0), Ty::Seq(kind, ..) if kind.owned() == kind) => {
+                Ok(Value::cow(false.into(), without_requests(&seq).into()))
+            }
+            _ => self.cow(reference, false),
+        }
+    }
+
+    /// A `Cow` holds what `to_mut` would give, whether it owns that yet or not.
     pub fn cow(&mut self, contents: Value, owned: bool) -> Eval {
+        use SeqKind::{Array, Slice, Str, String, Vec};
         let contents = match self.referent(&contents)? {
             Value::Seq(seq) if owned => Value::Seq(seq),
-            Value::Seq(seq) => seq.view().to_kind(seq.view().kind.owned()).into(),
+            Value::Seq(seq) if seq.kind.borrowed().is_none() => without_requests(&seq).into(),
+            // Another crate's buffer may be borrowed as itself or as a slice, and the two grow differently.
+            Value::Seq(seq) if matches!(seq.kind, Array | Slice | Str | String | Vec) => {
+                without_requests(&seq.to_kind(seq.view().kind.owned())).into()
+            }
             _ => return self.decline(),
         };
         Ok(Value::cow(owned.into(), contents))
@@ -167,7 +215,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let text = self.seq_at(&cow.part(Part::COW_CONTENTS))?;
         let longer = self.concatenated(&text, more)?;
         let owned = self.unknown_bool();
-        self.write(cow, Value::cow(owned, with_tight_room(longer).into()))
+        self.write(cow, Value::cow(owned, longer.with_tight_room().into()))
     }
 
     pub fn cow_method(&mut self, cow: &Operand, call: &Call) -> Eval {
@@ -183,4 +231,20 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.write(&place.part(Part::COW_IS_OWNED), true.into())?;
         Ok(place.part(Part::COW_CONTENTS).into())
     }
+}
+
+/// `seq` as a faithful clone leaves it: no buffer in it has the capacity that was asked for its original.
+fn without_requests(seq: &Seq) -> Seq {
+    fn of_item(item: &Value) -> Value {
+        match item {
+            Value::Seq(seq) => without_requests(seq).into(),
+            Value::Compound(_) => item.with_parts(item.parts().iter().map(of_item).collect()),
+            _ => item.clone(),
+        }
+    }
+    let contents = match &seq.contents {
+        Contents::Items(items) => Contents::Items(items.iter().map(of_item).collect()),
+        other => other.clone(),
+    };
+    Seq { room: None, contents, ..seq.clone() }
 }

@@ -45,8 +45,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if let ("push_mut" | "push_back_mut" | "push_front_mut", [item]) = (call.name, call.args.as_slice()) {
             let item = self.coerce(item.clone(), &seq.elem).and_then(|item| self.detach(&item))?;
             let grown = self.pushed(seq, item.clone())?;
-            self.replace_seq(place, grown)?;
-            return Ok(self.lend_element(place, item)?.into());
+            let stored = self.grow(place, grown, call.name)?;
+            let lend = |this: &mut Self| this.lend_element(place, item).map(Value::from);
+            if seq.kind != SeqKind::Heapless {
+                return lend(self);
+            }
+            return self.attempt(
+                |this, full| this.require_variant(&stored, OK, full).and_then(|()| lend(this)).map(Value::ok),
+                |_| Ok(Value::UNTRACKED.err()),
+            );
         }
         match self.grown(seq, call.name.trim_start_matches("try_"), &call.args)? {
             Some(grown) => self.grow(place, grown, call.name),
@@ -142,9 +149,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 }
             }
             ("append", [other]) => self.move_into(place, seq, other),
-            ("resize" | "resize_with", [len, filler]) if seq.kind != SeqKind::Heapless => {
+            ("resize" | "resize_with", [len, filler]) => {
                 let len = self.size(len.clone())?;
                 let shrink = |this: &mut Self| {
+                    this.drop_an_element(place, seq)?;
                     let kept = this.portion(seq, len.clone())?;
                     this.update(place, kept)
                 };
@@ -261,9 +269,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("push" | "push_back" | "push_front", [item]) => self.pushed(seq, item.clone())?,
             ("insert", [index, item]) => {
                 let index = self.size(index.clone())?;
-                if seq.kind != SeqKind::Heapless {
-                    self.assume(le(index, &seq.len))?;
-                }
+                self.assume(le(index, &seq.len))?;
                 self.pushed(seq, item.clone())?
             }
             ("insert_from_slice", [index, more]) => {

@@ -1,6 +1,7 @@
 //! Associated functions of the standard types: `Vec::new`, `String::from_utf8`, `Default::default`.
 
 use super::borrowed;
+use super::tables::with_new_table;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -41,7 +42,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Ty::Seq(..), "with_capacity" | "with_capacity_and_hasher", [capacity, ..]) => {
                 let (capacity, empty) = (self.size(capacity.clone())?, self.default_of(ty)?);
                 let empty = self.seq_of_value(&empty)?;
-                Ok(self.requested(empty, &capacity).into())
+                Ok(with_new_table(self.requested(empty, &capacity)).into())
             }
             (Ty::Seq(SeqKind::BytesMut, ..), "zeroed", [len]) => {
                 Ok(Seq::bytes(SeqKind::BytesMut, self.size(len.clone())?).into())
@@ -83,7 +84,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             // A method, called by its path. The receiver is coerced to that type first.
             _ => {
                 let receiver = args.remove(0);
-                let receiver = match super::receiver_of(ty, name).map(|method| method.receiver) {
+                let method = super::receiver_of(ty, name);
+                let receiver = match method.map(|method| method.receiver) {
+                    // `split_off` and its relatives take the reference to a slice by `&mut`, and not the slice.
+                    _ if matches!(ty, Ty::Seq(SeqKind::Slice, ..))
+                        && method.is_some_and(|method| method.inherent && !method.of_view) =>
+                    {
+                        receiver
+                    }
                     Some(super::Receiver::Shared) => self.coerce(receiver, &ty.clone().shared())?,
                     Some(super::Receiver::Mut) => self.coerce(receiver, &Ty::Mut(ty.clone().into()))?,
                     Some(super::Receiver::Value) if matches!(ty, Ty::Int(_) | Ty::Char) => {

@@ -1,6 +1,5 @@
 //! The methods that nearly every type has, and `From` and `TryFrom`.
 
-use super::capacity::with_tight_room;
 use super::{Call, Receiver, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -108,8 +107,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let (old, source) = (self.seq_at(place)?, self.seq_of_value(source)?);
         let copy = self.cloned_seq(&source.to_kind(old.kind))?;
         let copy = Seq { room: old.room, extent: old.extent, ..copy };
-        // A hash table takes on the size of the other.
-        self.update(place, if old.kind.is_keyed() { with_tight_room(copy) } else { copy })
+        let is_kept = old.kind.clones_in_place()
+            || old.kind == SeqKind::SmallVec && !self.sources.uses_release_before("smallvec", "1.9.0");
+        self.update(place, if is_kept { copy } else { copy.with_tight_room() })
     }
 
     fn pointer_depth(&mut self, operand: &Operand) -> Eval<usize> {

@@ -46,12 +46,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     a.ty.or(b.ty),
                 ))
             }
-            (
-                "cmp",
-                "min" | "max" | "min_by" | "max_by" | "min_by_key" | "max_by_key",
-                [a, b, order @ ..],
-            ) => {
-                order.iter().try_for_each(|order| self.escape(order))?;
+            ("cmp", "min" | "max", [a, b]) => self.extreme(name, a, b),
+            ("cmp", "min_by" | "max_by" | "min_by_key" | "max_by_key", [a, b, order]) => {
+                self.escape(order)?;
                 self.either(a.clone(), b.clone())
             }
             ("convert", "identity", [value]) | ("hint", "black_box", [value]) => Ok(value.clone()),
@@ -65,6 +62,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("iter", _, _) => self.iterator_function(name, &args),
             _ => self.decline(),
         }
+    }
+
+    /// `cmp::min` or `cmp::max`. Each calls the method of `Ord` of its name, which an impl may override.
+    fn extreme(&mut self, name: &str, a: &Value, b: &Value) -> Eval {
+        let ty = self.type_of(a).meet(&self.type_of(b));
+        if let Some(own) = self.std_impl(&ty, "Ord", name, None) {
+            return self.call_function(own, vec![a.clone(), b.clone()], &ty);
+        }
+        let is_provided = match (&ty, ty.adt()) {
+            (_, Some(id)) if self.types.derives(id, "Ord") => true,
+            (_, Some(id)) => {
+                self.types.implements(id, "Ord", "cmp") && !self.types.may_override(id, "cmp", name)
+            }
+            (Ty::Opaque(opaque), _) => opaque.kind == OpaqueKind::Std,
+            (Ty::Unknown, _) => {
+                self.types.candidates(name).iter().all(|found| found.header.of_trait.is_none())
+            }
+            _ => true,
+        };
+        if is_provided { self.either(a.clone(), b.clone()) } else { self.decline() }
     }
 
     /// `mem::replace`.

@@ -141,6 +141,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("replace", [key]) if !is_map => {
                 let present = self.membership(&call.receiver, map, key)?;
+                self.reserve_slots(place, &map.len + 1)?;
                 let old = self.optional(|this, absent| this.remove_found(place, &present, absent))?;
                 self.add_new(place, key.clone()).map(|()| old)
             }
@@ -164,6 +165,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }),
             ("drain", []) => {
                 let removed = self.cut_out(place, map, None)?;
+                if self.host.claim().forbids_reallocation {
+                    // The table is lost if the iterator is leaked, so the iterator has to know whose it is.
+                    return self.drained(&removed, place);
+                }
                 Ok(listed(self.pass_over(&removed)?, Yield::Owned))
             }
             ("split_off", [_]) => {
@@ -173,6 +178,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("append", [other]) => self.merge_into(place, map, other),
             ("entry", [key]) if is_map => {
                 let present = self.membership(&call.receiver, map, key)?;
+                // A vacant entry has its slot, whether it is filled or not.
+                self.reserve_slots(place, &map.len + 1 - &present)?;
                 Ok(MapEntry { map: place.clone(), key: key.clone(), present }.into())
             }
             _ => self.decline(),
@@ -201,6 +208,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let map = self.seq_at(place)?;
         let item = self.found(&map, present, fail)?;
         let rest = self.without(&map, &item)?;
+        let rest = self.with_tombstones(&map, rest);
         self.write(place, rest.into())?;
         Ok(item)
     }
@@ -229,6 +237,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let present = self.membership(&Operand::Frozen(Value::Absent), &map, &key)?;
         let replace = |this: &mut Self, absent| {
             let old = this.found(&map, &present, absent)?;
+            this.reserve_slots(place, &map.len + 1)?;
             if !is_map {
                 return this.escape(&item).map(|()| old.some());
             }

@@ -15,7 +15,9 @@ mod collections;
 mod compare;
 mod constructors;
 mod convert;
+mod crates;
 mod debug;
+mod drops;
 mod entry;
 mod format;
 mod functions;
@@ -32,6 +34,7 @@ mod patterns;
 mod readers;
 mod slices;
 mod strings;
+mod tables;
 mod text;
 mod widths;
 mod writers;
@@ -152,6 +155,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let of_view = receiver_of(&self.type_of(&call.value), call.name).is_some_and(|method| method.of_view);
         let is_own = seq.kind.can_grow() && !of_view;
         match call.name {
+            _ if !self.has_model(seq, call.name) => self.decline(),
             "len" => Ok(self.usize(&seq.len)),
             "is_empty" => Ok(self.truth(le(&seq.len, 0))),
             "capacity" => Ok(self.capacity(seq)),

@@ -20,7 +20,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 /// What a move leaves behind, if the value is sure not to be `Copy`.
 fn vacated(value: &Value) -> Option<Value> {
     match value {
-        Value::Seq(seq) if seq.kind.can_grow() => Some(Seq { room: None, ..seq.resized(0) }.into()),
+        Value::Seq(seq) if seq.kind.is_never_copy() => Some(Seq { room: None, ..seq.resized(0) }.into()),
         Value::Compound(compound)
             if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Boxed) =>
         {

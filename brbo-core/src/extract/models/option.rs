@@ -99,7 +99,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("ok", []) => payload.some(),
             ("err", []) => Value::none(),
             ("ok_or" | "ok_or_else", [_]) => payload.ok(),
-            ("copied" | "cloned", []) => wrapped(kind, self.copied(payload)?),
+            ("cloned", []) => wrapped(kind, self.copied(payload)?),
+            ("copied", []) => wrapped(kind, self.bitwise_copy(payload)?),
             ("filter", [test]) => self.optional(|this, fail| {
                 this.require_call(test, payload.clone().shared(), fail).map(|()| payload)
             })?,

@@ -119,19 +119,21 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     this.lent_slice(base, rest, mutable)?,
                 ]))
             }),
-            ("split_off_first" | "split_off_last", []) if !mutable => self.optional(|this, fail| {
-                let reference = this.reader_of(call)?;
+            ("split_off_first" | "split_off_last", []) => self.optional(|this, fail| {
+                let reference = this.slice_reference(call)?;
                 this.require_element(seq, fail)?;
                 let (element, rest) = this.pass_over(seq).and_then(|seq| this.pop(&seq, Some(end)))?;
-                let place = this.place_of(&reference);
-                this.write(&place, borrowed(rest)).map(|()| element.shared())
+                let (element, rest) =
+                    (this.lent_element(base, element, mutable)?, this.lent_slice(base, rest, mutable)?);
+                this.write(&reference, rest).map(|()| element)
             }),
-            ("split_off", [range]) if !mutable => self.optional(|this, fail| {
-                let reference = this.reader_of(call)?;
+            ("split_off", [range]) => self.optional(|this, fail| {
+                let reference = this.slice_reference(call)?;
                 let Span { start, end } = this.span_in(seq, range, fail)?;
                 let (taken, rest) = this.split(&seq.shuffled(), &(end - start))?;
-                let place = this.place_of(&reference);
-                this.write(&place, borrowed(rest)).map(|()| borrowed(taken))
+                let (taken, rest) =
+                    (this.lent_slice(base, taken, mutable)?, this.lent_slice(base, rest, mutable)?);
+                this.write(&reference, rest).map(|()| taken)
             }),
             ("split_at" | "split_at_unchecked", [mid]) => {
                 self.insist(|this, fail| this.halves(base, seq, mid, mutable, fail))
@@ -193,6 +195,18 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             _ if mutable => self.decline(),
             _ => self.slice_query(seq, call),
         }
+    }
+
+    /// Where the reference to the receiver is kept, for the methods that point it elsewhere.
+    fn slice_reference(&mut self, call: &Call) -> Eval<Place> {
+        let mut reference = call.written.clone();
+        while let Some(inner) = self.follow(&reference)? {
+            if matches!(self.load(&inner)?, Value::Seq(_)) {
+                return Ok(self.place_of(&reference));
+            }
+            reference = inner;
+        }
+        self.decline()
     }
 
     /// The methods that show elements as arrays.

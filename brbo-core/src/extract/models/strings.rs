@@ -1,7 +1,7 @@
 //! Growing and shrinking a `String`.
 
+use super::Call;
 use super::chars::chars_of;
-use super::{Call, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -19,7 +19,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     .take(&call.receiver)
                     .map(|_| Value::compound(Shape::Boxed, [before.view().into()]));
             }
-            "leak" => return Ok(borrowed(before.view())),
+            "leak" => return self.take(&call.receiver).map(|_| self.stand_in(before.view().into()).into()),
             _ => {}
         }
         let place = &self.place_of(&call.receiver);

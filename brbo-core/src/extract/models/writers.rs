@@ -60,6 +60,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match (&value, value.shape()) {
             _ if self.is_write_contested() || matches!(sink, Operand::Frozen(_)) => self.decline(),
             (Value::Seq(seq), _) if matches!(seq.kind, String | Vec | Deque | BytesMut | SmallVec) => {
+                self.require_recent_bytes(seq)?;
                 Ok(self.place_of(&sink))
             }
             // What a `BufWriter` holds back has arrived by the time that anyone else can look.
@@ -83,8 +84,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn write_through(&mut self, sink: &Operand, text: &Seq) -> Eval {
         let writer = self.peel(sink.clone())?;
         let value = self.load(&writer)?;
-        let only_write_str = value.adt().is_some()
-            && !["write_char", "write_fmt", "write"].iter().any(|name| self.has_method(&value, name));
+        let only_write_str =
+            value.adt().is_some_and(|id| !self.types.may_override(id, "write_str", "write_fmt"))
+                && !["write_char", "write_fmt", "write"].iter().any(|name| self.has_method(&value, name));
         let Some(callee) =
             self.std_impl(&self.type_of(&value), "Write", "write_str", None).filter(|_| only_write_str)
         else {

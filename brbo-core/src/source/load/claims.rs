@@ -6,10 +6,9 @@ use syn::{Attribute, Meta};
 
 use super::sightings::Why;
 use super::{Context, Loader};
-use crate::source::cfg::split_at_commas;
 use crate::source::hygiene::without_tags;
 use crate::source::names::{BRBO_MACROS, Def, ItemPath, Meaning};
-use crate::source::{ClaimId, ClaimRef, FnId, Location, ScopeId, Sources, Stored, Stray};
+use crate::source::{ClaimId, ClaimRef, FnId, Location, Sources, Stored, Stray};
 use crate::spec;
 
 /// The compiler's attributes that leave a body as it is. No import can hide them.
@@ -27,7 +26,7 @@ pub fn attribute_macro(sources: &Sources, attributes: &[Attribute]) -> Option<Lo
         .map(|attribute| sources.locate(attribute.path().span()))
 }
 
-fn is_inert(path: &ItemPath) -> bool {
+pub fn is_inert(path: &ItemPath) -> bool {
     let names = if path.segments.len() == 1 { INERT } else { TOOLS };
     path.segments.first().is_some_and(|first| names.split(' ').any(|name| name == first))
 }
@@ -96,21 +95,6 @@ impl Loader<'_> {
         let why = Why::Unread(format!("is on a function that {}", unparsed.reason));
         self.skip(quote!(#(#attributes)* #signature { #tokens }), context, why);
         None
-    }
-
-    pub fn standard_derives(&self, attributes: &[Attribute], scope: ScopeId) -> Vec<String> {
-        let lists =
-            attributes.iter().filter(|attribute| ItemPath::of(attribute.path()).word() == Some("derive"));
-        let entries = lists
-            .filter_map(|attribute| attribute.meta.require_list().ok())
-            .flat_map(|list| split_at_commas(list.tokens.clone()));
-        entries
-            .filter_map(|trees| syn::parse2::<syn::Path>(trees.into_iter().collect()).ok())
-            .filter_map(|path| match self.sources.macro_at(scope, &ItemPath::of(&path))? {
-                Meaning::Def(Def::Std(mut path)) => path.pop(),
-                _ => None,
-            })
-            .collect()
     }
 
     fn report_malformed(&mut self, function: FnId, location: Location, error: &syn::Error) {

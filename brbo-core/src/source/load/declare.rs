@@ -6,6 +6,7 @@ use syn::visit_mut::VisitMut;
 use syn::{ForeignItem, Item};
 
 use super::members::Member;
+use super::test_functions::is_foreign_test;
 use super::{Context, Job, Loader};
 use crate::source::hygiene::text;
 use crate::source::names::{Binding, Def, Meaning, Space, Target, Visibility};
@@ -46,6 +47,7 @@ impl Loader<'_> {
         let header =
             |attributes, visibility, name, generics| AdtHeader { attributes, visibility, name, generics };
         match item {
+            Item::Fn(function) if self.leaves_out_test(&function, context) => {}
             Item::Fn(syn::ItemFn { attrs, vis, sig, block, .. }) => {
                 self.free_function(
                     FunctionItem { attributes: attrs, visibility: vis, signature: sig, body: Some(*block) },
@@ -153,8 +155,11 @@ impl Loader<'_> {
 
     fn free_function(&mut self, function: FunctionItem, context: &Context) {
         let (name, visibility) = (text(&function.signature.ident), function.visibility.clone());
+        let is_test = function.attributes.iter().any(is_foreign_test);
         let id = self.function(function, Owner::Free, context);
-        self.bind_item(context, &name, &visibility, Space::Value, Def::Fn(id));
+        // Its name may then mean another function, such as one that a glob imports.
+        let def = if is_test { Def::Unknown } else { Def::Fn(id) };
+        self.bind_item(context, &name, &visibility, Space::Value, def);
     }
 
     pub fn function(&mut self, item: FunctionItem, owner: Owner, context: &Context) -> FnId {
@@ -241,6 +246,7 @@ impl Loader<'_> {
             kind,
             variants,
             derives: Vec::new(),
+            foreign_macros: Vec::new(),
             has_unread_impl: false,
         };
         let id = adt.store(&mut self.sources);

@@ -4,6 +4,7 @@ mod bodies;
 mod calls;
 mod claims;
 mod declare;
+mod derives;
 mod embedded;
 mod imports;
 mod leftovers;
@@ -11,6 +12,7 @@ mod members;
 mod modules;
 mod repair;
 mod sightings;
+mod test_functions;
 mod unread_impls;
 
 use std::collections::{BTreeSet, VecDeque};
@@ -24,6 +26,7 @@ use self::modules::{Directory, OpenFile};
 use self::sightings::{Skipped, Why};
 use super::macros::{Budget, Textual};
 use super::names::{Crate, Def, Scope};
+use super::releases::{Release, first_segment};
 use super::strip::Stripper;
 use super::{
     AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImportId, LoadError, Location, ScopeId, Sources,
@@ -32,15 +35,15 @@ use super::{
 use crate::compiler::Compilation;
 
 pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Sources, LoadError> {
+    let mut releases = Vec::new();
+    let crates = (0..)
+        .zip(configs)
+        .map(|(index, config)| {
+            new_crate(CrateId::new(index), config, files.compilation(index), &mut releases)
+        })
+        .collect();
     let mut loader = Loader {
-        sources: Sources {
-            root: CrateId::new(root),
-            crates: (0..)
-                .zip(configs)
-                .map(|(index, config)| new_crate(config, files.compilation(index)))
-                .collect(),
-            ..Sources::default()
-        },
+        sources: Sources { root: CrateId::new(root), crates, releases, ..Sources::default() },
         configs,
         files,
         unsettled: Unsettled::default(),
@@ -61,10 +64,16 @@ pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<S
     Ok(loader.sources)
 }
 
-fn new_crate(config: &CrateConfig, compilation: Option<Compilation>) -> Crate {
+fn new_crate(
+    id: CrateId,
+    config: &CrateConfig,
+    compilation: Option<Compilation>,
+    releases: &mut Vec<Release>,
+) -> Crate {
     let standard = ["std", "core", "alloc"].map(|name| (name.to_owned(), Def::Std(Vec::new())));
     let dependencies = config.dependencies.iter().map(|dependency| {
-        (dependency.name.replace('-', "_"), Def::Foreign(vec![dependency.package.replace('-', "_")]))
+        let package = first_segment(id, dependency, compilation.as_ref(), releases);
+        (dependency.name.replace('-', "_"), Def::Foreign(vec![package]))
     });
     let externs = standard.into_iter().chain(dependencies).collect();
     Crate {
@@ -110,6 +119,7 @@ enum Job {
     Function { id: FnId, attributes: Vec<syn::Attribute>, body: Option<syn::Block> },
     Value(ConstId, syn::Expr),
     Derives(AdtId, Vec<syn::Attribute>),
+    AbsentTest(test_functions::AbsentTest),
 }
 
 /// Where a piece of code stands.
@@ -149,9 +159,8 @@ impl Loader<'_> {
                 self.load_value(&mut value, &context);
                 self.sources[id].value = Some(value);
             }
-            Job::Derives(id, attributes) => {
-                self.sources[id].derives = self.standard_derives(&attributes, context.scope)
-            }
+            Job::Derives(id, attributes) => self.read_derives(id, &attributes, context.scope),
+            Job::AbsentTest(test) => self.settle_absent_test(test, &context),
         }
     }
 

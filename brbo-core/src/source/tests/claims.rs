@@ -60,13 +60,13 @@ fn in_any_place() {
 #[test]
 fn next_to_other_attributes() {
     let text = "use brbo_macros::bound;
-        #[inline] #[rustfmt::skip] #[test] #[unsafe(no_mangle)] #[bound CLAIM] fn plain() {}
+        #[inline] #[rustfmt::skip] #[unsafe(no_mangle)] #[bound CLAIM] fn plain() {}
         #[bound CLAIM] #[far::trace] fn below() { #[bound CLAIM] fn inner() {} }
         #[far::wrap] impl S { #[bound CLAIM] fn method() {} }
-        mod m { use far::test; #[test] #[super::bound CLAIM] fn shadowed() {} }";
+        mod m { #[far::test] #[super::bound CLAIM] fn foreign_test() {} }";
     assert_eq!(
         account(text),
-        "plain below(rewritten) below::inner(rewritten) S::method(rewritten) m::shadowed(rewritten)"
+        "plain below(rewritten) below::inner(rewritten) S::method(rewritten) m::foreign_test(rewritten)"
     );
 }
 

@@ -116,6 +116,10 @@ impl<'a> Extractor<'a> {
                     Read::Known(value) => self.read_known(&value, &each.summed(&Route::new()), entry),
                 }
             }
+            Cast(operand, ty) => {
+                let measure = self.translate(operand, entry, element)?;
+                self.claim_cast(operand, measure, ty, entry, element)
+            }
             Old(inner) => self.translate(inner, entry, element),
             Neg(inner) => Ok(Measure::binary(
                 MeasureOp::Sub,
@@ -313,7 +317,7 @@ impl<'a> Extractor<'a> {
         })
     }
 
-    fn operand_type(&self, operand: &Read) -> Ty {
+    pub fn operand_type(&self, operand: &Read) -> Ty {
         match operand {
             Read::Known(value) => self.type_of(value),
             Read::Part(_, ty) => ty.clone(),

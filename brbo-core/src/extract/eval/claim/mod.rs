@@ -1,6 +1,7 @@
 //! The claim's side of extraction: its bound, the sizes that it watches, and callees' claims as summaries.
 
 mod bound;
+mod casts;
 mod entry;
 mod gauge;
 mod outlive;

@@ -102,6 +102,10 @@ impl<'a> Plan<'a> {
         self.terms.iter().filter(|_| self.when == When::Always).filter_map(Term::root)
     }
 
+    pub fn forbids_reallocation(&self) -> bool {
+        matches!(self.limits, Limits::Capacity)
+    }
+
     pub fn bounds_requests(&self) -> bool {
         self.terms.iter().any(|term| matches!(term.gauge, Gauge::Reserved))
     }

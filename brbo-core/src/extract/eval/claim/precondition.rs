@@ -21,6 +21,14 @@ impl<'a> Extractor<'a> {
                 _ => self.refuse(format!("`{place}` is not a `bool`"), "compare it with a number"),
             },
             Cond::IsEmpty(subject) => {
+                let value = self.claim_place(&subject.place, entry, None)?;
+                if !subject.as_ref && !self.is_empty_means_no_length(&self.operand_type(&value)) {
+                    let origin = self.unmodelled(
+                        format!("the `is_empty` of `{subject}` is not known to mean `len() == 0`"),
+                        "write the condition on the length, or on the fields",
+                    );
+                    return self.maybe(origin.into(), fail);
+                }
                 let operand = self.claim_subject(subject, entry, None)?;
                 let len = self.reading(operand, Reading::Len, &subject.place, entry)?;
                 let len = self.measure(&Value::Absent, &len)?;

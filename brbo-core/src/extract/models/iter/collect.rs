@@ -173,7 +173,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(total.map(|total| Seq::bytes(SeqKind::Str, total)))
     }
 
-    fn add_item(&mut self, place: &Place, item: Value, copies: bool) -> Eval<()> {
+    pub fn add_item(&mut self, place: &Place, item: Value, copies: bool) -> Eval<()> {
         let target = self.seq_at(place)?;
         self.require_standard_filling(&target, &self.type_of(&item))?;
         if target.kind.is_text() {
@@ -220,6 +220,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Declines where an impl of `Extend` or `FromIterator` that is not the library's may take such items.
     fn require_standard_filling(&mut self, target: &Seq, item: &Ty) -> Eval<()> {
+        self.require_filling_to_the_end(target)?;
         let is_generic = |ty: &Ty| ty.peeled().opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic);
         let is_by_bound = is_generic(item) && target.elem.is_definite();
         let target = self.type_of(&target.clone().into());

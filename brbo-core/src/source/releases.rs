@@ -1,0 +1,118 @@
+//! The releases of other crates whose source the models were checked against.
+//!
+//! Models find a crate by the first segment of a [`Def::Foreign`](super::Def::Foreign) path. For any other
+//! release that segment is `package@version`, so no model applies, however the path is imported or renamed.
+
+use std::fmt;
+
+use semver::Version;
+
+use super::{CrateId, Def, Dependency, ScopeId, Sources};
+use crate::compiler::Compilation;
+
+struct Checked {
+    package: &'static str,
+    oldest: &'static str,
+    /// The first release that may be incompatible with the newest one that was read.
+    first_unchecked: &'static str,
+}
+
+const CHECKED: [Checked; 9] = [
+    Checked { package: "anyhow", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
+    Checked { package: "arrayvec", oldest: "0.4.0", first_unchecked: "0.8.0-0" },
+    Checked { package: "byteorder", oldest: "0.5.3", first_unchecked: "2.0.0-0" },
+    Checked { package: "bytes", oldest: "0.4.0", first_unchecked: "2.0.0-0" },
+    Checked { package: "eyre", oldest: "0.4.3", first_unchecked: "0.7.0-0" },
+    Checked { package: "heapless", oldest: "0.5.0", first_unchecked: "0.10.0-0" },
+    Checked { package: "log", oldest: "0.3.1", first_unchecked: "0.5.0-0" },
+    Checked { package: "smallvec", oldest: "0.6.10", first_unchecked: "2.0.0-beta.5" },
+    Checked { package: "tracing", oldest: "0.1.0", first_unchecked: "0.2.0-0" },
+];
+
+/// Stands for the version of a dependency that a compilation does not list.
+const UNKNOWN_VERSION: &str = "unknown";
+
+/// A crate's dependency on a checked release of a modelled package.
+pub struct Release {
+    dependent: CrateId,
+    package: &'static str,
+    version: Version,
+}
+
+/// A release of a modelled package that the models do not apply to.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct UncheckedRelease {
+    package: String,
+    version: String,
+}
+
+impl UncheckedRelease {
+    /// The release that the first segment of a foreign path names, if it is an unchecked one.
+    pub fn named(first_segment: &str) -> Option<Self> {
+        let (package, version) = first_segment.split_once('@')?;
+        Some(Self { package: package.to_owned(), version: version.to_owned() })
+    }
+
+    pub fn advice(&self) -> String {
+        format!("use a version of `{}` that docs/models.md lists", self.package)
+    }
+}
+
+impl fmt::Display for UncheckedRelease {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { package, version } = self;
+        if version == UNKNOWN_VERSION {
+            write!(f, "the models of `{package}` are not used, since its version is not known")
+        } else {
+            write!(f, "the models of `{package}` were not checked against version {version}")
+        }
+    }
+}
+
+fn version(text: &str) -> Version {
+    Version::parse(text).expect("brbo's own version numbers are well formed")
+}
+
+/// What paths into the dependency start with. Without a compilation no version is known, and the models apply.
+pub fn first_segment(
+    dependent: CrateId,
+    dependency: &Dependency,
+    compilation: Option<&Compilation>,
+    releases: &mut Vec<Release>,
+) -> String {
+    let package = dependency.package.replace('-', "_");
+    let (Some(checked), Some(compilation)) =
+        (CHECKED.iter().find(|checked| checked.package == package), compilation)
+    else {
+        return package;
+    };
+    let given = compilation.versions.get(&dependency.name.replace('-', "_"));
+    let given = given.map_or(UNKNOWN_VERSION, String::as_str);
+    match Version::parse(given) {
+        Ok(found) if (version(checked.oldest)..version(checked.first_unchecked)).contains(&found) => {
+            releases.push(Release { dependent, package: checked.package, version: found });
+            package
+        }
+        _ => format!("{package}@{given}"),
+    }
+}
+
+impl Sources {
+    /// Whether some crate that was read depends on a release of `package` that is older than `limit`.
+    /// Values do not record which release their type is from, so the oldest one decides for all.
+    pub fn uses_release_before(&self, package: &str, limit: &str) -> bool {
+        self.releases.iter().any(|release| {
+            release.package == package
+                && self[release.dependent].root.is_some()
+                && release.version < version(limit)
+        })
+    }
+
+    /// The first segment of paths into the crate that `scope` knows by `name`, if that crate was not read.
+    pub fn foreign_package(&self, scope: ScopeId, name: &str) -> Option<&str> {
+        match self[self[scope].krate].externs.get(name)? {
+            Def::Foreign(path) => path.first().map(String::as_str),
+            _ => None,
+        }
+    }
+}
