@@ -5,6 +5,7 @@ mod cargo;
 mod cases;
 mod cfgs;
 mod claims;
+mod derives;
 mod docs;
 mod editions;
 mod examples;
