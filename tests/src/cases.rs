@@ -7,6 +7,8 @@ use crate::{Project, entries, repository};
 
 const HOLDS: &str = "] // holds";
 const FAILS: &str = "] // fails";
+/// It holds with overflow checks on, and fails without.
+const WRAPS: &str = "] // wraps";
 
 /// Whether the claim at each file and line holds.
 pub type Labels = BTreeMap<(String, usize), bool>;
@@ -18,6 +20,11 @@ pub fn gather(project: &Project, wanted: impl Fn(&str) -> bool) -> Labels {
         package.add(set, set);
     }
     package.finish()
+}
+
+/// Whether the claim at this line of a gathered package holds only with overflow checks on.
+pub fn is_labelled_wraps(project: &Project, file: &str, line: usize) -> bool {
+    project.read(file).lines().nth(line - 1).is_some_and(|text| text.contains(WRAPS))
 }
 
 /// The names of the folders of cases.
@@ -73,9 +80,10 @@ impl<'a> Package<'a> {
     fn label(&mut self, file: &str, text: &str) -> String {
         let mut kept = String::new();
         for (line, number) in text.lines().zip(1..) {
-            let labelled = line.contains("bound(") && (line.contains(HOLDS) || line.contains(FAILS));
-            if !labelled || line.contains(HOLDS) || self.claims == Claims::All {
-                self.labels.extend(labelled.then(|| ((file.to_owned(), number), line.contains(HOLDS))));
+            let holds = line.contains(HOLDS) || line.contains(WRAPS);
+            let labelled = line.contains("bound(") && (holds || line.contains(FAILS));
+            if !labelled || holds || self.claims == Claims::All {
+                self.labels.extend(labelled.then(|| ((file.to_owned(), number), holds)));
                 kept += line;
             }
             kept.push('\n');

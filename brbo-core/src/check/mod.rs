@@ -4,7 +4,7 @@
 pub(crate) mod testing;
 mod wrapping;
 
-use crate::driver::{self, Decision, Options, Project, Session, Settled, Subject, finding, heading};
+use crate::driver::{self, Decision, Options, Project, Session, Settled, finding, heading};
 use crate::infer;
 use crate::report::wording::{self, Failure, Heading};
 use crate::report::{Diagnostic, Finding, Report};
@@ -58,8 +58,8 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
     match &settled.decision {
         Decision::Trusted => Vec::new(),
         Decision::Proved(proved) => {
-            let culprits = wrapping::culprits(session, &Subject::Claim(id), proved);
-            let warnings = culprits.iter().map(|subtraction| wording::release_wrap(heading, subtraction));
+            let culprits = wrapping::culprits(session, id, proved);
+            let warnings = culprits.iter().map(|operation| wording::release_wrap(heading, operation));
             warnings.chain(wording::assumed(heading, &proved.assumptions)).collect()
         }
         Decision::Failed(failure) => {

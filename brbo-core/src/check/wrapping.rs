@@ -1,44 +1,145 @@
-//! Finds the unsigned subtractions that a proof needs to panic. Release builds wrap there and carry on.
+//! Finds the overflows that a proof needs to panic. Release builds wrap there and carry on.
 
 use std::collections::BTreeSet;
 
-use crate::driver::{Proved, Session, Subject};
-use crate::extract;
-use crate::ir;
-use crate::prove::Outcome;
-use crate::source::Location;
+use crate::driver::{Decision, Evidence, Proved, Session, Subject, Unchecked};
+use crate::extract::{Operation, Wrapping};
+use crate::ir::{self, Program};
+use crate::source::ClaimId;
 
-pub(super) fn culprits(session: &Session, subject: &Subject, proved: &Proved) -> Vec<Location> {
-    let all: BTreeSet<Location> = proved.subtractions.iter().cloned().collect();
-    if all.is_empty() {
-        return Vec::new();
+/// The operations to blame, in the claim's own proof and in the proofs that it needs.
+pub(super) fn culprits(session: &Session, claim: ClaimId, proved: &Proved) -> BTreeSet<Operation> {
+    let mut inherited = BTreeSet::new();
+    let mut fragile = BTreeSet::new();
+    for &support in proved.leans_on.iter().filter(|&&support| support != claim) {
+        let behind = proofs_behind(session, support, claim);
+        let found = behind
+            .iter()
+            .flat_map(|(id, proved)| Trial::new(session, &Subject::Claim(*id), proved).culprits());
+        let found: Vec<_> = found.collect();
+        fragile.extend((!found.is_empty()).then_some(support));
+        inherited.extend(found);
     }
-    let program = |wrapping: &BTreeSet<Location>| {
-        let options = extract::Options { wrapping: wrapping.clone(), ..proved.options.clone() };
-        session.extract(subject, options).ok().map(|extraction| extraction.program)
-    };
-    let checked = program(&BTreeSet::new()).map(|program| ir::simplify(&program).to_string());
-    let holds = |wrapping: &BTreeSet<Location>| {
-        program(wrapping).is_some_and(|program| {
-            Some(ir::simplify(&program).to_string()) == checked
-                || matches!(session.prove(&program), Outcome::Proved(_))
-        })
-    };
-    if holds(&all) {
-        return Vec::new();
+    let subject = Subject::Claim(claim);
+    if !fragile.is_empty() && Trial::new(session, &subject, proved).holds_without(fragile) {
+        return BTreeSet::new();
     }
-    if all.len() == 1 {
-        return all.into_iter().collect();
-    }
-    // Let them wrap one after another, and blame each that the proof does not survive.
-    let mut harmless = BTreeSet::new();
-    let mut culprits = Vec::new();
-    for subtraction in all {
-        harmless.insert(subtraction.clone());
-        if !holds(&harmless) {
-            harmless.remove(&subtraction);
-            culprits.push(subtraction);
+    inherited.extend(Trial::new(session, &subject, proved).culprits());
+    inherited
+}
+
+/// The proof of `first` and all that it leans on, short of `leaner`.
+fn proofs_behind(session: &Session, first: ClaimId, leaner: ClaimId) -> Vec<(ClaimId, Box<Proved>)> {
+    let (mut proofs, mut pending, mut seen) = (Vec::new(), vec![first], BTreeSet::from([first, leaner]));
+    while let Some(claim) = pending.pop() {
+        if let Decision::Proved(proved) = session.decide(&Subject::Claim(claim)) {
+            pending.extend(proved.leans_on.iter().filter(|&&support| seen.insert(support)));
+            proofs.push((claim, proved));
         }
     }
-    culprits
+    proofs
+}
+
+/// Tries a proved claim again, with overflow that wraps.
+struct Trial<'a> {
+    proved: &'a Proved,
+    release: Unchecked<'a>,
+}
+
+impl<'a> Trial<'a> {
+    fn new(session: &'a Session, subject: &'a Subject, proved: &'a Proved) -> Self {
+        let mut options = proved.options.clone();
+        options.overflow.wrapping = Wrapping::Everywhere;
+        Trial { proved, release: Unchecked { session, subject, options, given: &proved.leans_on } }
+    }
+
+    /// The cheap tests come first, since nearly all arithmetic either cannot overflow or does the claim no harm.
+    fn culprits(&self) -> Vec<Operation> {
+        let Trial { proved, release } = self;
+        let all = &proved.exact_operations;
+        if all.is_subset(&proved.options.overflow.exact) {
+            return Vec::new();
+        }
+        let safe = release.safe(all.clone(), Evidence::Ranges);
+        if safe == *all {
+            return Vec::new();
+        }
+        let proved_slice = release.extract(proved.options.clone()).map(|found| slice(&found.program));
+        let holds = |exact: &BTreeSet<Operation>, is_proved: &dyn Fn(&Program) -> bool| {
+            let found = release.extract(release.options_with(exact));
+            found
+                .is_some_and(|found| Some(slice(&found.program)) == proved_slice || is_proved(&found.program))
+        };
+        if holds(&safe, &|program| release.session.is_easily_proved(program)) {
+            return Vec::new();
+        }
+        let holds = |exact: &BTreeSet<Operation>| holds(exact, &|program| release.session.is_proved(program));
+        let safe = release.safe(all.clone(), Evidence::Proof);
+        if safe == *all || holds(&safe) {
+            return Vec::new();
+        }
+        // Let the others wrap one after another, and blame each that the proof does not survive.
+        let (mut exact, mut culprits) = (all.clone(), Vec::new());
+        for operation in all.difference(&safe) {
+            exact.remove(operation);
+            if exact == safe || !holds(&exact) {
+                exact.insert(operation.clone());
+                culprits.push(operation.clone());
+            }
+        }
+        culprits
+    }
+
+    /// Whether the claim is proved for release builds without leaning on these claims.
+    fn holds_without(mut self, claims: BTreeSet<ClaimId>) -> bool {
+        self.release.options.refused.extend(claims);
+        let Trial { proved, release } = &self;
+        let safe = release.safe(proved.exact_operations.clone(), Evidence::Proof);
+        release
+            .extract(release.options_with(&safe))
+            .is_some_and(|found| release.session.is_proved(&found.program))
+    }
+}
+
+/// What the checks of a program depend on, in a form that can be compared.
+fn slice(program: &Program) -> String {
+    let mut sliced = ir::without_unused(&ir::simplify(program));
+    sliced.graph.edge_weights_mut().for_each(|step| step.site = None);
+    sliced.to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::testing::findings;
+    use crate::report::Verdict;
+
+    /// The columns of the operations that are blamed in a function with this claim and one line of body.
+    fn blamed(claim: &str, body: &str) -> Vec<usize> {
+        let source = format!("#[bound({claim})] pub fn f(n: u8, data: &[u8]) -> Vec<u8> {{\n{body}\n}}");
+        let [finding] = &findings(&source)[..] else { panic!("{source}") };
+        assert_eq!(finding.verdict, Verdict::Proved, "{finding:#?}");
+        let warnings = finding.diagnostics.iter().filter(|diagnostic| diagnostic.code == "release_wrap");
+        warnings.map(|warning| warning.location.start.column).collect()
+    }
+
+    #[test]
+    fn each_operation_that_matters_is_blamed_and_no_other() {
+        let body = "let (a, b, c) = (n * 2, n + 9, 9 - n); vec![b; usize::from(if a <= 4 { n } else { c })]";
+        assert_eq!(
+            blamed("return.len() <= 9", body),
+            [body.find("n * 2").unwrap(), body.find("9 - n").unwrap()]
+        );
+    }
+
+    #[test]
+    fn an_integer_of_unknown_type_may_be_the_narrowest() {
+        let counting = |limit| {
+            format!(
+                "let (mut out, mut seen) = (Vec::new(), 0); \
+                 for _ in data.iter().take({limit}) {{ seen += 1; if seen <= 3 {{ out.push(n) }} }} out"
+            )
+        };
+        assert_eq!(blamed("return.len() <= 3", &counting(127)), []);
+        assert_eq!(blamed("return.len() <= 3", &counting(300)).len(), 1);
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::session::Session;
-use crate::extract::{self, Assumption, Calls, Extraction, Goal, Premise, Unsupported};
+use crate::extract::{self, Assumption, Calls, Extraction, Goal, Operation, Premise, Unsupported};
 use crate::prove::{Outcome, Proof};
 use crate::report::wording::Failure;
 use crate::source::{ClaimId, FnId, Location, Sources};
@@ -35,7 +35,8 @@ pub struct Proved {
     pub options: extract::Options,
     pub leans_on: BTreeSet<ClaimId>,
     pub assumptions: Vec<Assumption>,
-    pub subtractions: Vec<Location>,
+    /// The operations that the proof takes not to wrap, though they are not plainly safe.
+    pub exact_operations: BTreeSet<Operation>,
 }
 
 pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<ClaimId>) -> Decision {
@@ -46,8 +47,8 @@ pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<C
     }
     let options = |calls| extract::Options { calls, refused: refused.clone(), ..Default::default() };
     let try_with = |calls| {
-        let extraction = session.extract(subject, options(calls))?;
-        Ok((prove(session, &extraction, options(calls)), extraction))
+        let (extraction, options) = session.extract_as_built(subject, options(calls))?;
+        Ok((prove(session, &extraction, options), extraction))
     };
     let (failure, recursive, callees_have_claims) = match try_with(Calls::Inline) {
         Ok((Decision::Failed(failure), found)) => (failure, found.recursive, found.inlined_claims),
@@ -62,7 +63,7 @@ pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<C
         return proved;
     }
     if recursive
-        && let Ok(unrolled) = session.extract(subject, options(Calls::Unroll))
+        && let Ok((unrolled, _)) = session.extract_as_built(subject, options(Calls::Unroll))
         && let Some(run) = session.refute(&unrolled.program)
     {
         return Decision::Failed(Failure::refuted(&run, &unrolled));
@@ -77,12 +78,13 @@ fn prove(session: &Session, extraction: &Extraction, options: extract::Options) 
         Outcome::Proved(proof) => match contradiction(session, extraction) {
             Some(location) => Failure::Vacuous(location.clone()),
             None => {
+                let exact = extraction.overflows.iter().filter(|overflow| !overflow.wraps);
                 return Decision::Proved(Box::new(Proved {
                     proof,
                     options,
                     leans_on: extraction.leans_on.clone(),
                     assumptions: extraction.assumptions.clone(),
-                    subtractions: extraction.subtractions.clone(),
+                    exact_operations: exact.map(|overflow| overflow.operation.clone()).collect(),
                 }));
             }
         },

@@ -34,6 +34,8 @@ enum Answer {
     Bound(Result<Bound, Stop>),
     Counterexample(Option<Counterexample>),
     Unreachable(bool),
+    Holds(bool),
+    InRange(bool),
 }
 
 impl Memo {
@@ -71,6 +73,21 @@ macro_rules! ask {
 impl Session<'_> {
     pub fn prove(&self, program: &Program) -> Outcome {
         ask!(self, Outcome, program, (), prove::decide(program, &self.prove_options()))
+    }
+
+    /// Like [`Self::prove`], but spends nothing on saying why there is no proof.
+    pub fn is_proved(&self, program: &Program) -> bool {
+        ask!(self, Holds, program, "fully", prove::holds(program, &self.prove_options()))
+    }
+
+    /// Like [`Self::is_proved`], with a fraction of the work.
+    pub fn is_easily_proved(&self, program: &Program) -> bool {
+        let options = prove::Options { frugal: true, ..self.prove_options() };
+        ask!(self, Holds, program, "easily", prove::holds(program, &options))
+    }
+
+    pub fn stays_in_range(&self, program: &Program) -> bool {
+        ask!(self, InRange, program, (), prove::stays_in_range(program, self.deadline()))
     }
 
     pub fn best_bound(&self, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {

@@ -4,6 +4,7 @@
 mod attempt;
 mod memo;
 mod options;
+mod overflow;
 mod session;
 mod settle;
 mod snapshot;
@@ -14,6 +15,7 @@ mod workers;
 pub use self::attempt::{Decision, Proved, Subject};
 pub use self::memo::Memo;
 pub use self::options::{Options, Project};
+pub use self::overflow::{Evidence, Unchecked};
 pub use self::session::{Cost, Session, run};
 pub use self::settle::Settled;
 use crate::report::wording::{self, Heading};

@@ -6,6 +6,7 @@ mod tests;
 
 use crate::decompose::{self, Strategy};
 use crate::driver::{self, Cost, Decision, Options, Project, Session, Subject};
+use crate::extract::{self, OverflowOptions};
 use crate::infer::{self, Candidate};
 use crate::ir::{self, Program};
 use crate::report::Finding;
@@ -98,7 +99,10 @@ fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Opt
     let cost = Cost { time: started.elapsed(), ..Cost::default() };
     let options = match &decision {
         Decision::Proved(proved) => proved.options.clone(),
-        _ => Default::default(),
+        _ => {
+            let overflow = OverflowOptions { wrapping: session.wrapping(subject), ..Default::default() };
+            extract::Options { overflow, ..Default::default() }
+        }
     };
     let extraction = session.extract(subject, options).ok();
     let strategy = session.options().amortize.unwrap_or(Strategy::Selective);

@@ -6,6 +6,7 @@ mod domain;
 mod eval;
 mod machine;
 mod models;
+mod overflow;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
 use crate::typing::{Env, Types};
 use eval::{Extractor, Survey};
+pub use overflow::{Operation, OperationKind, Overflow, OverflowOptions, Wrapping};
 
 /// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
 pub fn extract(
@@ -74,8 +76,7 @@ pub struct Options {
     pub calls: Calls,
     /// Claims not to lean on.
     pub refused: BTreeSet<ClaimId>,
-    /// Subtractions to model as release builds run them.
-    pub wrapping: BTreeSet<Location>,
+    pub overflow: OverflowOptions,
     /// Also offers maxima and sums of integers that the claim does not mention.
     pub all_inputs: bool,
 }
@@ -104,8 +105,9 @@ pub struct Extraction {
     /// Whether [`Calls::Unroll`] would give another program.
     pub recursive: bool,
     pub premises: Vec<Premise>,
-    /// The unsigned subtractions that are not plainly safe.
-    pub subtractions: Vec<Location>,
+    pub overflows: Vec<Overflow>,
+    /// Whether a loop of the program counts through items that the library can pass over all at once.
+    pub skips_steps: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -88,6 +88,27 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
     })
 }
 
+/// Whether it can be shown that no run fails a check.
+pub fn holds(program: &Program, options: &Options) -> bool {
+    let sliced = simplify(program);
+    let is_refuted = |effort| refute::search(program, &sliced, effort, options.deadline).is_some();
+    let medium = LazyCell::new(|| is_refuted(Effort::Medium));
+    let size = 1 + sliced.graph.edge_count() as u64 / 100;
+    let is_false = |spent| spent > DOUBT * size && *medium;
+    !is_refuted(Effort::Quick) && matches!(attempts::prove(program, &sliced, options, &is_false), Ok(Some(_)))
+}
+
+/// Like [`holds`], for checks against the limits of integer types, which other methods try to do without.
+pub fn stays_in_range(program: &Program, deadline: Option<Instant>) -> bool {
+    let sliced = simplify(program);
+    if refute::search(program, &sliced, Effort::Quick, deadline).is_some() {
+        return false;
+    }
+    let budget = budget(&sliced, &Options { amortize: None, deadline, frugal: true });
+    let (flow, shape) = (Flow::new(&sliced, &[]), Shape { wide_limits: true, ..refine::roomy() });
+    matches!(direct::prove(&flow, &shape, Power::Narrow, &budget), Ok(Some(_)))
+}
+
 /// Whether it can be shown that no run comes to `node`.
 pub fn unreachable(program: &Program, node: Node) -> bool {
     let mut marked = with_checks(program, |_| None);

@@ -225,12 +225,28 @@ pub(crate) fn stray(stray: &Stray) -> Finding {
     heading.finding(Verdict::Unsupported, vec![error.remark(&stray.reason).help(&stray.help)])
 }
 
-pub(crate) fn release_wrap(heading: &Heading, subtraction: &Location) -> Diagnostic {
-    let message = format!("the proof for `{}` needs this subtraction to panic below zero", heading.function);
-    Diagnostic::new(Level::Warning, "release_wrap", message, subtraction)
+pub(crate) fn release_wrap(heading: &Heading, operation: &extract::Operation) -> Diagnostic {
+    use extract::OperationKind::*;
+    let (what, remedy) = match operation.kind {
+        Addition => ("addition", "use `checked_add` or `saturating_add`"),
+        Subtraction => ("subtraction", "use `checked_sub` or `saturating_sub`"),
+        Multiplication => ("multiplication", "use `checked_mul` or `saturating_mul`"),
+        Negation => ("negation", "use `checked_neg` or `unsigned_abs`"),
+        Shift => ("shift", "test the amount against the width of the type"),
+        AbsoluteValue => ("`abs`", "use `unsigned_abs`"),
+        Power => ("`pow`", "use `checked_pow` or `saturating_pow`"),
+        NextPowerOfTwo => ("`next_power_of_two`", "use `checked_next_power_of_two`"),
+        NextMultiple => ("`next_multiple_of`", "use `checked_next_multiple_of`"),
+        Sum => ("`sum`", "fold with `checked_add` or `saturating_add`"),
+        Product => ("`product`", "fold with `checked_mul` or `saturating_mul`"),
+        OpenRange => ("range", "give the range an end"),
+        Count => ("count of items", "limit the iterator with `take`"),
+    };
+    let message = format!("the proof for `{}` needs this {what} to panic on overflow", heading.function);
+    Diagnostic::new(Level::Warning, "release_wrap", message, &operation.location)
         .remark("release builds wrap around here and carry on")
         .label(&heading.location, "proved only with overflow checks on")
-        .help("use `saturating_sub`, or rule the case out with `requires(..)`")
+        .help(format!("{remedy}, or rule the case out with `requires(..)`"))
 }
 
 pub(crate) fn assumption(assumption: &extract::Assumption) -> Assumption {

@@ -125,6 +125,11 @@ impl Sources {
         self[self[scope].krate].compilation.as_ref()
     }
 
+    /// Whether arithmetic overflow panics in the crate of this scope.
+    pub fn checks_overflow(&self, scope: ScopeId) -> bool {
+        self.compilation(scope).and_then(|compilation| compilation.overflow_checks).unwrap_or(true)
+    }
+
     pub fn may_wrap_literals(&self, scope: ScopeId) -> bool {
         self[self[scope].krate].may_wrap_literals
     }

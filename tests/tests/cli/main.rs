@@ -15,6 +15,7 @@ mod infer;
 mod inference;
 mod input;
 mod layers;
+mod overflow;
 mod packaging;
 mod process;
 mod verdicts;

@@ -1,11 +1,13 @@
 //! What extraction knows of values. Plain data: nothing here emits IR or reads syntax.
 
+mod iter;
 mod measure;
 mod parts;
 mod seq;
 mod shorthand;
 mod value;
 
+pub use iter::*;
 pub use measure::*;
 pub use parts::*;
 pub use seq::*;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{ERR, EnumKind, IntTy, IterKind, NONE, OK, Part, SOME, Seq, Shape, Ty};
+use super::{ERR, EnumKind, IntTy, NONE, OK, Part, SOME, Seq, Shape, Ty};
 use crate::ir::{Poly, SiteId};
 use crate::source::AdtId;
 
@@ -166,10 +166,6 @@ impl Value {
 
     pub fn tuple(parts: impl IntoIterator<Item = Value>) -> Value {
         Value::compound(Shape::Tuple, parts)
-    }
-
-    pub fn iter(kind: IterKind, parts: impl IntoIterator<Item = Value>) -> Value {
-        Value::compound(Shape::Iter(kind), parts)
     }
 
     pub fn shared(self) -> Value {

@@ -202,7 +202,7 @@ impl<'a> Extractor<'a> {
                 Ok(Value::int(-poly + (ty.max() + ty.min()), Some(ty)))
             }
             (UnOp::Not(_), Value::Int(_)) => self.fresh(&Ty::Int(None), None),
-            (UnOp::Neg(_), Value::Int(num)) => Ok(Value::int(-num.poly, num.ty)),
+            (UnOp::Neg(_), Value::Int(num)) => self.negation(&num),
             (UnOp::Not(_), _) => self.operator_impl("Not", "not", &[operand]),
             (UnOp::Neg(_), _) => self.operator_impl("Neg", "neg", &[operand]),
             _ => self.refuse("this operator is not supported", "write it as a call"),

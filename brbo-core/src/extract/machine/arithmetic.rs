@@ -9,6 +9,11 @@ const MAX_DEGREE: usize = 8;
 const MAX_TERMS: usize = 256;
 const MAX_BITS: usize = 1024;
 
+/// No 64-bit processor gives a process more than 2 to this power bytes of addresses.
+const ADDRESS_BITS: usize = 56;
+/// How deep into a type to look for a part that takes up room.
+const MAX_TYPE_DEPTH: usize = 4;
+
 impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn min(&mut self, a: impl Into<Poly>, b: impl Into<Poly>) -> Poly {
         let (a, b) = ordered(a.into(), b.into());
@@ -133,9 +138,48 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// The lengths that a sequence can have. Only one of zero-sized elements passes `isize::MAX`.
     pub fn lengths(&self, elem: &Ty) -> Range {
+        if let Some(lengths) = self.lengths_in_memory(elem) {
+            return lengths;
+        }
         let sized =
             matches!(elem, Ty::Bool | Ty::Char | Ty::Int(_) | Ty::Float(_) | Ty::Shared(_) | Ty::Mut(_));
         between(0, IntTy { signed: sized, ..self.usize }.max())
+    }
+
+    /// The lengths that fit in an address space, if the options ask for that limit and such elements take up room.
+    pub fn lengths_in_memory(&self, elem: &Ty) -> Option<Range> {
+        if !self.options.overflow.within_memory || !self.takes_room(elem, 0) {
+            return None;
+        }
+        Some(between(0, (Int::ONE << ADDRESS_BITS).min(IntTy { signed: true, ..self.usize }.max())))
+    }
+
+    /// Whether the type is surely not zero-sized. `depth` counts the types around it.
+    fn takes_room(&self, ty: &Ty, depth: usize) -> bool {
+        let has_such_field = |variant| {
+            self.types.fields(ty, variant).iter().any(|field| self.takes_room(&field.ty, depth + 1))
+        };
+        match ty {
+            _ if depth > MAX_TYPE_DEPTH => false,
+            Ty::Bool | Ty::Char | Ty::Int(_) | Ty::Float(_) | Ty::Shared(_) | Ty::Mut(_) | Ty::Pointer => {
+                true
+            }
+            Ty::Compound(Shape::Boxed | Shape::Counted | Shape::Cow, _) => true,
+            Ty::Seq(SeqKind::Array, elem, extent) => {
+                matches!(&**extent, Ty::Const(len) if self.surely(ge(len, 1)))
+                    && self.takes_room(elem, depth + 1)
+            }
+            Ty::Seq(kind, ..) => kind.can_grow(),
+            Ty::Compound(Shape::Enum(kind), _) => {
+                let variants = 0..self.types.variant_count(*kind);
+                variants.clone().any(has_such_field)
+                    || variants.filter(|&variant| self.types.fields(ty, variant).is_empty()).count() > 1
+            }
+            Ty::Compound(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }, _) => {
+                has_such_field(0)
+            }
+            _ => false,
+        }
     }
 }
 

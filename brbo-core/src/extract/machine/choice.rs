@@ -45,7 +45,7 @@ pub fn keep_apart(arrivals: &mut [Arrival]) {
         let mut parts = vec![Value::Absent; count + 1];
         (parts[0], parts[index + 1]) = (Value::Tag(Poly::constant(index), count), unboxed(value));
         let choice = Value::compound(Shape::Choice, parts);
-        let choice = if are_iterators { Value::iter(IterKind::Chosen, [choice]) } else { choice };
+        let choice = if are_iterators { Iter::Chosen { choice }.into() } else { choice };
         *value = if value.shape() == Some(Shape::Boxed) { value.with_part(0, choice) } else { choice };
     }
 }

@@ -23,6 +23,7 @@ pub struct Checkpoint {
     vars: usize,
     resources: usize,
     premises: usize,
+    overflows: usize,
     arrivals: Vec<usize>,
 }
 
@@ -241,6 +242,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             vars: self.graph.vars.len(),
             resources: self.graph.resources.len(),
             premises: self.notes.premises.len(),
+            overflows: self.notes.overflows.len(),
             arrivals: self.exits.iter().map(Vec::len).collect(),
         }
     }
@@ -259,6 +261,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.graph.vars.truncate(to.vars);
         self.graph.resources.truncate(to.resources);
         self.notes.premises.truncate(to.premises);
+        self.notes.overflows.truncate(to.overflows);
         self.exits.iter_mut().zip(to.arrivals).for_each(|(arrivals, count)| arrivals.truncate(count));
     }
 

@@ -269,7 +269,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             None => Value::Absent,
         };
         if opaque.implements("Iterator") && items != Value::Absent {
-            return Ok(Value::iter(IterKind::Items(Yield::Unfused), [items]));
+            return Ok(Iter::Items {
+                how: Yield::Unfused,
+                left: items,
+                owner: Value::Absent,
+                values_only: Value::Absent,
+            }
+            .into());
         }
         let (view, viewed) = match &opaque.as_ref {
             Some(Ty::Seq(kind, elem, extent)) => (

@@ -191,7 +191,26 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Stat::Sum(measure) | Stat::Max(measure) if !self.measure_range(measure, elem).is_natural() => {
                 Range::default()
             }
-            _ => at_least(0),
+            _ => self.stat_in_memory(stat, elem).unwrap_or_else(|| at_least(0)),
+        }
+    }
+
+    /// [`Self::lengths_in_memory`], for a stat that adds up lengths.
+    fn stat_in_memory(&self, stat: &Stat, elem: &Ty) -> Option<Range> {
+        if !self.options.overflow.within_memory {
+            return None;
+        }
+        match stat {
+            Stat::Chars | Stat::Lines => self.lengths_in_memory(&Ty::U8),
+            Stat::Sum(Measure::Read(route, reading)) | Stat::Max(Measure::Read(route, reading)) => {
+                match (reading, self.known_type_along(elem, route)) {
+                    (Reading::Len, Ty::Seq(_, inner, _)) => self.lengths_in_memory(&inner),
+                    (Reading::Stat(stat), Ty::Seq(_, inner, _)) => self.stat_in_memory(stat, &inner),
+                    (Reading::Width, char) => self.lengths_in_memory(&char),
+                    _ => None,
+                }
+            }
+            _ => None,
         }
     }
 

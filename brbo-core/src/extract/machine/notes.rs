@@ -8,7 +8,7 @@ use proc_macro2::Span;
 use rustc_hash::FxHashMap;
 
 use crate::extract::prelude::*;
-use crate::extract::{Assumption, AssumptionKind, Extraction, Premise, Site, Unsupported};
+use crate::extract::{Assumption, AssumptionKind, Extraction, Overflow, Premise, Site, Unsupported};
 use crate::ir::Program;
 use crate::source::{ClaimId, Location, ScopeId};
 
@@ -34,7 +34,9 @@ pub struct Notes {
     pub leans_on: BTreeSet<ClaimId>,
     pub inlined_claims: bool,
     pub recursive: bool,
-    pub subtractions: BTreeSet<Location>,
+    pub overflows: Vec<Overflow>,
+    /// See [`Extraction::skips_steps`].
+    pub skips_steps: bool,
     /// Where names were resolved, so that unread imports there can be listed.
     pub scopes: BTreeSet<ScopeId>,
     /// The name of each binding that has been watched.
@@ -127,7 +129,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             inlined_claims: notes.inlined_claims,
             recursive: notes.recursive,
             premises: notes.premises,
-            subtractions: notes.subtractions.into_iter().collect(),
+            overflows: notes.overflows,
+            skips_steps: notes.skips_steps,
         }
     }
 

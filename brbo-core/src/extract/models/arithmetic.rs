@@ -1,7 +1,9 @@
-//! The operators on machine integers, with overflow checks on.
+//! The operators on machine integers.
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
+use super::overflow::Exact;
+use crate::extract::OperationKind;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -20,6 +22,14 @@ pub enum Arith {
 }
 
 impl Arith {
+    /// The operator whose method has this name.
+    pub fn named(method: &str) -> Option<Arith> {
+        use Arith::*;
+        [Add, Sub, Mul, Div, Rem, BitAnd, BitOr, BitXor, Shl, Shr]
+            .into_iter()
+            .find(|op| op.method_name() == method)
+    }
+
     pub fn trait_name(self) -> &'static str {
         ["Add", "Sub", "Mul", "Div", "Rem", "BitAnd", "BitOr", "BitXor", "Shl", "Shr"][self as usize]
     }
@@ -32,9 +42,6 @@ impl Arith {
 pub fn bit_len(value: &Int) -> usize {
     value.unsigned_abs().bit_len()
 }
-
-/// Wider limits than this are left to the variables' ranges: stating them would only slow the prover down.
-const STATED_BITS: u32 = 32;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn arithmetic(&mut self, op: Arith, a: &Value, b: &Value) -> Eval {
@@ -54,12 +61,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             &if matches!(op, Arith::Shl | Arith::Shr) { b.clone() } else { Num { ty, ..b.clone() } },
         );
         let poly = match op {
-            Arith::Add => self.checked(&a.poly + &b.poly, ty)?,
+            Arith::Add => self.sum(OperationKind::Addition, a, b)?,
             Arith::Sub => self.difference(a, b)?,
-            Arith::Mul => {
-                let product = self.product(&a.poly, &b.poly);
-                self.checked(product, ty)?
-            }
+            Arith::Mul => self.multiple(OperationKind::Multiplication, a, b)?,
             Arith::Div | Arith::Rem => self.divided(op, a, b)?,
             Arith::Shl | Arith::Shr => self.shifted(op, a, b)?,
             Arith::BitAnd | Arith::BitOr | Arith::BitXor => self.bitwise(op, a, b)?,
@@ -67,29 +71,28 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(Num { poly, ty })
     }
 
-    /// The result of an operation that panics if it does not fit.
-    pub fn checked(&mut self, poly: Poly, ty: Option<IntTy>) -> Eval<Poly> {
-        if let Some(ty) = ty.filter(|ty| ty.bits <= STATED_BITS || poly.as_constant().is_some()) {
-            if ty.signed {
-                self.assume(ge(&poly, ty.min()))?;
-            }
-            self.assume(le(&poly, ty.max()))?;
-        }
-        Ok(poly)
+    pub fn negation(&mut self, num: &Num) -> Eval {
+        let range = self.range_of(num).scaled(&Int::NEG_ONE);
+        let negated =
+            self.fitted(OperationKind::Negation, Exact { value: -&num.poly, range, operands: &[num] })?;
+        Ok(Value::int(negated, num.ty))
+    }
+
+    /// `a + b`, for numbers of one type.
+    pub fn sum(&mut self, kind: OperationKind, a: &Num, b: &Num) -> Eval<Poly> {
+        let range = self.range_of(a).plus(&self.range_of(b));
+        self.fitted(kind, Exact { value: &a.poly + &b.poly, range, operands: &[a, b] })
+    }
+
+    /// `a * b`, for numbers of one type.
+    pub fn multiple(&mut self, kind: OperationKind, a: &Num, b: &Num) -> Eval<Poly> {
+        let (value, range) = (self.product(&a.poly, &b.poly), self.range_of(a).times(&self.range_of(b)));
+        self.fitted(kind, Exact { value, range, operands: &[a, b] })
     }
 
     fn difference(&mut self, a: &Num, b: &Num) -> Eval<Poly> {
-        let exact = &a.poly - &b.poly;
-        let Some(ty) = a.ty.filter(|ty| !ty.signed) else { return self.checked(exact, a.ty) };
-        if !self.surely(ge(&exact, 0)) {
-            let location = self.sources.locate(self.at);
-            if self.options.wrapping.contains(&location) {
-                return Ok(self.select(ge(&exact, 0), &exact, &exact + ty.max() + 1));
-            }
-            self.notes.subtractions.insert(location);
-            self.assume(ge(&exact, 0))?;
-        }
-        Ok(exact)
+        let range = self.range_of(a).plus(&self.range_of(b).scaled(&Int::NEG_ONE));
+        self.fitted(OperationKind::Subtraction, Exact { value: &a.poly - &b.poly, range, operands: &[a, b] })
     }
 
     fn divided(&mut self, op: Arith, a: &Num, b: &Num) -> Eval<Poly> {
@@ -124,9 +127,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     fn shifted(&mut self, op: Arith, a: &Num, b: &Num) -> Eval<Poly> {
-        self.assume(ge(&b.poly, 0))?;
-        self.assume(lt(&b.poly, Poly::constant(a.ty.map_or(128, |ty| ty.bits))))?;
-        let (range, amounts) = (self.range_of(a), self.range_of(b).meet(&between(0, 127)));
+        let amount = self.shift_amount(a, b)?;
+        let (range, amounts) = (self.range_of(a), self.range_of(&amount).meet(&between(0, 127)));
         let power = |amount: &Option<Int>| {
             Int::ONE << amount.as_ref().and_then(|amount| usize::try_from(amount).ok()).unwrap_or(0)
         };
@@ -140,7 +142,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             });
         }
         let results = range.times(&between(least.clone(), most.clone()));
-        // The shift did not panic, so a type that is not known is wider than the amount.
+        // The amount is in range, so a type that is not known is wider than it.
         let narrowest = [8, 16, 32, 64, 128].into_iter().find(|&bits| bits >= bit_len(&least)).unwrap_or(128);
         let limits =
             a.ty.map_or_else(|| between(0, (Int::ONE << (narrowest - 1)) - 1), |ty| IntTy::range(Some(ty)));

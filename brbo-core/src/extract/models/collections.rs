@@ -229,8 +229,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let grown = self.with_clones(seq, filler.clone(), &count)?;
             return self.update(place, grown);
         }
-        let endless = Value::iter(IterKind::RepeatWith, [filler.clone()]);
-        self.extend(place, Value::iter(IterKind::Take, [endless, self.usize(count)]))?;
+        let endless = Iter::RepeatWith { function: filler.clone() }.into();
+        self.extend(place, Iter::Take { source: endless, count: self.usize(count) }.into())?;
         Ok(Value::unit())
     }
 
@@ -260,7 +260,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// An iterator over what was removed from `owner`, which it still borrows.
     pub fn drained(&mut self, removed: &Seq, owner: &Place) -> Eval {
         let removed = self.pass_over(removed)?;
-        Ok(Value::iter(IterKind::Items(Yield::Drained), [removed.into(), owner.clone().into()]))
+        Ok(super::iter::borrowing(removed, Yield::Drained, owner))
     }
 
     /// What the methods that only add elements leave.

@@ -2,8 +2,10 @@
 
 use super::arithmetic::bit_len;
 use super::iter::listed;
+use super::overflow::Exact;
 use super::receiver_of;
 use super::{Arith, Call};
+use crate::extract::OperationKind;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -46,6 +48,9 @@ const FLOAT_FUNCTIONS: [&str; 31] = [
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn integer_method(&mut self, num: &Num, call: &Call) -> Eval {
+        if let Some(result) = self.operator_by_name(num, call)? {
+            return Ok(result);
+        }
         let other = match call.args.first() {
             Some(arg) => Some(self.integer(arg.clone())?),
             None => None,
@@ -61,7 +66,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         {
             return self.optional(|this, fail| {
                 this.maybe(Why::Contents, fail)?;
-                this.bits_method(num, &Call { name, ..call.clone() })
+                match name {
+                    "next_power_of_two" => Ok(int(this.power_of_two_from(x))),
+                    _ => this.bits_method(num, &Call { name, ..call.clone() }),
+                }
             });
         }
         if let (Some((mode, op)), Some(other)) = (call.name.split_once('_'), &other)
@@ -69,7 +77,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         {
             return self.overflow_method(mode, op, &Num { ty, ..num.clone() }, other);
         }
-        let natural = self.range_of(&Num { ty, ..num.clone() }).is_natural();
+        let num = &Num { ty, ..num.clone() };
+        let natural = self.range_of(num).is_natural();
+        let fitted = |this: &mut Self, kind, value| {
+            this.fitted(kind, Exact { value, range: Range::default(), operands: &[num] }).map(int)
+        };
         Ok(match (call.name, other.as_ref().map(|other| &other.poly)) {
             ("min", Some(y)) => int(self.min(x, y)),
             ("max", Some(y)) => {
@@ -82,7 +94,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let raised = self.max(x, lo);
                 int(self.min(raised, hi))
             }
-            ("abs", None) => int(self.max(x, -x)),
+            ("abs", None) => {
+                let (value, range) = (self.max(x, -x), self.range_of(num));
+                let range = range.hull(&range.scaled(&Int::NEG_ONE));
+                int(self.fitted(OperationKind::AbsoluteValue, Exact { value, range, operands: &[num] })?)
+            }
             ("unsigned_abs", None) => Value::int(self.max(x, -x), ty.map(|ty| IntTy { signed: false, ..ty })),
             ("abs_diff", Some(y)) => {
                 Value::int(self.max(x - y, y - x), ty.map(|ty| IntTy { signed: false, ..ty }))
@@ -96,7 +112,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("div_ceil" | "next_multiple_of", Some(y)) if natural => {
                 self.assume(ge(y, 1))?;
                 let count = self.quotient_up(x, y);
-                int(if call.name == "div_ceil" { count } else { self.product(&count, y) })
+                if call.name == "div_ceil" {
+                    return Ok(int(count));
+                }
+                let multiple = self.product(&count, y);
+                fitted(self, OperationKind::NextMultiple, multiple)?
+            }
+            ("next_power_of_two", None) => {
+                let power = self.power_of_two_from(x);
+                int(self.fitted_power_of_two(num, power)?)
             }
             ("div_euclid" | "rem_euclid", Some(y))
                 if natural && ty.is_some_and(|ty| !ty.signed) || self.surely(ge(y, 0)) =>
@@ -114,20 +138,39 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("pow", Some(exponent)) => {
                 let power = self.power(x, exponent)?;
-                int(self.checked(power, ty)?)
+                fitted(self, OperationKind::Power, power)?
             }
-            _ => return self.bits_method(&Num { ty, ..num.clone() }, call),
+            _ => return self.bits_method(num, call),
         })
+    }
+
+    /// `a.add(b)`, `a.add_assign(b)`, `a.neg()` and the like. `None` for any other method.
+    fn operator_by_name(&mut self, num: &Num, call: &Call) -> Eval<Option<Value>> {
+        let assigned = call.name.strip_suffix("_assign");
+        let (op, operand) = match (Arith::named(assigned.unwrap_or(call.name)), call.args.as_slice()) {
+            (Some(op), [operand]) => (op, self.referent(operand)?),
+            (_, []) if call.name == "neg" => return self.negation(num).map(Some),
+            _ => return Ok(None),
+        };
+        if assigned.is_none() {
+            return self.arithmetic(op, &call.value, &operand).map(Some);
+        }
+        // The receiver is only borrowed, so it is read after the argument has run.
+        let (place, old) = (self.place_of(&call.receiver), self.load(&call.receiver)?);
+        let new = self.arithmetic(op, &old, &operand)?;
+        self.write(&place, new).map(|()| Some(Value::unit()))
+    }
+
+    /// The least power of two that is at least `x`, whether or not it fits.
+    fn power_of_two_from(&mut self, x: &Poly) -> Poly {
+        let at_least_one = self.max(x, 1);
+        self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents)
     }
 
     /// The methods whose result depends on bits that are not tracked.
     fn bits_method(&mut self, num: &Num, call: &Call) -> Eval {
         let (x, ty) = (&num.poly, num.ty);
         Ok(match (call.name, call.args.as_slice()) {
-            ("next_power_of_two", []) => {
-                let at_least_one = self.max(x, 1);
-                Value::int(self.pick(&at_least_one, &at_least_one * 2 - 1, Why::Contents), ty)
-            }
             ("cast_signed" | "cast_unsigned", []) => {
                 let target = IntTy { signed: call.name == "cast_signed", ..ty.ok_or(Stop::Declined(None))? };
                 self.cast(call.value.clone(), &Ty::Int(Some(target)))?

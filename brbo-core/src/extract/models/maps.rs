@@ -115,15 +115,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let is_map = map.kind == SeqKind::Map;
         match (call.name, call.args.as_slice()) {
             ("values_mut", []) => {
-                let parts = [self.pass_over(map)?.into(), place.clone().into(), Value::unit()];
-                Ok(Value::iter(IterKind::Items(Yield::Mut), parts))
+                let (left, owner) = (self.pass_over(map)?.into(), place.clone().into());
+                Ok(Iter::Items { how: Yield::Mut, left, owner, values_only: Value::unit() }.into())
             }
             ("range_mut", [_]) => {
                 let some = self.some_part(map)?;
                 let some = Seq { kind: map.kind, ..self.pass_over(&some)? };
                 // It does not know how many items it has.
-                let items = Value::iter(IterKind::Items(Yield::Mut), [some.into(), place.clone().into()]);
-                Ok(Value::iter(IterKind::Fuse, [items, false.into()]))
+                let source = super::iter::borrowing(some, Yield::Mut, place);
+                Ok(Iter::Fuse { source, has_ended: false.into() }.into())
             }
             ("get_mut", [key]) => {
                 let present = self.membership(&call.receiver, map, key)?;

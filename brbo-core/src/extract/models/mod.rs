@@ -30,6 +30,7 @@ mod maps;
 mod moves;
 mod opaque;
 mod option;
+mod overflow;
 mod patterns;
 mod readers;
 mod slices;

@@ -105,10 +105,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 // Of the offsets, it is only known that they lie in the text.
                 let mut offsets = Seq::new(SeqKind::Vec, Ty::Int(Some(self.usize)), &text.len + 1);
                 offsets.stats.insert(Stat::Max(Measure::Read(Route::new(), Reading::Int)), text.len.clone());
-                Value::iter(
-                    IterKind::Zip,
-                    [listed(offsets, Yield::Unsized), self.occurrences(text, needle, false)],
-                )
+                Iter::Zip {
+                    first: listed(offsets, Yield::Unsized),
+                    second: self.occurrences(text, needle, false),
+                }
+                .into()
             }
             ("replace", 2) | ("replacen", 3) => self.replaced(text, needle, call)?,
             _ => return self.decline(),

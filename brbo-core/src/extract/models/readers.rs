@@ -50,7 +50,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let lines = call.name == "lines";
                 Ok(match supply {
                     Supply::Exactly(left) | Supply::AtMost(left) => {
-                        Value::iter(IterKind::Read { lines }, [Value::int(left, Some(OFFSET))])
+                        Iter::Read { lines, most_bytes: Value::int(left, Some(OFFSET)) }.into()
                     }
                     _ => any_items(if lines { Ty::text(SeqKind::String) } else { Ty::U8 }.result(), None),
                 })

@@ -156,12 +156,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let cut =
                     if name == "chunk_by" || name == "split_inclusive" { Cut::Cover } else { Cut::Between };
                 let limit = if call.args.len() == 2 { Some(self.size(call.arg(0)?)?) } else { None };
-                let pieces = self.pieces(seq.view(), cut, &Needle::exactly(1.into()), limit);
-                Ok(if mutable {
-                    pieces.with_parts([pieces.parts(), &[self.place_of(base).into()]].concat())
-                } else {
-                    pieces
-                })
+                let owner = if mutable { self.place_of(base).into() } else { Value::Absent };
+                Ok(self.slice_pieces(seq.view(), cut, limit, owner))
             }
             ("select_nth_unstable", [index])
             | ("select_nth_unstable_by" | "select_nth_unstable_by_key", [index, _]) => {
@@ -307,7 +303,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("map", [function]) if seq.kind == SeqKind::Array => {
                 let items = self.iterator_of(call.value.clone())?;
                 let mapped = self.collect(
-                    Value::iter(IterKind::Map, [items, function.clone()]),
+                    Iter::Map { source: items, function: function.clone() }.into(),
                     &Ty::seq(SeqKind::Vec, Ty::Unknown),
                 )?;
                 Ok(Seq { len: seq.len.clone(), ..self.seq_of_value(&mapped)?.to_kind(SeqKind::Array) }.into())

@@ -21,10 +21,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("into_string", []) => text.to_kind(SeqKind::String).into(),
             ("bytes", []) => listed(text.to_kind(SeqKind::Slice), Yield::Owned),
             ("chars", []) => chars_of(text.clone()),
-            ("char_indices", []) => Value::iter(
-                IterKind::Chars { indexed: true, backwards: false },
-                [text.clone().into(), self.usize(0)],
-            ),
+            ("char_indices", []) => Iter::Chars {
+                indexed: true,
+                backwards: false,
+                left: text.clone().into(),
+                offset: self.usize(0),
+            }
+            .into(),
             ("encode_utf16", []) => {
                 let units = self.pick(0, len, Why::Contents);
                 self.assume(le(len, &units * 3))?;

@@ -8,53 +8,60 @@ use crate::extract::prelude::*;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not an adaptor's.
     pub(super) fn adaptor(&mut self, call: &Call) -> Eval<Option<Value>> {
-        let wrap = |this: &mut Self, kind, more: Vec<Value>| {
-            Ok(Value::iter(kind, [this.source(call)?].into_iter().chain(more)))
-        };
-        Ok(Some(match (call.name, call.args.as_slice()) {
-            ("into_iter", []) => self.source(call)?,
-            ("by_ref", []) => self.place_of(&call.receiver).into(),
-            ("map", [f]) => wrap(self, IterKind::Map, vec![f.clone()])?,
-            ("filter", [f]) => wrap(self, IterKind::Filter, vec![f.clone()])?,
-            ("filter_map", [f]) => wrap(self, IterKind::FilterMap, vec![f.clone()])?,
-            ("map_while", [f]) => wrap(self, IterKind::MapWhile, vec![f.clone()])?,
-            ("inspect", [f]) => wrap(self, IterKind::Inspect, vec![f.clone()])?,
-            ("scan", [state, f]) => wrap(self, IterKind::Scan, vec![f.clone(), state.clone()])?,
-            ("take_while", [f]) => wrap(self, IterKind::TakeWhile, vec![f.clone(), false.into()])?,
-            ("skip_while", [f]) => wrap(self, IterKind::SkipWhile, vec![f.clone(), false.into()])?,
-            ("copied" | "cloned", []) => wrap(self, IterKind::Cloned, Vec::new())?,
-            ("enumerate", []) => {
-                wrap(self, IterKind::Enumerate, vec![counter(0, Some(self.usize)), Value::int(1, None)])?
+        let adapted = match (call.name, call.args.as_slice()) {
+            ("into_iter", []) => return self.source(call).map(Some),
+            ("by_ref", []) => return Ok(Some(self.place_of(&call.receiver).into())),
+            ("map", [f]) => Iter::Map { source: self.source(call)?, function: f.clone() },
+            ("filter", [f]) => Iter::Filter { source: self.source(call)?, function: f.clone() },
+            ("filter_map", [f]) => Iter::FilterMap { source: self.source(call)?, function: f.clone() },
+            ("map_while", [f]) => Iter::MapWhile { source: self.source(call)?, function: f.clone() },
+            ("inspect", [f]) => Iter::Inspect { source: self.source(call)?, function: f.clone() },
+            ("scan", [state, f]) => {
+                Iter::Scan { source: self.source(call)?, function: f.clone(), state: state.clone() }
             }
-            ("fuse", []) => wrap(self, IterKind::Fuse, vec![false.into()])?,
-            ("peekable", []) => wrap(self, IterKind::Peekable, vec![Value::none()])?,
+            ("take_while", [f]) => {
+                Iter::TakeWhile { source: self.source(call)?, function: f.clone(), has_stopped: false.into() }
+            }
+            ("skip_while", [f]) => {
+                Iter::SkipWhile { source: self.source(call)?, function: f.clone(), has_started: false.into() }
+            }
+            ("copied" | "cloned", []) => Iter::Cloned { source: self.source(call)? },
+            ("enumerate", []) => {
+                let (index, step) = (counter(0, Some(self.usize)), Value::int(1, None));
+                Iter::Enumerate { source: self.source(call)?, index, step }
+            }
+            ("fuse", []) => Iter::Fuse { source: self.source(call)?, has_ended: false.into() },
+            ("peekable", []) => Iter::Peekable { source: self.source(call)?, peeked: Value::none() },
             ("flatten", []) => flattened(self.source(call)?),
-            ("flat_map", [f]) => flattened(wrap(self, IterKind::Map, vec![f.clone()])?),
+            ("flat_map", [f]) => {
+                flattened(Iter::Map { source: self.source(call)?, function: f.clone() }.into())
+            }
             ("chain", [other]) => {
-                let other = self.plain_source(other.clone())?;
-                wrap(self, IterKind::Chain, vec![other, false.into()])?
+                let second = self.plain_source(other.clone())?;
+                Iter::Chain { first: self.source(call)?, second, first_has_ended: false.into() }
             }
             ("zip", [other]) => self.source(call).and_then(|source| self.zipped(source, other.clone()))?,
             ("cycle", []) => {
-                let source = self.source(call)?;
-                let again = self.cloned(&source)?;
+                let original = self.source(call)?;
+                let rest = self.cloned(&original)?;
                 // A generic element need not show the same view twice.
                 let is_generic = |seq: &Seq| seq.elem.any(&mut |ty| ty.opaque().is_some());
-                if again != source
-                    || source.any(&mut |part| matches!(part, Value::Seq(seq) if is_generic(seq)))
+                if rest != original
+                    || original.any(&mut |part| matches!(part, Value::Seq(seq) if is_generic(seq)))
                 {
                     return self.decline();
                 }
-                Value::iter(IterKind::Cycle, [source, again])
+                Iter::Cycle { original, rest }
             }
-            ("rev", []) => self.source(call).and_then(|source| self.reversed(&source))?,
+            ("rev", []) => return self.source(call).and_then(|source| self.reversed(&source)).map(Some),
             ("take" | "skip" | "step_by", [count]) => {
                 let (source, count) = (self.source(call)?, self.size(count.clone())?);
                 self.assume(ge(&count, i32::from(call.name == "step_by")))?;
-                self.thinned(call.name, source, count)?
+                return self.thinned(call.name, source, count).map(Some);
             }
             _ => return Ok(None),
-        }))
+        };
+        Ok(Some(adapted.into()))
     }
 
     /// The library may skip the closures of items that it drops, so those must have no effect.
@@ -69,20 +76,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
     }
 
-    pub(super) fn zipped(&mut self, a: Value, b: Value) -> Eval {
-        let b = self.plain_source(b)?;
-        self.require_pure(&a).and_then(|()| self.require_pure(&b))?;
-        Ok(Value::iter(IterKind::Zip, [a, b]))
+    pub(super) fn zipped(&mut self, first: Value, second: Value) -> Eval<Iter> {
+        let second = self.plain_source(second)?;
+        self.require_pure(&first).and_then(|()| self.require_pure(&second))?;
+        Ok(Iter::Zip { first, second })
     }
 
     /// `take`, `skip` and `step_by`. On a slice or a range they are worked out at once.
     fn thinned(&mut self, name: &str, source: Value, count: Poly) -> Eval {
-        let parts = source.parts();
-        match (source.shape(), parts) {
-            (Some(Shape::Iter(IterKind::Cloned)), [inner]) => {
-                return Ok(source.with_part(0, self.thinned(name, inner.clone(), count)?));
+        match source.as_iter() {
+            Some(Iter::Cloned { source: inner }) => {
+                return Ok(Iter::Cloned { source: self.thinned(name, inner.clone(), count)? }.into());
             }
-            (Some(Shape::Iter(IterKind::Items(how))), [Value::Seq(seq), ..]) if how != Yield::Unfused => {
+            Some(Iter::Items { how, left: Value::Seq(seq), .. }) if how != Yield::Unfused => {
                 let kept = match name {
                     "step_by" => self.quotient_up(&seq.len, &count),
                     _ => self.min(&count, &seq.len),
@@ -96,49 +102,52 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     "skip" => self.split(seq, &kept)?.1,
                     _ => self.portion(seq, kept)?,
                 };
-                return Ok(source.with_part(0, kept.into()));
+                return Ok(source.with_upstream(kept));
             }
-            (Some(Shape::Iter(IterKind::Counting { backwards })), [Value::Int(next), end, items])
+            Some(Iter::Counting { backwards, next: Value::Int(next), end, sample })
                 if name == "step_by" && *end != Value::Absent =>
             {
                 let end = self.integer(end.clone())?.poly;
                 let len = self.max(&end - &next.poly, 0);
-                let len = self.quotient_up(&len, &count);
-                let (first, step) = if backwards { (end - 1, -count) } else { (next.poly.clone(), count) };
-                let first = if backwards { Value::int(first, None) } else { Value::int(first, next.ty) };
-                return Ok(Value::iter(
-                    IterKind::Stepped,
-                    [first, counter(len, Some(self.usize)), Value::int(step, None), items.clone()],
-                ));
+                let len = counter(self.quotient_up(&len, &count), Some(self.usize));
+                let (next, step) = if backwards {
+                    (Value::int(end - 1, None), -count)
+                } else {
+                    (Value::Int(next.clone()), count)
+                };
+                return Ok(Iter::Stepped {
+                    next,
+                    count: len,
+                    step: Value::int(step, None),
+                    sample: sample.clone(),
+                }
+                .into());
             }
-            (Some(Shape::Iter(IterKind::Counting { backwards: false })), [Value::Int(next), ..])
-                if name == "skip" =>
-            {
-                return Ok(source.with_part(0, Value::int(&next.poly + count, next.ty)));
+            Some(Iter::Counting { backwards: false, next: Value::Int(next), .. }) if name == "skip" => {
+                return Ok(source.with_upstream(Value::int(&next.poly + count, next.ty)));
             }
             _ => {}
         }
         if name == "take" {
-            return Ok(Value::iter(IterKind::Take, [source, self.usize(count)]));
+            return Ok(Iter::Take { source, count: self.usize(count) }.into());
         }
-        // These cannot know their next item without running every closure in and under them.
-        let runs_all = matches!(
-            source.shape(),
-            Some(Shape::Iter(IterKind::Filter | IterKind::FilterMap | IterKind::FromFn))
-        );
-        if !runs_all {
+        if !runs_every_closure(&source) {
             self.require_pure(&source)?;
         }
-        let (first, later) = if name == "skip" { (count, Poly::ZERO) } else { (Poly::ZERO, count - 1) };
-        Ok(Value::iter(
-            IterKind::Skip,
-            [source, counter(first, Some(self.usize)), counter(later, Some(self.usize))],
-        ))
+        self.note_leap(&source, &count);
+        let (to_skip, gap) = if name == "skip" { (count, Poly::ZERO) } else { (Poly::ZERO, count - 1) };
+        let [to_skip, gap] = [to_skip, gap].map(|count| counter(count, Some(self.usize)));
+        Ok(Iter::Skip { source, to_skip, gap }.into())
     }
 }
 
+/// Whether the iterator cannot know its next item without running every closure in and under it.
+pub(super) fn runs_every_closure(iterator: &Value) -> bool {
+    matches!(iterator.as_iter(), Some(Iter::Filter { .. } | Iter::FilterMap { .. } | Iter::FromFn { .. }))
+}
+
 /// `flatten` stops asking its source after the first `None`.
-fn flattened(source: Value) -> Value {
+fn flattened(source: Value) -> Iter {
     let may_resume = source.any(&mut |part| match part.shape() {
         Some(Shape::Iter(kind)) => {
             matches!(
@@ -148,6 +157,6 @@ fn flattened(source: Value) -> Value {
         }
         _ => matches!(part, Value::Mut(_)) || part.adt().is_some(),
     });
-    let source = if may_resume { Value::iter(IterKind::Fuse, [source, false.into()]) } else { source };
-    Value::iter(IterKind::Flatten, [source, Value::none()])
+    let source = if may_resume { Iter::Fuse { source, has_ended: false.into() }.into() } else { source };
+    Iter::Flatten { source, inner: Value::none() }
 }

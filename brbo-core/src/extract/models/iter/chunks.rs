@@ -4,13 +4,6 @@ use super::super::borrowed;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-const LEFT: usize = 0;
-const SIZE: usize = 1;
-const FULL: usize = 2;
-pub(super) const COUNT: usize = 3;
-pub(super) const REMAINDER: usize = 4;
-const OWNER: usize = 5;
-
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `owner` is absent unless the chunks are mutable.
     pub fn chunks(&mut self, seq: &Seq, size: Value, exact: bool, owner: Value) -> Eval {
@@ -24,22 +17,34 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         } else {
             (seq.shuffled(), self.quotient_up(&seq.len, &size), Value::Absent)
         };
-        let parts =
-            [left.view().into(), self.usize(size), self.usize(full), self.usize(count), remainder, owner];
-        Ok(Value::iter(IterKind::Chunks { backwards: false }, parts))
+        let [size, full, count] = [size, full, count].map(|number| self.usize(number));
+        Ok(Iter::Chunks { backwards: false, left: left.view().into(), size, full, count, remainder, owner }
+            .into())
     }
 
     /// Each window is of the kind that `seq` is.
     pub fn windows(&mut self, seq: Seq, size: Poly) -> Eval {
         self.assume(ge(&size, 1))?;
         let count = self.max(&seq.len - &size + 1, 0);
-        Ok(Value::iter(IterKind::Windows, [seq.into(), self.usize(size), self.usize(count)]))
+        Ok(Iter::Windows { slice: seq.into(), size: self.usize(size), count: self.usize(count) }.into())
     }
 
-    pub(super) fn next_chunk(&mut self, place: &Place, parts: &[Value], backwards: bool, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[LEFT])?;
-        let size = self.size(parts[SIZE].clone())?;
-        let (full, count) = (self.size(parts[FULL].clone())?, self.size(parts[COUNT].clone())?);
+    pub(super) fn next_chunk(&mut self, chunks: Iter<Slot>, end: Exit) -> Eval {
+        let Iter::Chunks {
+            backwards,
+            left: slice,
+            size,
+            full: full_slot,
+            count: count_slot,
+            remainder,
+            owner,
+        } = chunks
+        else {
+            return self.decline();
+        };
+        let left = self.seq_of_value(slice.value)?;
+        let size = self.size(size.value.clone())?;
+        let (full, count) = (self.size(full_slot.value.clone())?, self.size(count_slot.value.clone())?);
         self.attempt(
             |this, empty| this.require_element(&left, empty).map(|()| Value::Absent),
             |this| {
@@ -52,7 +57,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let whole = |this: &mut Self| {
             this.assume(ge(&full, 1))?;
             this.assume(ge(&left.len, &size))?;
-            this.add_to(&place.part(FULL), -1)?;
+            this.add_to(&full_slot.place, -1)?;
             Ok(this.usize(&size))
         };
         let short = |this: &mut Self| {
@@ -66,19 +71,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             this.assume(lt(&len, &size))?;
             Ok(this.usize(len))
         };
-        let len = match (&parts[REMAINDER], backwards) {
+        let len = match (remainder.value, backwards) {
             (Value::Absent, false) => self.branch(ge(&full, 1), whole, short)?,
             (Value::Absent, true) => self.branch(ge(&full, &count), whole, short)?,
             _ => whole(self)?,
         };
         let len = self.size(len)?;
         let (chunk, rest) = self.split(&left, &len)?;
-        self.write(&place.part(LEFT), rest.into())?;
-        self.add_to(&place.part(COUNT), -1)?;
-        if parts[OWNER] == Value::Absent {
+        self.write(&slice.place, rest.into())?;
+        self.add_to(&count_slot.place, -1)?;
+        if *owner.value == Value::Absent {
             return Ok(borrowed(chunk));
         }
-        let owner = self.pointee(&parts[OWNER])?;
+        let owner = self.pointee(owner.value)?;
         Ok(self.lend_slice(&owner, chunk)?.into())
     }
 }

@@ -46,7 +46,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             if !matches!(ty.peeled(), Ty::Seq(kind, ..) if !kind.has_extent()) {
                 return this.decline();
             }
-            let all = this.insist(|this, never| this.unwrap_any(collected.parts()[0].clone(), never))?;
+            let all = this.insist(|this, never| this.unwrap_any(collected[Part::INNER].clone(), never))?;
             let items = this.iterator_of(all)?;
             this.collect(items, ty)
         };
@@ -115,18 +115,20 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// What a plain iterator adds to `target`, without a loop.
     fn all_at_once(&mut self, iterator: &Value, target: &Seq, copies: bool) -> Eval<Option<Seq>> {
-        let Some(Shape::Iter(kind)) = iterator.shape() else { return Ok(None) };
+        let Some(state) = iterator.as_iter() else { return Ok(None) };
         if target.kind.is_keyed() || target.kind.has_extent() {
             return Ok(None);
         }
-        let more = match (kind, iterator.parts()) {
-            (IterKind::Chars { indexed: false, .. }, [Value::Seq(text), ..]) if target.kind.is_text() => {
+        let more = match state {
+            Iter::Chars { indexed: false, left: Value::Seq(text), .. } if target.kind.is_text() => {
                 return Ok(Some(text.shuffled()));
             }
-            (IterKind::Items(Yield::Owned | Yield::Drained | Yield::Unsized), [Value::Seq(seq), ..]) => {
-                seq.shuffled()
-            }
-            (IterKind::Items(Yield::Shared), [Value::Seq(seq)]) if seq.kind != SeqKind::Map => {
+            Iter::Items {
+                how: Yield::Owned | Yield::Drained | Yield::Unsized,
+                left: Value::Seq(seq),
+                ..
+            } => seq.shuffled(),
+            Iter::Items { how: Yield::Shared, left: Value::Seq(seq), .. } if seq.kind != SeqKind::Map => {
                 let elem = if copies && takes_copies(target, &seq.elem) {
                     seq.elem.clone()
                 } else {
@@ -134,16 +136,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 };
                 Seq { elem, ..seq.shuffled() }
             }
-            (IterKind::Cloned, [source]) => match (source.shape(), source.parts()) {
-                (Some(Shape::Iter(IterKind::Items(Yield::Shared))), [Value::Seq(seq)]) => {
+            Iter::Cloned { source } => match source.as_iter() {
+                Some(Iter::Items { how: Yield::Shared, left: Value::Seq(seq), .. }) => {
                     self.cloned_seq(&seq.shuffled())?
                 }
                 _ => return Ok(None),
             },
-            (IterKind::Take, [source, Value::Int(count)])
-                if source.shape() == Some(Shape::Iter(IterKind::Repeat)) && !source.borrows() =>
-            {
-                let item = &source.parts()[0];
+            Iter::Take { source, count: Value::Int(count) } if !source.borrows() => {
+                let Some(Iter::Repeat { item }) = source.as_iter() else { return Ok(None) };
                 let item = if copies
                     && takes_copies(target, &self.type_of(item).arg(0))
                     && matches!(item, Value::Shared(_))

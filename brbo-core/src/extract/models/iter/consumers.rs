@@ -1,6 +1,10 @@
 //! The methods that use an iterator up.
 
-use super::super::{Arith, Call};
+use super::super::Call;
+use super::super::overflow::Exact;
+use super::adaptors::runs_every_closure;
+use super::sources::counter;
+use crate::extract::OperationKind;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -63,27 +67,41 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     fn count(&mut self, place: &Place) -> Eval {
         let iterator = self.read(place)?;
-        let counted = match (iterator.shape(), iterator.parts()) {
-            (Some(Shape::Iter(IterKind::Chars { .. })), [Value::Seq(text), ..]) => {
+        let counted = match iterator.as_iter() {
+            Some(Iter::Chars { left: Value::Seq(text), .. }) => {
                 self.wanted.insert(Stat::Chars);
                 Some(self.stat(text, &Stat::Chars)?)
             }
-            (Some(Shape::Iter(IterKind::Pieces(Cut::After))), [Value::Seq(text), ..]) => {
+            Some(Iter::Pieces { cut: Cut::After, left: Value::Seq(text), .. }) => {
                 text.stats.get(&Stat::Lines).cloned()
             }
             _ if !iterator.borrows() => self.exact_len(&iterator)?,
             _ => None,
         };
-        match counted {
-            Some(count) => Ok(self.usize(count)),
-            None => self.fold(place, self.usize(0), &mut |this, total, _| {
-                this.size(total).map(|total| this.usize(total + 1))
-            }),
+        // These add up the counts of their parts, each of which may be found at once. Others count one by one.
+        let adds_counts = !runs_every_closure(&iterator)
+            && self.has_stage(&iterator, &|stage| matches!(stage, Iter::Chain { .. } | Iter::Flatten { .. }));
+        let count = match counted {
+            Some(count) => count,
+            None => {
+                self.notes.skips_steps |= adds_counts;
+                let total = self.fold(place, counter(0, Some(self.usize)), &mut |this, total, _| {
+                    this.integer(total).map(|total| Value::int(total.poly + 1, total.ty))
+                })?;
+                self.integer(total)?.poly
+            }
+        };
+        if !adds_counts {
+            return Ok(self.usize(count));
         }
+        let start = Num { poly: Poly::ZERO, ty: Some(self.usize) };
+        let count = self
+            .fitted(OperationKind::Count, Exact { value: count, range: at_least(0), operands: &[&start] })?;
+        Ok(self.usize(count))
     }
 
     fn total(&mut self, place: &Place, call: &Call) -> Eval {
-        let (op, unit) = if call.name == "sum" { (Arith::Add, 0) } else { (Arith::Mul, 1) };
+        let is_sum = call.name == "sum";
         let ty = call.target();
         // Another impl need not take every item.
         let is_own = |this: &mut Self, item: &Value| {
@@ -99,8 +117,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             })?;
             return Ok(Value::Unknown(ty, None));
         }
-        self.fold(place, Value::int(unit, ty.int()), &mut |this, total, item| match this.referent(&item)? {
-            item @ Value::Int(_) => this.arithmetic(op, &total, &item),
+        self.fold(place, Value::int(i32::from(!is_sum), ty.int()), &mut |this, total, item| match this
+            .referent(&item)?
+        {
+            Value::Int(item) => {
+                let Value::Int(total) = total else { return this.decline() };
+                let ty = total.ty.or(item.ty);
+                let (total, item) = (&Num { ty, ..total }, &Num { ty, ..item });
+                let result = match is_sum {
+                    true => this.sum(OperationKind::Sum, total, item),
+                    false => this.multiple(OperationKind::Product, total, item),
+                };
+                Ok(Value::int(result?, ty))
+            }
             other if ty != Ty::Unknown && !is_own(this, &item) => {
                 this.unknown_call(std::slice::from_ref(&other), ty.clone(), other.origin())
             }
@@ -123,7 +152,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let item = keyed(this, item)?;
                 this.better(call, best, item)
             })?;
-            best.parts().first().cloned().ok_or(Stop::Declined(None))
+            let [item, _key] = best.parts() else { return this.decline() };
+            Ok(item.clone())
         })
     }
 
@@ -140,7 +170,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let merged = self.call_value(&call.arg(0)?, vec![old.clone(), new.clone()])?;
                 let merged =
                     if matches!(merged, Value::Unknown(..)) { self.reassigned(old, merged)? } else { merged };
-                return Ok(best.with_part(0, merged));
+                return Ok(Value::tuple([merged, old_key.clone()]));
             }
             ("max" | "max_by_key", Value::Int(a), Value::Int(b)) => {
                 self.want_maximum([&a.poly, &b.poly])?;

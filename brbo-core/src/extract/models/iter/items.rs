@@ -1,54 +1,57 @@
-//! The steps of iterators over elements, numbers and `char`s.
+//! The steps of iterators over elements and `char`s.
 
 use super::super::maps::shared_item;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
-    pub(super) fn next_item(&mut self, place: &Place, parts: &[Value], how: Yield, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
+    /// Takes the first element out of `left`, a part of `iterator`. Gives it with the sequence that it was in.
+    pub(super) fn next_element(
+        &mut self,
+        iterator: &Place,
+        left: &Slot,
+        how: Yield,
+        end: Exit,
+    ) -> Eval<(Value, Seq)> {
+        let elements = self.seq_of_value(left.value)?;
         let ended = |this: &mut Self| {
             if how == Yield::Unfused {
-                let more = this.fresh(&this.type_of(&parts[0]), None)?;
-                this.write(&place.part(0), more)?;
+                let more = this.fresh(&this.type_of(left.value), None)?;
+                this.write(&left.place, more)?;
             }
-            this.end_sweep(place)?;
+            this.end_sweep(iterator)?;
             this.leave(end)
         };
-        self.attempt(|this, empty| this.require_element(&left, empty).map(|()| Value::Absent), ended)?;
-        let (item, rest) = self.pop(&left, Some(End::Front))?;
-        self.write(&place.part(0), rest.into())?;
-        self.swept(place, &item)?;
-        Ok(match (how, parts) {
-            (Yield::Shared, _) => shared_item(&left, item),
-            (Yield::Mut, [_, owner, values_only @ ..]) => {
-                let owner = self.pointee(owner)?;
-                let lent = self.lend_element(&owner, item.clone())?;
-                match (left.kind, values_only) {
-                    (SeqKind::Map, []) => Value::tuple([
-                        item.parts().first().cloned().unwrap_or(Value::UNTRACKED).shared(),
-                        lent.part(1).into(),
-                    ]),
-                    (SeqKind::Map, _) => lent.part(1).into(),
-                    _ => lent.into(),
-                }
-            }
-            _ => item,
-        })
+        self.attempt(|this, empty| this.require_element(&elements, empty).map(|()| Value::Absent), ended)?;
+        let (element, rest) = self.pop(&elements, Some(End::Front))?;
+        self.write(&left.place, rest.into())?;
+        self.swept(iterator, &element)?;
+        Ok((element, elements))
     }
 
-    pub(super) fn next_number(&mut self, place: &Place, parts: &[Value], backwards: bool, end: Exit) -> Eval {
-        let next = self.integer(parts[0].clone())?.poly;
-        if parts[1] != Value::Absent {
-            let limit = self.integer(parts[1].clone())?.poly;
-            self.require(lt(&next, &limit), end)?;
-            if backwards {
-                self.add_to(&place.part(1), -1)?;
-                return self.counted(limit - 1, &parts[2]);
-            }
+    /// The item that stands for an element of `from`: the element itself, or a reference to it.
+    pub(super) fn handed_out(
+        &mut self,
+        element: Value,
+        from: &Seq,
+        how: Yield,
+        owner: &Value,
+        values_only: bool,
+    ) -> Eval {
+        if how == Yield::Shared {
+            return Ok(shared_item(from, element));
         }
-        self.add_to(&place.part(0), 1)?;
-        self.counted(next, &parts[2])
+        if how != Yield::Mut || *owner == Value::Absent {
+            return Ok(element);
+        }
+        let owner = self.pointee(owner)?;
+        let lent = self.lend_element(&owner, element.clone())?;
+        if from.kind != SeqKind::Map {
+            return Ok(lent.into());
+        }
+        let key = element.get(Part::KEY).cloned().unwrap_or(Value::UNTRACKED);
+        let value = lent.part(Part::VALUE).into();
+        Ok(if values_only { value } else { Value::tuple([key.shared(), value]) })
     }
 
     /// The item of a range that `number` stands for. A sample that is a `char` is the range's end.
@@ -59,25 +62,23 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
     }
 
+    /// With an `offset`, each item says where its `char` starts.
     pub(super) fn next_char(
         &mut self,
-        place: &Place,
-        parts: &[Value],
-        indexed: bool,
+        left: &Slot,
+        offset: Option<&Slot>,
         backwards: bool,
         end: Exit,
     ) -> Eval {
-        let left = self.seq_of_value(&parts[0])?;
-        self.require_element(&left, end)?;
-        let (c, rest) = self.pop_char(&left, Some(if backwards { End::Back } else { End::Front }))?;
-        self.write(&place.part(0), rest.clone().into())?;
-        if !indexed {
-            return Ok(c);
-        }
-        let offset = self.integer(parts[1].clone())?.poly;
+        let text = self.seq_of_value(left.value)?;
+        self.require_element(&text, end)?;
+        let (c, rest) = self.pop_char(&text, Some(if backwards { End::Back } else { End::Front }))?;
+        self.write(&left.place, rest.clone().into())?;
+        let Some(offset) = offset else { return Ok(c) };
+        let start = self.integer(offset.value.clone())?.poly;
         if backwards {
-            return Ok(Value::tuple([self.usize(offset + rest.len), c]));
+            return Ok(Value::tuple([self.usize(start + rest.len), c]));
         }
-        self.add_to(&place.part(1), &left.len - rest.len).map(|()| Value::tuple([self.usize(offset), c]))
+        self.add_to(&offset.place, &text.len - rest.len).map(|()| Value::tuple([self.usize(start), c]))
     }
 }

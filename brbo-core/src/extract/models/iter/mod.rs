@@ -5,6 +5,7 @@ mod chunks;
 mod collect;
 mod consumers;
 mod items;
+mod optional_steps;
 mod pieces;
 mod reverse;
 mod searches;
@@ -12,7 +13,7 @@ mod sources;
 mod steps;
 mod sweeps;
 
-pub use sources::{any_items, listed};
+pub use sources::{any_items, borrowing, listed};
 
 use super::{Call, Receiver, takes_self_in_trait};
 use crate::extract::models::Interpreter;
@@ -22,13 +23,15 @@ use crate::extract::prelude::*;
 const MAX_ROUNDS: usize = 16;
 const MAX_COPIES: usize = 32;
 
-/// Where a step goes when it gives no item.
+/// What is asked of one step of an iterator.
 #[derive(Clone, Copy)]
-pub struct Exits {
-    /// The iterator has ended.
-    pub end: Exit,
-    /// An item was dropped, and the step has to be taken again.
-    pub retry: Exit,
+struct Request {
+    /// Where to go if the iterator has ended.
+    end: Exit,
+    /// Where to go if an item was dropped, so that the step has to be taken again.
+    retry: Exit,
+    /// If not, the step only moves on, and runs none of the code that would just work out the item.
+    wants_item: bool,
 }
 
 type Body<'b, 'a, H> = &'b mut dyn FnMut(&mut Machine<'a, H>, Value) -> Eval<()>;
@@ -65,10 +68,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
         let mut round = |this: &mut Self| {
             this.until(|this, retry| {
-                this.step(iterator, Exits { end, retry }).and_then(|item| body(this, item))
+                this.step(iterator, Request { end, retry, wants_item: true })
+                    .and_then(|item| body(this, item))
             })
         };
-        let rounds = self.exact_len(&value)?.and_then(|len| as_index(&len));
+        // Unrolling leaves out the last step, in which `zip` may still take an item from its first source.
+        let last_step_matters = self.has_stage(
+            &value,
+            &|stage| matches!(stage, Iter::Zip { first, .. } if optional_steps::may_change_elements(first)),
+        );
+        let rounds = self.exact_len(&value)?.and_then(|len| as_index(&len)).filter(|_| !last_step_matters);
         let Some(rounds) =
             rounds.filter(|&rounds| rounds <= MAX_ROUNDS && rounds * self.copies <= MAX_COPIES)
         else {
@@ -85,20 +94,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     fn starts_on_what_was_read(&self, iterator: &Value) -> bool {
-        match (iterator, iterator.shape(), iterator.parts()) {
-            (Value::Mut(place), ..) => self.starts_on_what_was_read(&self.peek(&place.targets[0])),
-            (Value::Seq(seq), ..) => self.knows_front(seq),
+        match (iterator, iterator.as_iter()) {
+            (Value::Mut(place), _) => self.starts_on_what_was_read(&self.peek(&place.targets[0])),
+            (Value::Seq(seq), _) => self.knows_front(seq),
             // Its function may peek.
-            (_, Some(Shape::Iter(IterKind::FromFn)), _) => true,
-            (_, Some(Shape::Iter(IterKind::Peekable)), [_, slot]) if self.is_filled(slot) => true,
-            (_, Some(Shape::Iter(_)), [source, ..]) => self.starts_on_what_was_read(source),
-            _ => false,
+            (_, Some(Iter::FromFn { .. })) => true,
+            (_, Some(Iter::Peekable { peeked, .. })) if self.is_filled(peeked) => true,
+            (_, state) => state.is_some_and(|state| self.starts_on_what_was_read(state.upstream())),
         }
     }
 
     /// Whether a `Peekable` surely holds what it has peeked at.
-    fn is_filled(&self, slot: &Value) -> bool {
-        matches!(slot.parts().first(), Some(Value::Tag(tag, _)) if self.surely(ge(tag, 1)))
+    fn is_filled(&self, peeked: &Value) -> bool {
+        peeked.tag().is_some_and(|tag| self.surely(ge(tag, 1)))
     }
 
     /// Runs `body` on each item.
@@ -110,14 +118,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// inner iterator, so nobody may use `iterator` afterwards.
     fn drive_nested<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a, H>) -> Eval<T> {
         let adaptor = self.read(iterator)?;
-        if adaptor.shape() != Some(Shape::Iter(IterKind::Flatten)) {
-            return self.drive_nested(&iterator.part(0), end, &mut |this, item| {
+        let Some(source) = adaptor.iter_at(iterator).map(Iter::upstream) else { return self.decline() };
+        if !matches!(adaptor.as_iter(), Some(Iter::Flatten { .. })) {
+            return self.drive_nested(&source.place, end, &mut |this, item| {
                 this.until(|this, dropped| {
                     this.passed_on(&adaptor, item, dropped).and_then(|item| body(this, item))
                 })
             });
         }
-        let source = self.temporary(adaptor.parts()[0].clone());
+        let source = self.temporary(source.value.clone());
         self.write(iterator, any_items(Ty::Unknown, None))?;
         self.drive(&source, end, &mut |this, inner| {
             let inner = this.plain_source(inner)?;
@@ -128,10 +137,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// The next item. At the end, it jumps to `end`.
     pub fn next(&mut self, iterator: &Place, end: Exit) -> Eval {
+        self.next_for(iterator, end, true)
+    }
+
+    /// [`Self::next`], with a choice of [`Request::wants_item`].
+    fn next_for(&mut self, iterator: &Place, end: Exit, wants_item: bool) -> Eval {
         self.labelled(|this, done| {
             this.repeat(|this| {
                 this.until(|this, retry| {
-                    this.step(iterator, Exits { end, retry }).and_then(|item| this.jump(done, item))
+                    this.step(iterator, Request { end, retry, wants_item })
+                        .and_then(|item| this.jump(done, item))
                 })
             })
         })
@@ -159,32 +174,32 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// How many items are left, if that is sure.
     pub fn exact_len(&mut self, iterator: &Value) -> Eval<Option<Poly>> {
-        let number = |index: usize| match iterator.parts().get(index) {
-            Some(Value::Int(num)) => Some(num.poly.clone()),
-            _ => None,
-        };
-        let Some(Shape::Iter(kind)) = iterator.shape() else { return Ok(None) };
-        let parts = iterator.parts();
-        let mut inner = |index: usize| self.exact_len(&parts[index]);
-        Ok(match (kind, &parts[0]) {
-            (IterKind::Items(Yield::Unfused), _) => None,
-            (IterKind::Items(_), Value::Seq(seq)) => Some(seq.len.clone()),
-            (IterKind::Counting { .. }, _) => {
-                number(0).zip(number(1)).map(|(next, end)| self.max(end - next, 0))
+        let Some(state) = iterator.as_iter() else { return Ok(None) };
+        Ok(match state {
+            Iter::Items { how, left: Value::Seq(left), .. } if how != Yield::Unfused => {
+                Some(left.len.clone())
             }
-            (IterKind::Stepped, _) => number(1),
-            (IterKind::Chunks { .. }, _) => number(chunks::COUNT),
-            (IterKind::Windows, _) => number(2),
-            (IterKind::Map | IterKind::Inspect | IterKind::Cloned | IterKind::Enumerate, _) => inner(0)?,
-            (IterKind::Take, source)
-                if matches!(source.shape(), Some(Shape::Iter(IterKind::Repeat | IterKind::RepeatWith))) =>
-            {
-                number(1)
+            Iter::Counting { next: Value::Int(next), end: Value::Int(end), .. } => {
+                Some(self.max(&end.poly - &next.poly, 0))
             }
-            (IterKind::Take, _) => inner(0)?.zip(number(1)).map(|(len, limit)| self.min(len, limit)),
-            (IterKind::Peekable, _) if parts[1] == Value::none() => inner(0)?,
-            (IterKind::Zip, _) => inner(0)?.zip(inner(1)?).map(|(a, b)| self.min(a, b)),
-            (IterKind::Chain, _) if parts[2] == false.into() => inner(0)?.zip(inner(1)?).map(|(a, b)| a + b),
+            Iter::Stepped { count: Value::Int(count), .. }
+            | Iter::Chunks { count: Value::Int(count), .. }
+            | Iter::Windows { count: Value::Int(count), .. } => Some(count.poly.clone()),
+            Iter::Map { source, .. }
+            | Iter::Inspect { source, .. }
+            | Iter::Cloned { source }
+            | Iter::Enumerate { source, .. } => self.exact_len(source)?,
+            Iter::Take { source, count: Value::Int(count) } => match source.as_iter() {
+                Some(Iter::Repeat { .. } | Iter::RepeatWith { .. }) => Some(count.poly.clone()),
+                _ => self.exact_len(source)?.map(|len| self.min(len, &count.poly)),
+            },
+            Iter::Peekable { source, peeked } if *peeked == Value::none() => self.exact_len(source)?,
+            Iter::Zip { first, second } => {
+                self.exact_len(first)?.zip(self.exact_len(second)?).map(|(a, b)| self.min(a, b))
+            }
+            Iter::Chain { first, second, first_has_ended } if *first_has_ended == false.into() => {
+                self.exact_len(first)?.zip(self.exact_len(second)?).map(|(a, b)| a + b)
+            }
             _ => None,
         })
     }
@@ -213,13 +228,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
 /// Whether it is a `flatten` between two inner iterators, perhaps under adaptors without a state.
 fn is_nest(iterator: &Value) -> bool {
-    match (iterator.shape(), iterator.parts()) {
-        (Some(Shape::Iter(IterKind::Flatten)), [_, inner]) => *inner == Value::none(),
-        (
-            Some(Shape::Iter(
-                IterKind::Map | IterKind::Cloned | IterKind::Inspect | IterKind::Filter | IterKind::FilterMap,
-            )),
-            [source, ..],
+    match iterator.as_iter() {
+        Some(Iter::Flatten { inner, .. }) => *inner == Value::none(),
+        Some(
+            Iter::Map { source, .. }
+            | Iter::Cloned { source }
+            | Iter::Inspect { source, .. }
+            | Iter::Filter { source, .. }
+            | Iter::FilterMap { source, .. },
         ) => is_nest(source),
         _ => false,
     }

@@ -6,19 +6,30 @@ use super::sources::counter;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
-const LEFT: usize = 0;
-/// Of pieces: whether one with no separator after it may still come.
-const OPEN: usize = 1;
-/// Of matches: where what is left starts.
-const OFFSET: usize = 1;
-const LEAST: usize = 2;
-const MOST: usize = 3;
-const LIMIT: usize = 4;
-/// Of mutable pieces: the slice.
-const OWNER: usize = 5;
-
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn pieces(&mut self, seq: Seq, cut: Cut, separator: &Needle, limit: Option<Poly>) -> Value {
+        self.cut_up(seq, cut, separator, limit, true.into(), Value::Absent)
+    }
+
+    /// The pieces of a slice between single elements. `owner` is absent unless they are mutable.
+    pub fn slice_pieces(&mut self, slice: Seq, cut: Cut, limit: Option<Poly>, owner: Value) -> Value {
+        self.cut_up(slice, cut, &Needle::exactly(1.into()), limit, true.into(), owner)
+    }
+
+    /// Pieces that each end in a separator. The last one need not, unless `terminated` is 1.
+    pub fn terminated_pieces(&mut self, text: Seq, separator: &Needle, terminated: Poly) -> Value {
+        self.cut_up(text, Cut::After, separator, None, Value::Bool(-terminated + 1), Value::Absent)
+    }
+
+    fn cut_up(
+        &mut self,
+        seq: Seq,
+        cut: Cut,
+        separator: &Needle,
+        limit: Option<Poly>,
+        is_open: Value,
+        owner: Value,
+    ) -> Value {
         // An empty separator matches between all `char`s and at both ends.
         let most = (!self.surely(ge(&separator.least, 1)))
             .then(|| self.select(ge(&separator.least, 1), &seq.len + 1, &seq.len + 2));
@@ -27,31 +38,45 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (limit, most) => limit.or(most),
         };
         let limit = limit.map_or(Value::Absent, |limit| counter(limit, Some(self.usize)));
-        let (least, most) = (self.usize(&separator.least), self.usize(&separator.most));
-        Value::iter(IterKind::Pieces(cut), [seq.into(), true.into(), least, most, limit])
-    }
-
-    /// Pieces that each end in a separator. The last one need not, unless `terminated` is 1.
-    pub fn terminated_pieces(&mut self, text: Seq, separator: &Needle, terminated: Poly) -> Value {
-        self.pieces(text, Cut::After, separator, None).with_part(OPEN, Value::Bool(-terminated + 1))
+        let (shortest_separator, longest_separator) =
+            (self.usize(&separator.least), self.usize(&separator.most));
+        Iter::Pieces { cut, left: seq.into(), is_open, shortest_separator, longest_separator, limit, owner }
+            .into()
     }
 
     pub fn occurrences(&mut self, text: &Seq, needle: &Needle, indexed: bool) -> Value {
         let limit = if self.surely(ge(&needle.least, 1)) { Value::Absent } else { self.usize(&text.len + 1) };
-        let (least, most) = (self.usize(&needle.least), self.usize(&needle.most));
-        Value::iter(
-            IterKind::Matches { indexed },
-            [text.shuffled().into(), self.usize(0), least, most, limit],
-        )
+        let (shortest, longest) = (self.usize(&needle.least), self.usize(&needle.most));
+        Iter::Matches {
+            indexed,
+            left: text.shuffled().into(),
+            offset: self.usize(0),
+            shortest,
+            longest,
+            limit,
+        }
+        .into()
     }
 
-    pub(super) fn next_piece(&mut self, place: &Place, parts: &[Value], cut: Cut, end: Exit) -> Eval {
-        let whole = self.seq_of_value(&parts[LEFT])?;
-        let open = self.integer(parts[OPEN].clone())?.poly;
-        let limit = self.optional_number(&parts[LIMIT])?;
+    pub(super) fn next_piece(&mut self, pieces: Iter<Slot>, end: Exit) -> Eval {
+        let Iter::Pieces {
+            cut,
+            left: uncut,
+            is_open,
+            shortest_separator,
+            longest_separator,
+            limit: limit_slot,
+            owner,
+        } = pieces
+        else {
+            return self.decline();
+        };
+        let whole = self.seq_of_value(uncut.value)?;
+        let open = self.integer(is_open.value.clone())?.poly;
+        let limit = self.optional_number(limit_slot.value)?;
         if let Some(limit) = &limit {
             self.require(ge(limit, 1), end)?;
-            self.add_to(&place.part(LIMIT), -1)?;
+            self.add_to(&limit_slot.place, -1)?;
         }
         match cut {
             Cut::Between => self.require(ge(&open, 1), end)?,
@@ -69,15 +94,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 this.assume(ge(lines, 1))?;
                 rest.stats.insert(Stat::Lines, lines - 1);
             }
-            this.write(&place.part(LEFT), rest.into())
+            this.write(&uncut.place, rest.into())
         };
         let separated = |this: &mut Self, is_last: Exit| {
             let mut gap = Poly::ZERO;
             if cut != Cut::Cover {
                 this.maybe(Why::Choice, is_last)?;
                 limit.iter().try_for_each(|limit| this.assume(ge(limit, 2)))?;
-                let least = this.size(parts[LEAST].clone())?;
-                let most = if cut == Cut::Words { left.len.clone() } else { this.size(parts[MOST].clone())? };
+                let least = this.size(shortest_separator.value.clone())?;
+                let most = if cut == Cut::Words {
+                    left.len.clone()
+                } else {
+                    this.size(longest_separator.value.clone())?
+                };
                 gap = this.pick(least, most, Why::Choice);
             }
             let len = this.pick(&shortest, &left.len - &gap, Why::Choice);
@@ -89,7 +118,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         };
         let last = |this: &mut Self| {
             this.assume(ge(&open, 1))?;
-            this.write(&place.part(OPEN), Value::Bool(&open - 1))?;
+            this.write(&is_open.place, Value::Bool(&open - 1))?;
             let nothing = this.portion(&left, Poly::ZERO)?;
             keep(this, nothing)?;
             let len = if cut == Cut::Words { this.pick(1, &left.len, Why::Choice) } else { left.len.clone() };
@@ -98,25 +127,30 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         };
         let piece = self.attempt(separated, last)?;
         let piece = self.seq_of_value(&piece)?;
-        let Some(owner) = parts.get(OWNER) else { return Ok(borrowed(self.identified(piece))) };
-        let owner = self.pointee(owner)?;
+        if *owner.value == Value::Absent {
+            return Ok(borrowed(self.identified(piece)));
+        }
+        let owner = self.pointee(owner.value)?;
         Ok(self.lend_slice(&owner, piece)?.into())
     }
 
-    pub(super) fn next_match(&mut self, place: &Place, parts: &[Value], indexed: bool, end: Exit) -> Eval {
-        let left = self.seq_of_value(&parts[LEFT])?;
+    pub(super) fn next_match(&mut self, matches: Iter<Slot>, end: Exit) -> Eval {
+        let Iter::Matches { indexed, left: text, offset, shortest, longest, limit } = matches else {
+            return self.decline();
+        };
+        let left = self.seq_of_value(text.value)?;
         self.maybe(Why::Contents, end)?;
-        if let Some(limit) = self.optional_number(&parts[LIMIT])? {
-            self.assume(ge(limit, 1))?;
-            self.add_to(&place.part(LIMIT), -1)?;
+        if let Some(most) = self.optional_number(limit.value)? {
+            self.assume(ge(most, 1))?;
+            self.add_to(&limit.place, -1)?;
         }
-        let (least, most) = (self.size(parts[LEAST].clone())?, self.size(parts[MOST].clone())?);
+        let (least, most) = (self.size(shortest.value.clone())?, self.size(longest.value.clone())?);
         let len = self.pick(least, most, Why::Choice);
         self.assume(le(&len, &left.len))?;
         let skipped = self.pick(0, &left.len - &len, Why::Choice);
-        self.write(&place.part(LEFT), left.resized(&left.len - &skipped - &len).into())?;
-        self.add_to(&place.part(OFFSET), &skipped + &len)?;
-        let start = self.size(parts[OFFSET].clone())? + skipped;
+        self.write(&text.place, left.resized(&left.len - &skipped - &len).into())?;
+        self.add_to(&offset.place, &skipped + &len)?;
+        let start = self.size(offset.value.clone())? + skipped;
         let found = borrowed(Seq::bytes(SeqKind::Str, len));
         Ok(if indexed { Value::tuple([self.usize(start), found]) } else { found })
     }

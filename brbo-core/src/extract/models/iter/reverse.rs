@@ -1,5 +1,8 @@
 //! Running an iterator from its other end.
 
+use std::rc::Rc;
+
+use super::optional_steps::may_change_elements;
 use super::sources::listed;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -7,92 +10,89 @@ use crate::extract::prelude::*;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The same items from the other end.
     pub fn reversed(&mut self, iterator: &Value) -> Eval {
-        let (Some(Shape::Iter(kind)), parts) = (iterator.shape(), iterator.parts()) else {
-            return self.decline();
-        };
-        let turned = |kind| Value::iter(kind, parts.to_vec());
-        Ok(match (kind, parts) {
-            (IterKind::Items(how), [Value::Seq(seq), ..]) if how != Yield::Unfused => {
-                let contents = match &seq.contents {
+        let Some(mut state) = iterator.to_iter() else { return self.decline() };
+        match &mut state {
+            Iter::Items { how, left: Value::Seq(seq), .. } if *how != Yield::Unfused => {
+                Rc::make_mut(seq).contents = match &seq.contents {
                     Contents::Bytes(bytes) => Contents::Bytes(bytes.iter().rev().copied().collect()),
                     Contents::Items(items) => Contents::Items(items.iter().rev().cloned().collect()),
                     _ => Contents::Unknown,
                 };
-                iterator.with_part(0, Seq { contents, ..(**seq).clone() }.into())
             }
-            (IterKind::Counting { backwards }, _) => turned(IterKind::Counting { backwards: !backwards }),
-            (IterKind::Chars { indexed, backwards }, _) => {
-                turned(IterKind::Chars { indexed, backwards: !backwards })
+            Iter::Counting { backwards, .. }
+            | Iter::Chars { backwards, .. }
+            | Iter::Chunks { backwards, .. } => {
+                *backwards = !*backwards;
             }
-            (IterKind::Chunks { backwards }, _) => turned(IterKind::Chunks { backwards: !backwards }),
-            (
-                IterKind::Any
-                | IterKind::Windows
-                | IterKind::Repeat
-                | IterKind::Once
-                | IterKind::Matches { indexed: false },
-                _,
-            ) => iterator.clone(),
-            (IterKind::Pieces(Cut::Between | Cut::Cover | Cut::Words), [Value::Seq(left), ..]) => {
-                iterator.with_part(0, left.shuffled().into())
+            Iter::Any { .. }
+            | Iter::Windows { .. }
+            | Iter::Repeat { .. }
+            | Iter::Once { .. }
+            | Iter::Matches { indexed: false, .. } => {}
+            Iter::Pieces { cut: Cut::After, left, .. } => return self.reversed_lines(left),
+            Iter::Pieces { left: Value::Seq(left), .. } => *left = Rc::new(left.shuffled()),
+            Iter::Map { source, .. }
+            | Iter::Filter { source, .. }
+            | Iter::FilterMap { source, .. }
+            | Iter::Inspect { source, .. }
+            | Iter::Cloned { source } => *source = self.reversed(source)?,
+            Iter::Chain { first, second, first_has_ended } if *first_has_ended == false.into() => {
+                (*first, *second) = (self.reversed(second)?, self.reversed(first)?);
             }
-            (
-                IterKind::Map | IterKind::Filter | IterKind::FilterMap | IterKind::Inspect | IterKind::Cloned,
-                [source, ..],
-            ) => iterator.with_part(0, self.reversed(source)?),
-            (IterKind::Chain, [a, b, ended]) if *ended == false.into() => {
-                iterator.with_parts(vec![self.reversed(b)?, self.reversed(a)?, false.into()])
+            Iter::Stepped {
+                next: Value::Int(next),
+                count: Value::Int(count),
+                step: Value::Int(step),
+                ..
+            } => {
+                let last = &next.poly + self.product(&(&count.poly - 1), &step.poly);
+                (*next, step.poly) = (Num { poly: last, ty: None }, -&step.poly);
             }
-            (IterKind::Stepped, [Value::Int(next), Value::Int(len), Value::Int(step), items]) => {
-                let last = &next.poly + self.product(&(&len.poly - 1), &step.poly);
-                iterator.with_parts(vec![
-                    Value::int(last, None),
-                    parts[1].clone(),
-                    Value::int(-&step.poly, None),
-                    items.clone(),
-                ])
+            Iter::Enumerate { source, index: Value::Int(index), step: Value::Int(step) } => {
+                let last = &index.poly + (self.sure_len(source)? - 1) * &step.poly;
+                (*index, step.poly) = (Num { poly: last, ty: None }, -&step.poly);
+                *source = self.reversed(source)?;
             }
-            (IterKind::Enumerate, [source, Value::Int(next), Value::Int(step)]) => {
-                let len = self.sure_len(source)?;
-                let last = &next.poly + (len - 1) * &step.poly;
-                iterator.with_parts(vec![
-                    self.reversed(source)?,
-                    Value::int(last, None),
-                    Value::int(-&step.poly, None),
-                ])
+            Iter::Fuse { source, has_ended } if *has_ended == false.into() => {
+                *source = self.reversed(source)?
             }
-            (IterKind::Pieces(Cut::After), [left, ..]) => self.reversed_lines(left)?,
-            (IterKind::Fuse, [source, ended]) if *ended == false.into() => {
-                iterator.with_part(0, self.reversed(source)?)
+            Iter::Flatten { source, inner } if *inner == Value::none() => {
+                *source = Iter::Turned { source: self.reversed(source)? }.into();
             }
-            (IterKind::Flatten, [source, inner]) if *inner == Value::none() => {
-                iterator.with_part(0, Value::iter(IterKind::Turned, [self.reversed(source)?]))
-            }
+            // The library may run the closures on the items that it drops.
+            _ if may_change_elements(iterator) => return self.decline(),
             _ => {
                 self.require_pure(iterator)?;
-                self.or_else(
-                    |this| this.reversed_window(kind, parts),
+                return self.or_else(
+                    |this| this.reversed_window(iterator),
                     |this, _| this.reversed_blindly(iterator),
-                )?
+                );
             }
-        })
+        }
+        Ok(state.into())
     }
 
     /// `zip`, `take` and `skip` first drop from their sources what they would never give.
-    fn reversed_window(&mut self, kind: IterKind, parts: &[Value]) -> Eval {
-        let len = self.sure_len(&parts[0])?;
-        let window = match (kind, parts) {
-            (IterKind::Zip, [a, b]) => {
-                let other = self.sure_len(b)?;
-                let len = self.min(len, other);
-                let (a, b) = (self.window(a, &Poly::ZERO, &len)?, self.window(b, &Poly::ZERO, &len)?);
-                return Ok(Value::iter(kind, [self.reversed(&a)?, self.reversed(&b)?]));
+    fn reversed_window(&mut self, iterator: &Value) -> Eval {
+        let window = match iterator.as_iter() {
+            Some(Iter::Zip { first, second }) => {
+                let (a, b) = (self.sure_len(first)?, self.sure_len(second)?);
+                let len = self.min(a, b);
+                let (first, second) =
+                    (self.window(first, &Poly::ZERO, &len)?, self.window(second, &Poly::ZERO, &len)?);
+                return Ok(
+                    Iter::Zip { first: self.reversed(&first)?, second: self.reversed(&second)? }.into()
+                );
             }
-            (IterKind::Take, [source, Value::Int(count)]) => {
+            Some(Iter::Take { source, count: Value::Int(count) }) => {
+                let len = self.sure_len(source)?;
                 let len = self.min(len, &count.poly);
                 self.window(source, &Poly::ZERO, &len)?
             }
-            (IterKind::Skip, [source, Value::Int(count), Value::Int(gap)]) if gap.poly.is_zero() => {
+            Some(Iter::Skip { source, to_skip: Value::Int(count), gap: Value::Int(gap) })
+                if gap.poly.is_zero() =>
+            {
+                let len = self.sure_len(source)?;
                 let start = self.min(&len, &count.poly);
                 self.window(source, &start, &(len - &start))?
             }
@@ -103,27 +103,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// The `len` items from `start` on, which `iterator` has.
     fn window(&mut self, iterator: &Value, start: &Poly, len: &Poly) -> Eval {
-        let Some(Shape::Iter(kind)) = iterator.shape() else { return self.decline() };
-        Ok(match (kind, iterator.parts()) {
-            (IterKind::Items(_), [Value::Seq(seq), ..]) => {
-                let (_, rest) = self.split(seq, start)?;
-                iterator.with_part(0, self.split(&rest, len)?.0.into())
+        let Some(mut state) = iterator.to_iter() else { return self.decline() };
+        match &mut state {
+            Iter::Items { left: Value::Seq(left), .. } => {
+                let (_, rest) = self.split(left, start)?;
+                *left = Rc::new(self.split(&rest, len)?.0);
             }
-            (IterKind::Counting { backwards: false }, [Value::Int(next), ..]) => {
-                let first = &next.poly + start;
-                iterator
-                    .with_part(1, Value::int(&first + len, next.ty))
-                    .with_part(0, Value::int(first, next.ty))
+            Iter::Counting { backwards: false, next: Value::Int(next), end, .. } => {
+                next.poly = &next.poly + start;
+                *end = Value::int(&next.poly + len, next.ty);
             }
-            (IterKind::Map | IterKind::Cloned, [source, ..]) => {
-                iterator.with_part(0, self.window(source, start, len)?)
+            Iter::Map { source, .. } | Iter::Cloned { source } => {
+                *source = self.window(source, start, len)?
             }
-            (IterKind::Enumerate, [source, Value::Int(next), Value::Int(step)]) => {
-                let first = Value::int(&next.poly + start * &step.poly, next.ty);
-                iterator.with_part(0, self.window(source, start, len)?).with_part(1, first)
+            Iter::Enumerate { source, index: Value::Int(index), step: Value::Int(step) } => {
+                index.poly = &index.poly + start * &step.poly;
+                *source = self.window(source, start, len)?;
             }
             _ => return self.decline(),
-        })
+        }
+        Ok(state.into())
     }
 
     /// Forgets the items, but not how many there are.

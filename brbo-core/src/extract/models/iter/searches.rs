@@ -1,7 +1,6 @@
 //! The iterator methods that borrow their receiver, and may leave items in it.
 
 use super::super::{Call, Receiver, borrowed};
-use super::chunks::REMAINDER;
 use super::sources::counter;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -16,9 +15,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("next", []) => {
                 let before = self.read(place)?;
                 let item = self.optional(|this, end| this.next(place, end))?;
-                if let (Some(Shape::Iter(IterKind::Chars { backwards: false, .. })), [Value::Seq(text), ..]) =
-                    (before.shape(), before.parts())
-                {
+                if let Some(Iter::Chars { backwards: false, left: Value::Seq(text), .. }) = before.as_iter() {
                     self.note_found(text, &Poly::ZERO, &item);
                 }
                 Ok(item)
@@ -48,8 +45,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 this.for_each(place, &mut |this, item| this.require_call(test, item, refuted))
             }),
             ("find_map", [function]) => {
-                let mapped = Value::iter(IterKind::FilterMap, [place.clone().into(), function.clone()]);
-                let mapped = self.temporary(mapped);
+                let mapped = Iter::FilterMap { source: place.clone().into(), function: function.clone() };
+                let mapped = self.temporary(mapped.into());
                 self.optional(|this, end| this.next(&mapped, end))
             }
             ("try_for_each", [function]) => self.try_fold(place, None, function),
@@ -88,16 +85,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn inspection(&mut self, place: &Place, call: &Call) -> Eval {
         let size = Ty::Int(Some(self.usize));
         let is_estimate = |part: &Value| {
-            matches!(part.shape(), Some(Shape::Iter(IterKind::Items(Yield::Unsized | Yield::Drained))))
+            matches!(part.as_iter(), Some(Iter::Items { how: Yield::Unsized | Yield::Drained, .. }))
         };
-        let kind = match call.value.shape() {
-            Some(Shape::Iter(kind)) => Some(kind),
-            _ => None,
-        };
-        match (call.name, self.len_at(place)?, kind, call.value.parts()) {
+        match (call.name, self.len_at(place)?, call.value.as_iter()) {
             ("len", Some(len), ..) => Ok(self.usize(len)),
-            ("len", None, Some(_), _) => self.fresh(&size, None),
-            ("is_empty", Some(len), None, _) => Ok(self.truth(le(len, 0))),
+            ("len", None, Some(_)) => self.fresh(&size, None),
+            ("is_empty", Some(len), None) => Ok(self.truth(le(len, 0))),
             ("size_hint", Some(len), ..) if !call.value.any(&mut |part| is_estimate(part)) => {
                 let (most, least) = (self.usize.max(), self.min(&len, self.usize.max()));
                 let upper = self.optional(|this, overflows| {
@@ -106,21 +99,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Ok(Value::tuple([self.usize(least), upper]))
             }
             ("size_hint", ..) => self.fresh(&Ty::tuple([size.clone(), size.option()]), None),
-            ("as_str", _, Some(IterKind::Chars { .. }), [Value::Seq(left), ..])
+            ("as_str", _, Some(Iter::Chars { left: Value::Seq(left), .. }))
             | (
                 "as_slice",
                 _,
-                Some(IterKind::Items(Yield::Owned | Yield::Shared | Yield::Mut | Yield::Drained)),
-                [Value::Seq(left), ..],
+                Some(Iter::Items {
+                    how: Yield::Owned | Yield::Shared | Yield::Mut | Yield::Drained,
+                    left: Value::Seq(left),
+                    ..
+                }),
             ) => Ok(borrowed(left.view())),
             // A `Chars` that came from outside.
-            ("as_str", _, Some(IterKind::Items(_)), [Value::Seq(left)]) if left.elem == Ty::Char => {
+            ("as_str", _, Some(Iter::Items { left: Value::Seq(left), owner: Value::Absent, .. }))
+                if left.elem == Ty::Char =>
+            {
                 let len = self.stat(left, &Stat::Sum(Measure::width()))?;
                 Ok(borrowed(Seq::bytes(SeqKind::Str, len)))
             }
-            ("offset", _, Some(IterKind::Chars { indexed: true, .. }), [_, offset]) => Ok(offset.clone()),
-            ("remainder", _, Some(IterKind::Chunks { .. }), parts) => {
-                Ok(borrowed(self.seq_of_value(&parts[REMAINDER])?))
+            ("offset", _, Some(Iter::Chars { indexed: true, offset, .. })) => Ok(offset.clone()),
+            ("remainder", _, Some(Iter::Chunks { remainder, .. })) => {
+                Ok(borrowed(self.seq_of_value(remainder)?))
             }
             _ => self.decline(),
         }
@@ -133,7 +131,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     fn nth(&mut self, place: &Place, skip: &Value) -> Eval {
-        let skip = self.size(skip.clone())?;
+        let (skip, iterator) = (self.size(skip.clone())?, self.read(place)?);
+        self.note_leap(&iterator, &skip);
         self.optional(|this, end| {
             let found =
                 this.search(place, end, &mut |this, _, index, other| this.require(ge(index, &skip), other));
@@ -196,31 +195,34 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     fn peek_method(&mut self, place: &Place, call: &Call) -> Eval {
-        let place = &match call.value.shape() {
-            Some(Shape::Iter(IterKind::Peekable)) => place.clone(),
+        let place = match call.value.as_iter() {
             // It has no state that a peek could change.
-            Some(Shape::Iter(IterKind::Any)) => {
-                self.temporary(Value::iter(IterKind::Peekable, [call.value.clone(), Value::none()]))
+            Some(Iter::Any { .. }) => {
+                self.temporary(Iter::Peekable { source: call.value.clone(), peeked: Value::none() }.into())
             }
-            _ => return self.decline(),
+            _ => place.clone(),
         };
-        let slot = place.part(1);
+        let iterator = self.read(&place)?;
+        let Some(Iter::Peekable { source, peeked: Slot { place: slot, .. } }) = iterator.iter_at(&place)
+        else {
+            return self.decline();
+        };
         let held = self.read(&slot)?;
         self.rereading.has_peeked = true;
         self.rereading.count += usize::from(self.is_filled(&held));
         self.until(|this, filled| {
             let peeked = this.read(&slot)?;
             this.require_variant(&peeked, NONE, filled)?;
-            let item = this.optional(|this, end| this.next(&place.part(0), end))?;
+            let item = this.optional(|this, end| this.next(&source.place, end))?;
             this.write(&slot, item.some())
         })?;
-        let item = slot.part(SOME + 1).part(0);
+        let item = slot.payload(SOME);
         self.optional(|this, none| {
             let peeked = this.read(&item)?;
             let peeked = this.unwrap_any(peeked, none)?;
             match call.name {
                 "peek" => return Ok(peeked.shared()),
-                "peek_mut" => return Ok(item.part(SOME + 1).part(0).into()),
+                "peek_mut" => return Ok(item.payload(SOME).into()),
                 "next_if" => this.require_call(&call.arg(0)?, peeked.clone().shared(), none)?,
                 _ => this.require_equal(&peeked, &call.arg(0)?, none)?,
             }

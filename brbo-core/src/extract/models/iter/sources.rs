@@ -14,12 +14,17 @@ pub fn counter(poly: impl Into<Poly>, items: Option<IntTy>) -> Value {
 
 /// An iterator that gives the elements of `seq` themselves.
 pub fn listed(seq: Seq, how: Yield) -> Value {
-    Value::iter(IterKind::Items(how), [seq.into()])
+    Iter::Items { how, left: seq.into(), owner: Value::Absent, values_only: Value::Absent }.into()
+}
+
+/// An iterator over elements of the collection at `owner`, which it borrows mutably.
+pub fn borrowing(seq: Seq, how: Yield, owner: &Place) -> Value {
+    Iter::Items { how, left: seq.into(), owner: owner.clone().into(), values_only: Value::Absent }.into()
 }
 
 /// An iterator that gives any number of values of one type.
 pub fn any_items(item: Ty, origin: Origin) -> Value {
-    Value::iter(IterKind::Any, [Value::Unknown(item, origin)])
+    Iter::Any { item: Value::Unknown(item, origin) }.into()
 }
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
@@ -74,16 +79,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let inner = self.load(&operand)?;
         let is_borrowed = matches!(value, Value::Shared(_) | Value::Mut(_));
         let mutable = matches!((&value, &operand), (Value::Mut(_), Operand::At(_)));
-        match (&inner, inner.shape(), inner.parts()) {
+        match (&inner, inner.shape(), inner.as_generic()) {
             (Value::Seq(seq), ..) => {
                 let left = if seq.item(0).is_some() { (**seq).clone() } else { self.pass_over(seq)? };
-                let left = Value::from(Seq { room: None, ..left });
+                let left = Seq { room: None, ..left };
                 Ok(match (mutable, is_borrowed) {
-                    (true, _) => {
-                        Value::iter(IterKind::Items(Yield::Mut), [left, self.place_of(&operand).into()])
-                    }
-                    (_, true) => Value::iter(IterKind::Items(Yield::Shared), [left]),
-                    _ => Value::iter(IterKind::Items(Yield::Owned), [left]),
+                    (true, _) => borrowing(left, Yield::Mut, &self.place_of(&operand)),
+                    (_, true) => listed(left, Yield::Shared),
+                    _ => listed(left, Yield::Owned),
                 })
             }
             (_, Some(Shape::Iter(_)), _) => Ok(if mutable { self.place_of(&operand).into() } else { inner }),
@@ -102,15 +105,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     if !is_borrowed {
                         return Ok(payload);
                     }
-                    let fields = this.part_of(&operand, super::super::success(kind) + 1)?;
-                    this.part_of(&fields, 0).and_then(|payload| this.borrow(&payload, mutable))
+                    let fields = this.part_of(&operand, Part::variant(super::super::success(kind)))?;
+                    this.part_of(&fields, Part::ONLY_FIELD).and_then(|payload| this.borrow(&payload, mutable))
                 })?;
-                Ok(Value::iter(IterKind::Once, [item]))
+                Ok(Iter::Once { next: item }.into())
             }
-            (_, Some(Shape::Generic), [_, _, items @ Value::Seq(_)])
+            (_, Some(Shape::Generic), Some(GenericParts { items: Value::Seq(items), .. }))
                 if !is_borrowed && !self.is_copied(&inner) =>
             {
-                Ok(Value::iter(IterKind::Items(Yield::Unfused), [items.clone()]))
+                Ok(listed((**items).clone(), Yield::Unfused))
             }
             _ if inner.adt().is_some_and(|id| self.types.implements(id, "Iterator", "next"))
                 && (mutable || !is_borrowed) =>
@@ -136,7 +139,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         };
         let ty = self.type_of(&sample).int();
         let end = end.map_or(Value::Absent, |end| counter(end + i32::from(inclusive), ty));
-        Ok(Value::iter(IterKind::Counting { backwards: false }, [counter(start, ty), end, sample]))
+        Ok(Iter::Counting { backwards: false, next: counter(start, ty), end, sample }.into())
     }
 
     /// A generic value that is `Copy` can be iterated twice, and need not yield the same.
@@ -153,32 +156,31 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("once", [item]) if !item.borrows() => {
                 listed(self.seq_of(SeqKind::Vec, Ty::Unknown, vec![item.clone()])?, Yield::Owned)
             }
-            ("once_with", [function]) => Value::iter(
-                IterKind::Take,
-                [Value::iter(IterKind::RepeatWith, [function.clone()]), self.usize(1)],
-            ),
-            ("once", [item]) => Value::iter(IterKind::Once, [item.clone().some()]),
-            ("repeat", [item]) => Value::iter(IterKind::Repeat, [item.clone()]),
+            ("once_with", [function]) => Iter::Take {
+                source: Iter::RepeatWith { function: function.clone() }.into(),
+                count: self.usize(1),
+            }
+            .into(),
+            ("once", [item]) => Iter::Once { next: item.clone().some() }.into(),
+            ("repeat", [item]) => Iter::Repeat { item: item.clone() }.into(),
             // Its last item is the original, not a clone.
             ("repeat_n", [item, count]) if self.clones_faithfully(&self.type_of(item)) => {
                 let count = self.size(count.clone())?;
-                Value::iter(
-                    IterKind::Take,
-                    [Value::iter(IterKind::Repeat, [item.clone()]), self.usize(count)],
-                )
+                Iter::Take { source: Iter::Repeat { item: item.clone() }.into(), count: self.usize(count) }
+                    .into()
             }
-            ("repeat_with", [function]) => Value::iter(IterKind::RepeatWith, [function.clone()]),
-            ("from_fn", [function]) => Value::iter(IterKind::FromFn, [function.clone()]),
+            ("repeat_with", [function]) => Iter::RepeatWith { function: function.clone() }.into(),
+            ("from_fn", [function]) => Iter::FromFn { function: function.clone() }.into(),
             ("successors", [first, function]) => {
-                Value::iter(IterKind::Successors, [first.clone(), function.clone()])
+                Iter::Successors { next: first.clone(), function: function.clone() }.into()
             }
-            ("zip", [a, b]) => {
-                let a = self.plain_source(a.clone())?;
-                self.zipped(a, b.clone())?
+            ("zip", [first, second]) => {
+                let first = self.plain_source(first.clone())?;
+                self.zipped(first, second.clone())?.into()
             }
-            ("chain", [a, b]) => {
-                let sources = [self.plain_source(a.clone())?, self.plain_source(b.clone())?, false.into()];
-                Value::iter(IterKind::Chain, sources)
+            ("chain", [first, second]) => {
+                let (first, second) = (self.plain_source(first.clone())?, self.plain_source(second.clone())?);
+                Iter::Chain { first, second, first_has_ended: false.into() }.into()
             }
             _ => return self.decline(),
         })

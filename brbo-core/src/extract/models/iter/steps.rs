@@ -1,199 +1,249 @@
 //! One step of each kind of iterator.
 
 use super::super::borrowed;
-use super::Exits;
+use super::Request;
+use super::sources::counter;
+use crate::extract::OperationKind;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
-    pub fn step(&mut self, place: &Place, exits: Exits) -> Eval {
+    pub(super) fn step(&mut self, place: &Place, request: Request) -> Eval {
         self.spend()?;
         let iterator = self.read(place)?;
-        let (Exits { end, retry }, parts) = (exits, iterator.parts());
-        let kind = match (&iterator, iterator.shape()) {
-            (Value::Mut(inner), _) => return self.step(inner, exits),
-            (_, Some(Shape::Iter(kind))) => kind,
-            _ => return self.foreign_step(place, &iterator, end),
+        let Request { end, retry, wants_item } = request;
+        let for_item = Request { wants_item: true, ..request };
+        let Some(state) = iterator.iter_at(place) else {
+            return match &iterator {
+                Value::Mut(inner) => self.step(inner, for_item),
+                _ => self.foreign_step(place, &iterator, end),
+            };
         };
-        let source = &place.part(0);
-        let apply = |this: &mut Self, item: Value| this.call_value(&parts[1], vec![item]);
-        let test =
-            |this: &mut Self, item: &Value, fail| this.require_call(&parts[1], item.clone().shared(), fail);
-        match kind {
-            IterKind::Chosen => self.choose(&parts[0], |this, index| this.step(&source.part(index), exits)),
-            IterKind::Any => {
-                self.maybe(parts[0].origin().into(), end)?;
-                self.force(parts[0].clone())
+        match state {
+            Iter::Chosen { choice } => {
+                self.choose(choice.value, |this, index| this.step(&choice.place.part(index), request))
             }
-            IterKind::Items(how) => self.next_item(place, parts, how, end),
-            IterKind::Counting { backwards } => self.next_number(place, parts, backwards, end),
-            IterKind::Chars { indexed, backwards } => self.next_char(place, parts, indexed, backwards, end),
-            IterKind::Chunks { backwards } => self.next_chunk(place, parts, backwards, end),
-            IterKind::Pieces(cut) => self.next_piece(place, parts, cut, end),
-            IterKind::Matches { indexed } => self.next_match(place, parts, indexed, end),
-            IterKind::Read { lines } => self.next_read(source, lines, end),
-            IterKind::Stepped => {
-                self.count_down(&place.part(1), end)?;
-                let (next, step) = (self.counter(source)?.poly, self.counter(&place.part(2))?.poly);
-                self.add_to(source, step)?;
-                self.counted(next, &parts[3])
+            Iter::Any { item } => {
+                self.maybe(item.value.origin().into(), end)?;
+                self.force(item.value.clone())
             }
-            IterKind::Windows => {
-                self.count_down(&place.part(2), end)?;
-                let (seq, size) = (self.seq_of_value(&parts[0])?, self.counter(&place.part(1))?.poly);
+            Iter::Items { how, left, owner, values_only } => {
+                let (item, from) = self.next_element(place, &left, how, end)?;
+                self.handed_out(item, &from, how, owner.value, *values_only.value != Value::Absent)
+            }
+            Iter::Counting { next, end: Slot { value: Value::Absent, .. }, sample, .. } => {
+                let (position, ty) = (self.counter(&next.place)?.poly, self.type_of(sample.value).int());
+                self.add_to(&next.place, 1)?;
+                if !wants_item {
+                    return Ok(Value::UNTRACKED);
+                }
+                Ok(Value::int(self.fitted_counter(OperationKind::OpenRange, position, ty)?, ty))
+            }
+            Iter::Counting { backwards, next, end: limit, sample } => {
+                let (first, past) = (self.counter(&next.place)?.poly, self.counter(&limit.place)?.poly);
+                self.require(lt(&first, &past), end)?;
+                let (moved, by, item) = if backwards { (limit, -1, past - 1) } else { (next, 1, first) };
+                self.add_to(&moved.place, by)?;
+                self.counted(item, sample.value)
+            }
+            Iter::Stepped { next, count, step, sample } => {
+                self.count_down(&count.place, end)?;
+                let (item, step) = (self.counter(&next.place)?.poly, self.counter(&step.place)?.poly);
+                self.add_to(&next.place, step)?;
+                self.counted(item, sample.value)
+            }
+            Iter::Chars { indexed, backwards, left, offset } => {
+                self.next_char(&left, indexed.then_some(&offset), backwards, end)
+            }
+            Iter::Chunks { .. } => self.next_chunk(state, end),
+            Iter::Pieces { .. } => self.next_piece(state, end),
+            Iter::Matches { .. } => self.next_match(state, end),
+            Iter::Read { lines, most_bytes } => self.next_read(&most_bytes.place, lines, end),
+            Iter::Windows { slice, size, count } => {
+                self.count_down(&count.place, end)?;
+                let (seq, size) = (self.seq_of_value(slice.value)?, self.counter(&size.place)?.poly);
                 self.portion(&seq, size).map(borrowed)
             }
-            IterKind::Repeat => self.or_else(|this| this.cloned(&parts[0]), |this, _| this.forget(&parts[0])),
-            IterKind::RepeatWith => self.call_value(&parts[0], Vec::new()),
-            IterKind::FromFn => {
-                self.call_value(&parts[0], Vec::new()).and_then(|item| self.unwrap_any(item, end))
+            Iter::Repeat { .. } if !wants_item => Ok(Value::UNTRACKED),
+            Iter::Repeat { item } => {
+                self.or_else(|this| this.cloned(item.value), |this, _| this.forget(item.value))
             }
-            IterKind::Once | IterKind::Successors => {
-                let item = self.unwrap_any(parts[0].clone(), end)?;
-                let following =
-                    if kind == IterKind::Once { Value::none() } else { apply(self, item.clone().shared())? };
-                self.write(source, following).map(|()| item)
+            Iter::RepeatWith { function } => self.call_value(function.value, Vec::new()),
+            Iter::FromFn { function } => {
+                self.call_value(function.value, Vec::new()).and_then(|item| self.unwrap_any(item, end))
             }
-            IterKind::Map | IterKind::Cloned | IterKind::Inspect | IterKind::Filter | IterKind::FilterMap => {
-                self.step(source, exits).and_then(|item| self.passed_on(&iterator, item, retry))
+            Iter::Once { next } => {
+                let item = self.unwrap_any(next.value.clone(), end)?;
+                self.write(&next.place, Value::none()).map(|()| item)
             }
-            IterKind::Turned => {
-                let inner = self.step(source, exits)?;
+            Iter::Successors { next, function } => {
+                let item = self.unwrap_any(next.value.clone(), end)?;
+                let following = self.call_value(function.value, vec![item.clone().shared()])?;
+                self.write(&next.place, following).map(|()| item)
+            }
+            Iter::Map { source, .. } | Iter::Cloned { source } | Iter::Inspect { source, .. }
+                if !wants_item =>
+            {
+                self.step(&source.place, request).map(|_| Value::UNTRACKED)
+            }
+            Iter::Map { source, .. }
+            | Iter::Cloned { source }
+            | Iter::Inspect { source, .. }
+            | Iter::Filter { source, .. }
+            | Iter::FilterMap { source, .. } => {
+                self.step(&source.place, for_item).and_then(|item| self.passed_on(&iterator, item, retry))
+            }
+            Iter::Turned { source } => {
+                let inner = self.step(&source.place, for_item)?;
                 let inner = self.plain_source(inner)?;
                 self.or_else(|this| this.reversed(&inner), |this, _| this.unknown_iterator(&inner))
             }
-            IterKind::MapWhile => {
-                let mapped = self.step(source, exits).and_then(|item| apply(self, item))?;
+            Iter::MapWhile { source, function } => {
+                let item = self.step(&source.place, for_item)?;
+                let mapped = self.call_value(function.value, vec![item])?;
                 self.unwrap_any(mapped, end)
             }
-            IterKind::Scan => {
-                let item = self.step(source, exits)?;
-                let mapped = self.call_value(&parts[1], vec![place.part(2).into(), item])?;
+            Iter::Scan { source, function, state } => {
+                let item = self.step(&source.place, for_item)?;
+                let mapped = self.call_value(function.value, vec![state.place.into(), item])?;
                 self.unwrap_any(mapped, end)
             }
-            IterKind::TakeWhile => {
-                self.require_clear(&parts[2], end)?;
-                let item = self.step(source, exits)?;
+            Iter::TakeWhile { source, function, has_stopped } => {
+                self.require_clear(has_stopped.value, end)?;
+                let item = self.step(&source.place, for_item)?;
                 self.attempt(
-                    |this, fail| test(this, &item, fail).map(|()| Value::Absent),
-                    |this| this.set_and_leave(&place.part(2), end),
+                    |this, fail| {
+                        this.require_call(function.value, item.clone().shared(), fail).map(|()| Value::Absent)
+                    },
+                    |this| this.set_and_leave(&has_stopped.place, end),
                 )?;
                 Ok(item)
             }
-            IterKind::SkipWhile => {
-                let item = self.step(source, exits)?;
+            Iter::SkipWhile { source, function, has_started } => {
+                let item = self.step(&source.place, for_item)?;
                 self.until(|this, kept| {
-                    this.require_clear(&parts[2], kept)
-                        .and_then(|()| test(this, &item, kept))
-                        .and_then(|()| this.leave(retry))
+                    this.require_clear(has_started.value, kept)?;
+                    this.require_call(function.value, item.clone().shared(), kept)?;
+                    this.leave(retry)
                 })?;
-                self.write(&place.part(2), true.into()).map(|()| item)
+                self.write(&has_started.place, true.into()).map(|()| item)
             }
-            IterKind::Enumerate => {
-                let item = self.step(source, exits)?;
-                let (index, step) = (self.counter(&place.part(1))?.poly, self.counter(&place.part(2))?.poly);
-                self.add_to(&place.part(1), step).map(|()| Value::tuple([self.usize(index), item]))
+            Iter::Enumerate { source, index, step } => {
+                let item = self.step(&source.place, request)?;
+                let (mut position, step) =
+                    (self.counter(&index.place)?.poly, self.counter(&step.place)?.poly);
+                self.add_to(&index.place, step)?;
+                // One item at a time, no run lasts long enough for the index to overflow.
+                if self.notes.skips_steps && wants_item {
+                    position = self.fitted_counter(OperationKind::Count, position, Some(self.usize))?;
+                }
+                Ok(Value::tuple([self.usize(position), item]))
             }
-            IterKind::Take => {
-                let left = self.counter(&place.part(1))?.poly;
+            Iter::Take { source, count } => {
+                let left = self.counter(&count.place)?.poly;
                 self.require(ge(left, 1), end)?;
                 // The count goes down on `None` too, which shows with a source that goes on afterwards.
                 let item = self.attempt(
-                    |this, end| this.step(source, Exits { end, retry }),
-                    |this| this.add_to(&place.part(1), -1).and_then(|()| this.leave(end)),
+                    |this, end| this.step(&source.place, Request { end, ..request }),
+                    |this| this.add_to(&count.place, -1).and_then(|()| this.leave(end)),
                 )?;
-                self.add_to(&place.part(1), -1).map(|()| item)
+                self.add_to(&count.place, -1).map(|()| item)
             }
-            IterKind::Skip => {
-                let ended = |this: &mut Self| {
-                    // How much of the skip is left after a `None` is not specified.
-                    let (skip, gap) =
-                        (this.counter(&place.part(1))?.poly, this.counter(&place.part(2))?.poly);
-                    let left = this.pick(0, skip + gap, Why::Contents);
-                    this.write(&place.part(1), super::sources::counter(left, Some(this.usize)))
-                        .and_then(|()| this.leave(end))
-                };
-                let item = self.attempt(|this, end| this.step(source, Exits { end, retry }), ended)?;
-                self.until(|this, kept| {
-                    this.count_down(&place.part(1), kept).and_then(|()| this.leave(retry))
-                })?;
-                self.write(&place.part(1), parts[2].clone()).map(|()| item)
+            Iter::Skip { source, to_skip, gap } => {
+                self.next_unskipped(&source, &to_skip.place, &gap, request)
             }
-            IterKind::Fuse => {
-                self.require_clear(&parts[1], end)?;
+            Iter::Fuse { source, has_ended } => {
+                self.require_clear(has_ended.value, end)?;
                 self.attempt(
-                    |this, end| this.step(source, Exits { end, retry }),
-                    |this| this.set_and_leave(&place.part(1), end),
+                    |this, end| this.step(&source.place, Request { end, ..request }),
+                    |this| this.set_and_leave(&has_ended.place, end),
                 )
             }
-            IterKind::Zip => {
-                if is_borrowed(&parts[0]) {
-                    self.zip_may_end(&place.part(1), end)?;
+            Iter::Zip { first, second } => {
+                if self.step_shows(first.value) {
+                    self.zip_may_end(&second.place, end)?;
                 }
-                Ok(Value::tuple([self.step(source, exits)?, self.next(&place.part(1), end)?]))
+                Ok(Value::tuple([
+                    self.step(&first.place, request)?,
+                    self.next_for(&second.place, end, wants_item)?,
+                ]))
             }
-            IterKind::Chain => self.attempt(
+            Iter::Chain { first, second, first_has_ended } => self.attempt(
                 |this, ended| {
-                    this.require_clear(&parts[2], ended)
-                        .and_then(|()| this.step(source, Exits { end: ended, retry }))
+                    this.require_clear(first_has_ended.value, ended)?;
+                    this.step(&first.place, Request { end: ended, ..request })
                 },
                 |this| {
-                    this.write(&place.part(2), true.into()).and_then(|()| this.step(&place.part(1), exits))
+                    this.write(&first_has_ended.place, true.into())?;
+                    this.step(&second.place, request)
                 },
             ),
-            IterKind::Flatten => self.attempt(
+            Iter::Flatten { source, inner } => self.attempt(
                 |this, ended| {
-                    this.require_variant(&parts[1], SOME, ended)?;
-                    this.step(&place.part(1).part(SOME + 1).part(0), Exits { end: ended, retry })
+                    this.require_variant(inner.value, SOME, ended)?;
+                    this.step(&inner.place.payload(SOME), Request { end: ended, ..for_item })
                 },
                 |this| {
-                    this.write(&place.part(1), Value::none())?;
-                    let inner = this.step(source, exits).and_then(|inner| this.plain_source(inner))?;
-                    this.write(&place.part(1), inner.some()).and_then(|()| this.leave(retry))
+                    this.write(&inner.place, Value::none())?;
+                    let next = this.step(&source.place, for_item).and_then(|next| this.plain_source(next))?;
+                    this.write(&inner.place, next.some()).and_then(|()| this.leave(retry))
                 },
             ),
-            IterKind::Peekable => {
-                self.rereading.count += usize::from(self.is_filled(&parts[1]));
-                let peeked = |this: &mut Self, nothing| {
-                    let peeked = this.unwrap_any(parts[1].clone(), nothing)?;
-                    this.write(&place.part(1), Value::none())?;
-                    this.unwrap_any(peeked, end)
+            Iter::Peekable { source, peeked } => {
+                self.rereading.count += usize::from(self.is_filled(peeked.value));
+                let held = |this: &mut Self, nothing| {
+                    let held = this.unwrap_any(peeked.value.clone(), nothing)?;
+                    this.write(&peeked.place, Value::none())?;
+                    this.unwrap_any(held, end)
                 };
-                self.attempt(peeked, |this| {
-                    this.write(&place.part(1), Value::none()).and_then(|()| this.step(source, exits))
+                self.attempt(held, |this| {
+                    this.write(&peeked.place, Value::none()).and_then(|()| this.step(&source.place, request))
                 })
             }
-            IterKind::Cycle => self.attempt(
-                |this, ended| this.next(&place.part(1), ended),
+            Iter::Cycle { original, rest } => self.attempt(
+                |this, ended| this.next_for(&rest.place, ended, wants_item),
                 |this| {
-                    this.write(&place.part(1), parts[0].clone())?;
-                    this.next(&place.part(1), end)
+                    this.write(&rest.place, original.value.clone())?;
+                    this.next_for(&rest.place, end, wants_item)
                 },
             ),
         }
+    }
+
+    /// A step of `skip` or `step_by`.
+    fn next_unskipped(&mut self, source: &Slot, to_skip: &Place, gap: &Slot, request: Request) -> Eval {
+        let stepped = |this: &mut Self, end| {
+            if this.step_shows(source.value) && !super::adaptors::runs_every_closure(source.value) {
+                this.skip_may_pass_over(&source.place, to_skip, Request { end, ..request })?;
+            }
+            this.step(&source.place, Request { end, ..request })
+        };
+        let ended = |this: &mut Self| {
+            // How much of the skip is left after a `None` is not specified.
+            let most = this.counter(to_skip)?.poly + this.counter(&gap.place)?.poly;
+            let left = this.pick(0, most, Why::Contents);
+            this.write(to_skip, counter(left, Some(this.usize))).and_then(|()| this.leave(request.end))
+        };
+        let item = self.attempt(stepped, ended)?;
+        self.until(|this, kept| this.count_down(to_skip, kept).and_then(|()| this.leave(request.retry)))?;
+        self.write(to_skip, gap.value.clone()).map(|()| item)
     }
 
     /// What an adaptor without a state makes of an item of its source.
     pub(super) fn passed_on(&mut self, adaptor: &Value, item: Value, dropped: Exit) -> Eval {
-        let (Some(Shape::Iter(kind)), [_, function]) = (adaptor.shape(), adaptor.parts()) else {
-            return self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED));
-        };
-        match kind {
-            IterKind::Inspect => self.call_value(function, vec![item.clone().shared()]).map(|_| item),
-            IterKind::Filter => self.require_call(function, item.clone().shared(), dropped).map(|()| item),
-            IterKind::FilterMap => {
+        match adaptor.as_iter() {
+            Some(Iter::Map { function, .. }) => self.call_value(function, vec![item]),
+            Some(Iter::Inspect { function, .. }) => {
+                self.call_value(function, vec![item.clone().shared()]).map(|_| item)
+            }
+            Some(Iter::Filter { function, .. }) => {
+                self.require_call(function, item.clone().shared(), dropped).map(|()| item)
+            }
+            Some(Iter::FilterMap { function, .. }) => {
                 self.call_value(function, vec![item]).and_then(|mapped| self.unwrap_any(mapped, dropped))
             }
-            _ => self.call_value(function, vec![item]),
+            _ => self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED)),
         }
-    }
-
-    /// Where `second` has ended, `zip` may see that without taking one more item from its first source.
-    fn zip_may_end(&mut self, second: &Place, end: Exit) -> Eval<()> {
-        self.until(|this, goes_on| {
-            this.maybe(Why::Choice, goes_on)?;
-            this.next(second, end).and(Err(Stop::Diverged))
-        })
     }
 
     /// One of the crate's iterators, or an unknown one.
@@ -222,17 +272,5 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     fn set_and_leave(&mut self, flag: &Place, exit: Exit) -> Eval {
         self.write(flag, true.into()).and_then(|()| self.leave(exit))
-    }
-}
-
-/// Whether the items come from an iterator that someone else can use afterwards.
-fn is_borrowed(source: &Value) -> bool {
-    match source.shape() {
-        // Their `&mut` is to a collection.
-        Some(Shape::Iter(
-            IterKind::Items(_) | IterKind::Chunks { .. } | IterKind::Chars { .. } | IterKind::Pieces(_),
-        )) => false,
-        Some(Shape::Iter(_)) => source.parts().iter().any(is_borrowed),
-        _ => matches!(source, Value::Mut(_)),
     }
 }

@@ -33,12 +33,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The innermost source of `iterator` and its elements, if they are those of an input as it came.
     fn whole_input(&mut self, iterator: &Place) -> Eval<Option<(Place, Seq)>> {
         let value = self.read(iterator)?;
-        let Some(Shape::Iter(kind)) = value.shape() else { return Ok(None) };
-        match (kind, value.parts()) {
-            (IterKind::Map | IterKind::Cloned | IterKind::Enumerate, _) => {
-                self.whole_input(&iterator.part(0))
+        match value.iter_at(iterator) {
+            Some(Iter::Map { source, .. } | Iter::Cloned { source } | Iter::Enumerate { source, .. }) => {
+                self.whole_input(&source.place)
             }
-            (IterKind::Items(Yield::Shared | Yield::Owned), [Value::Seq(left)]) => {
+            Some(Iter::Items {
+                how: Yield::Shared | Yield::Owned,
+                left: Slot { value: Value::Seq(left), .. },
+                ..
+            }) => {
                 let Contents::Same(contents) = left.contents else { return Ok(None) };
                 let input = self.input_seqs.get(&contents);
                 let unchanged = input.filter(|input| input.len == left.len && input.stats == left.stats);
