@@ -52,13 +52,14 @@ impl Prover {
         let is_ours = |file: &&PathBuf| {
             file.file_name().is_some_and(|name| name.to_string_lossy().contains("brbo_macros-"))
         };
-        let macros_built = fs::metadata(invocation.externs.values().find(is_ours)?).ok()?.modified().ok()?;
+        let macros_built =
+            fs::metadata(invocation.configuration.externs.values().find(is_ours)?).ok()?.modified().ok()?;
         Some(Self { z3: brbo_core::z3_version().to_string(), macros_built })
     }
 }
 
 /// Writes a whole file or none. Readers do without it, so a failure is no error.
-pub fn replace_file(file: &Path, contents: &impl Serialize) {
+fn replace_file(file: &Path, contents: &impl Serialize) {
     let partial = file.with_extension(format!("{}.tmp", std::process::id()));
     let written =
         serde_json::to_vec(contents).map_err(Into::into).and_then(|bytes| fs::write(&partial, bytes));

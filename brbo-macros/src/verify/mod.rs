@@ -5,6 +5,7 @@
 //! when any file of the crate changes, so a verdict is never stale.
 
 mod invocation;
+mod manifest;
 mod memo;
 mod project;
 
@@ -15,27 +16,28 @@ use brbo_core::{Diagnostic, Finding, Level, Location};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use self::invocation::Invocation;
 use self::project::Checked;
 use crate::compile_error;
 
 const USE_THE_COMMAND: &str = "run `cargo brbo`, and build without the `verify` feature of brbo-macros";
+
+/// Set by `cargo brbo`, and for the second compiler that writes the dump. Both leave the proving to someone else.
+const DRIVER: &str = "BRBO_DRIVER";
 
 /// One process compiles one crate. Findings leave the list as they are reported.
 static CRATE: Mutex<Option<Result<Checked, String>>> = Mutex::new(None);
 
 /// What goes in front of the function: an error for each of the `claims` that does not pass.
 pub fn enforce(arguments: TokenStream, claims: &[Span], function: TokenStream) -> TokenStream {
-    if std::env::var_os("BRBO_DRIVER").is_some() {
-        // `cargo brbo` will decide the claims itself. Reading the variable in the code makes cargo
-        // compile the crate again for the next build that runs without it.
-        return quote!(#[doc = ::core::env!("BRBO_DRIVER")]);
+    if std::env::var_os(DRIVER).is_some() {
+        // Reading the variable in the code makes cargo compile the crate again for the next build without it.
+        return quote!(#[doc = ::core::env!(#DRIVER)]);
     }
     if invocation::builds_nothing_that_ships() {
         return TokenStream::new();
     }
     let mut state = CRATE.lock().unwrap_or_else(PoisonError::into_inner);
-    let checked = state.get_or_insert_with(|| project::check(&Invocation::current()?));
+    let checked = state.get_or_insert_with(project::check);
     let (tokens, name) = (flatten(arguments.clone()), function_name(function));
     let mut errors = TokenStream::new();
     for &claim in claims {

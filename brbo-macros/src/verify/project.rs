@@ -1,18 +1,19 @@
 //! Describes the crate and its local dependencies to the analysis, and runs it.
 //!
 //! The compiler is given only the compiled form of a dependency. So each crate that is verified leaves its
-//! [`Invocation`] next to its output, and a local crate without one cannot be read.
+//! [`Invocation`] and its dump next to its output, and a local crate without one cannot be read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
-use brbo_core::{CrateConfig, Dependency, Files, Finding, Options, Project};
+use brbo_core::command_line::{Archive, DepInfo};
+use brbo_core::{Compilation, CrateConfig, Dependency, Files, Finding, Options, Project};
 
-use super::invocation::Invocation;
-use super::memo::{StoredMemo, replace_file};
-
-const DESCRIPTION: &str = "brbo.json";
+use super::invocation::{ARCHIVE, Invocation};
+use super::manifest::Package;
+use super::memo::StoredMemo;
 
 pub struct Checked {
     pub findings: Vec<Finding>,
@@ -20,23 +21,24 @@ pub struct Checked {
     pub unseen: BTreeSet<String>,
 }
 
-pub fn check(invocation: &Invocation) -> Result<Checked, String> {
-    if let Some(output) = &invocation.output {
-        replace_file(&output.with_extension(DESCRIPTION), invocation);
-    }
+pub fn check() -> Result<Checked, String> {
+    let (invocation, dump) = Invocation::current().map_err(|error| error.to_string())?;
     let mut graph = Graph::default();
-    let root = graph.add(invocation)?;
+    let root = graph.add(&invocation, dump)?;
     // Only the crate being compiled has its build script's variables at hand.
     let variables = std::env::vars_os()
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
     graph.crates[root].env.extend(variables);
 
-    let stored = StoredMemo::load(invocation);
+    let stored = StoredMemo::load(&invocation);
     let mut options = Options::default();
     options.memo = Some(&stored.memo);
     let report = {
         let _spans = OwnSpans::start();
-        brbo_core::check(&Project::new(&graph.crates, root, &Disk), &options)
+        brbo_core::check(
+            &Project::new(&graph.crates, root, &Disk { compilations: graph.compilations }),
+            &options,
+        )
     };
     stored.save();
     Ok(Checked { findings: report.map_err(|error| error.to_string())?.findings, unseen: graph.unseen })
@@ -59,7 +61,9 @@ impl Drop for OwnSpans {
     }
 }
 
-struct Disk;
+struct Disk {
+    compilations: Vec<Compilation>,
+}
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<String> {
@@ -69,60 +73,68 @@ impl Files for Disk {
     fn canonical(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
     }
+
+    fn compilation(&self, index: usize) -> Option<Compilation> {
+        self.compilations.get(index).cloned()
+    }
 }
 
 #[derive(Default)]
 struct Graph {
     crates: Vec<CrateConfig>,
+    /// One for each crate.
+    compilations: Vec<Compilation>,
     /// For each crate, the name of its outputs.
     outputs: Vec<Option<PathBuf>>,
     unseen: BTreeSet<String>,
 }
 
 impl Graph {
-    fn add(&mut self, invocation: &Invocation) -> Result<usize, String> {
-        let index = self.crates.len();
+    fn add(&mut self, invocation: &Invocation, dump: Option<Archive>) -> Result<usize, String> {
+        let (index, configuration) = (self.crates.len(), &invocation.configuration);
         self.outputs.push(invocation.output.clone());
+        self.compilations
+            .push(configuration.compilation(BTreeMap::new(), dump.map(|dump| Arc::new(dump) as _)));
         self.crates.push(CrateConfig {
             name: invocation.name.clone(),
             root: invocation.root.clone(),
-            edition: invocation.edition.parse()?,
-            cfg: invocation.cfg.iter().collect(),
+            edition: configuration.edition.parse()?,
+            cfg: configuration.cfg.iter().collect(),
             env: invocation.env.clone(),
             dependencies: Vec::new(),
         });
-        for (name, file) in &invocation.externs {
-            let dependency = self.dependency(name, file)?;
-            self.crates[index].dependencies.push(dependency);
+        for (name, file) in &configuration.externs {
+            self.add_dependency(index, name, file)?;
         }
         Ok(index)
     }
 
     /// `file` is like `deps/libname-hash.rmeta`, and the other outputs like `deps/name-hash.d`.
-    fn dependency(&mut self, name: &str, file: &Path) -> Result<Dependency, String> {
+    fn add_dependency(&mut self, user: usize, name: &str, file: &Path) -> Result<(), String> {
         let stem = file.file_stem().unwrap_or_default().to_string_lossy();
         let stem = stem.strip_prefix("lib").unwrap_or(&stem);
-        let package = stem.split('-').next().unwrap_or(stem).to_owned();
-        let output = file.with_file_name(stem);
+        let (library, output) = (stem.split('-').next().unwrap_or(stem), file.with_file_name(stem));
+        let sources = DepInfo::read(&output.with_extension("d")).unwrap_or_default().files;
+        let root = sources.first().and_then(|root| std::path::absolute(root).ok());
+        let package = match root.as_ref().and_then(|root| Package::of(library, root)) {
+            Some(package) => {
+                self.compilations[user].versions.insert(name.to_owned(), package.version);
+                package.name
+            }
+            None => library.to_owned(),
+        };
         let is_library =
             file.extension().is_some_and(|extension| extension == "rmeta" || extension == "rlib");
-        let sources = if is_library { source_files(&output) } else { Vec::new() };
         let mut source = self.outputs.iter().position(|known| known.as_ref() == Some(&output));
-        if source.is_none() && sources.first().is_some_and(|root| is_local(root)) {
+        if source.is_none() && is_library && sources.first().is_some_and(|root| is_local(root)) {
             match description(&output, &sources) {
-                Some(invocation) => source = Some(self.add(&invocation)?),
-                None => drop(self.unseen.insert(package.clone())),
+                Some((invocation, dump)) => source = Some(self.add(&invocation, Some(dump))?),
+                None => drop(self.unseen.insert(package.replace('-', "_"))),
             }
         }
-        Ok(Dependency { name: name.to_owned(), package, source })
+        self.crates[user].dependencies.push(Dependency { name: name.to_owned(), package, source });
+        Ok(())
     }
-}
-
-/// From the compiler's dependency file, which ends with an empty rule for each source, the root first.
-fn source_files(output: &Path) -> Vec<PathBuf> {
-    let rules = fs::read_to_string(output.with_extension("d")).unwrap_or_default();
-    let files = rules.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.strip_suffix(':'));
-    files.map(|file| file.replace("\\ ", " ").into()).collect()
 }
 
 /// Cargo leaves a marker in each package that it unpacks, checks out or vendors.
@@ -134,11 +146,11 @@ fn is_local(root: &Path) -> bool {
 
 /// A description is out of date if the crate was compiled again after losing its last claim, to an edit or to a cfg
 /// from its build script.
-fn description(output: &Path, sources: &[PathBuf]) -> Option<Invocation> {
-    let file = output.with_extension(DESCRIPTION);
+fn description(output: &Path, sources: &[PathBuf]) -> Option<(Invocation, Archive)> {
+    let file = output.with_extension(ARCHIVE);
     let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
     let written = modified(&file)?;
-    let invocation: Invocation = serde_json::from_slice(&fs::read(file).ok()?).ok()?;
+    let (invocation, dump) = Archive::open::<Invocation>(&file)?;
     let is_older = |path: &Path| modified(path).is_some_and(|changed| changed <= written);
     // After each run of a script, cargo writes one of these beside its `OUT_DIR`.
     let ran_before = |folder: &String| {
@@ -148,5 +160,5 @@ fn description(output: &Path, sources: &[PathBuf]) -> Option<Invocation> {
     };
     let is_current =
         sources.iter().all(|source| is_older(source)) && invocation.env.get("OUT_DIR").is_none_or(ran_before);
-    is_current.then_some(invocation)
+    is_current.then_some((invocation, dump))
 }

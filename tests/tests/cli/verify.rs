@@ -1,6 +1,7 @@
 //! Real builds with the `verify` feature of brbo-macros. Its messages are pinned in `tests/verify`.
 
 use brbo_tests::{Project, project};
+use cargo_metadata::Artifact;
 
 const CALLER: &str = "#[brbo_macros::bound(out.len() <= 1)]
 pub fn start() -> Vec<u8> { let mut out = Vec::new(); helper::put(&mut out); out }\n";
@@ -98,6 +99,34 @@ fn a_dependency_is_not_read_with_the_cfgs_of_an_earlier_build() {
         .cargo("check")
         .exits(101)
         .says("a build cannot read `helper`");
+}
+
+#[test]
+fn a_build_has_the_dump_and_the_versions_of_its_dependencies() {
+    let source = "use bytes::BufMut; #[bound(return.len() <= 2)]
+        pub fn only_in_the_dump_test() -> bytes::BytesMut { let mut out = bytes::BytesMut::new(); out.put_u16(1); out }";
+    let project = project!().library(source);
+    project.edit("Cargo.toml", "[workspace]", "bytes = \"1\"\n[workspace]");
+    let project = verified(project);
+    let built = project.cargo("check --message-format json").exits(0);
+    let artifacts = built.stdout.lines().filter_map(|line| serde_json::from_str::<Artifact>(line).ok());
+    let library = artifacts.last().unwrap().filenames.remove(0);
+    let stem = library.file_stem().unwrap().trim_start_matches("lib");
+    let archive = std::fs::read_to_string(library.with_file_name(format!("{stem}.brbo-verified"))).unwrap();
+    assert!(archive.contains("fn only_in_the_dump_test() -> bytes::BytesMut"), "{archive}");
+}
+
+#[test]
+fn a_command_line_that_is_too_long_for_the_system_is_read_from_its_file() {
+    let project = project!().library(&format!("mod helper;\n{CALLER}"));
+    project.write("src/helper.rs", HELPER.replace("out.push(0);", "out.push(0); #[cfg(big)] out.push(1);"));
+    // No system takes an argument of this length, so cargo falls back on an `@file`.
+    let script = r#"fn main() { println!("cargo::rustc-cfg=long=\"{}\"\ncargo::rustc-cfg=small", "x".repeat(1 << 21)) }"#;
+    project.write("build.rs", script);
+    let project = verified(project);
+    project.cargo("check").exits(0);
+    project.edit("build.rs", "small", "big").cargo("check").exits(101).says("counterexample");
+    project.brbo("").decides("start counterexample");
 }
 
 #[test]
