@@ -12,9 +12,29 @@ use crate::measure::{self, percentile};
 use crate::page::{Table, Targets, time};
 use crate::workloads::Workloads;
 
-const IDLE_RUNS: usize = 21;
-const EDITED_RUNS: usize = 3;
 const MOST_RATIO: f64 = 2.0;
+
+/// One row of the table.
+struct Scene {
+    change: &'static str,
+    runs: usize,
+    edits_first: bool,
+    /// The value of `CARGO_INCREMENTAL`. A dump needs a whole compilation, so only `cargo check` gains from it.
+    incremental: &'static str,
+    has_target: bool,
+}
+
+const SCENES: [Scene; 3] = [
+    Scene { change: "no change", runs: 21, edits_first: false, incremental: "0", has_target: true },
+    Scene { change: "a new function", runs: 5, edits_first: true, incremental: "0", has_target: true },
+    Scene {
+        change: "a new function, incremental",
+        runs: 3,
+        edits_first: true,
+        incremental: "1",
+        has_target: false,
+    },
+];
 
 pub fn compare(workloads: &Workloads) -> Result<String> {
     let (mut table, mut targets) =
@@ -22,28 +42,34 @@ pub fn compare(workloads: &Workloads) -> Result<String> {
     for cases in [&workloads.small(), workloads.large()] {
         let (project, claims) = (&cases.project, cases.labels.len());
         let path = path_with_brbo(project)?;
-        let cargo = |subcommand| {
-            let measured = measure::of(project.tool("cargo").arg(subcommand).env("PATH", &path));
+        let cargo = |subcommand, incremental| {
+            let mut command = project.tool("cargo");
+            command.arg(subcommand).env("PATH", &path).env("CARGO_INCREMENTAL", incremental);
+            let measured = measure::of(&mut command);
             assert!(matches!(measured.run.status, Some(0 | 1)), "{}", measured.run);
             measured.wall
         };
-        cargo("brbo");
-
-        let [check, brbo] = medians(IDLE_RUNS, cargo);
-        table.row([claims.to_string(), "none".to_owned(), time(check), time(brbo)]);
-        targets.ratio_at_most(
-            format!("no change, {claims} claims"),
-            MOST_RATIO,
-            brbo.div_duration_f64(check),
-        );
-
         let (original, mut edits) = (project.read("src/lib.rs"), 0);
-        let [check, brbo] = medians(EDITED_RUNS, |subcommand| {
-            edits += 1;
-            project.append("src/lib.rs", &pushing(&format!("added_{edits}"), 1));
-            cargo(subcommand)
-        });
-        table.row([claims.to_string(), "a new function".to_owned(), time(check), time(brbo)]);
+        for Scene { change, runs, edits_first, incremental, has_target } in SCENES {
+            let [check, brbo] = medians(runs, |subcommand| {
+                // Each command is timed as if it were the only one in use. So it first catches up with the other's
+                // edit, and cargo asks again about the compiler, as it does whenever the wrapper changes.
+                cargo(subcommand, incremental);
+                if edits_first {
+                    edits += 1;
+                    project.append("src/lib.rs", &pushing(&format!("added_{edits}"), 1));
+                }
+                cargo(subcommand, incremental)
+            });
+            table.row([claims.to_string(), change.to_owned(), time(check), time(brbo)]);
+            if has_target {
+                targets.ratio_at_most(
+                    format!("{change}, {claims} claims"),
+                    MOST_RATIO,
+                    brbo.div_duration_f64(check),
+                );
+            }
+        }
         // Other sections use the same package.
         project.write("src/lib.rs", original).cargo("check").exits(0);
     }
