@@ -87,6 +87,29 @@ impl Run {
         let status = i32::from(!self.bounds.iter().all(Bound::passes));
         self.exits(status)
     }
+
+    /// Asserts that there are proofs, and that rustc's answers confirmed each.
+    #[track_caller]
+    pub fn confirms(self) -> Self {
+        self.has_only_proofs_that_are_confirmed(true)
+    }
+
+    /// Asserts that there are proofs, and that each has the warning `unconfirmed`.
+    #[track_caller]
+    pub fn cannot_confirm(self) -> Self {
+        self.has_only_proofs_that_are_confirmed(false)
+    }
+
+    #[track_caller]
+    fn has_only_proofs_that_are_confirmed(self, confirmed: bool) -> Self {
+        let proofs: Vec<&Bound> = self.bounds.iter().filter(|bound| bound.verdict == "proved").collect();
+        assert!(!proofs.is_empty(), "no proof from {self}");
+        for proof in proofs {
+            let is_warned = proof.warnings.iter().any(|code| code == "unconfirmed");
+            assert_eq!((proof.confirmed, is_warned), (confirmed, !confirmed), "{proof:?} from {self}");
+        }
+        self
+    }
 }
 
 impl Bound {

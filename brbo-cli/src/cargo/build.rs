@@ -147,7 +147,9 @@ fn output_stem(artifact: &Artifact) -> PathBuf {
 fn invalidate(artifact: &Artifact, chain: &Chain) -> Result<()> {
     let stem = output_stem(artifact);
     // Another cargo may be reading the outputs, or be about to leave a good record.
-    let lock = stem.ancestors().find_map(|folder| File::open(folder.join(".cargo-lock")).ok());
+    // Newer versions of cargo guard the outputs with the first of these.
+    let open = |name| stem.ancestors().find_map(|folder| File::open(folder.join(name)).ok());
+    let lock = open(".cargo-build-lock").or_else(|| open(".cargo-lock"));
     let _ = lock.as_ref().map(File::lock);
     if load(artifact, chain).is_some_and(|record| record.matches_sources()) {
         return Ok(());

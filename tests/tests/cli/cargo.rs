@@ -57,6 +57,19 @@ fn a_path_dependency_outside_the_workspace_is_read() {
 }
 
 #[test]
+fn a_patch_can_point_at_a_folder_inside_the_workspace() {
+    let project = project!().library("#[bound(return.len() <= 1)] pub fn f() -> Vec<u8> { itoa::one() }");
+    project.package(".", "demo", "itoa = \"1\"\n[workspace]\n[patch.crates-io]\nitoa.path = \"patched\"");
+    let project = project.with_light_macros();
+    // The repository's lock file would hold on to the published crate.
+    std::fs::remove_file(project.root.join("Cargo.lock")).unwrap();
+    project.write("patched/Cargo.toml", "[package]\nname = \"itoa\"\nversion = \"1.999.0\"\n");
+    project.write("patched/src/lib.rs", "pub fn one() -> Vec<u8> { vec![0] }");
+    project.brbo("").decides("f proved");
+    project.edit("patched/src/lib.rs", "[0]", "[0, 0]").brbo("").decides("f counterexample");
+}
+
+#[test]
 fn targets_are_chosen_as_cargo_chooses_them() {
     let project = project!().library(&format!("{}#[cfg(test)] {}", pushing("lib", 1), pushing("unit", 1)));
     let main =

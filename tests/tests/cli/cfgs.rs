@@ -3,7 +3,7 @@
 use brbo_tests::{Project, Run, project, pushing};
 
 /// A library whose claim is false exactly when `cfg` is on.
-fn broken_by(project: Project, cfg: &str) -> Project {
+pub fn broken_by(project: Project, cfg: &str) -> Project {
     let source = pushing("f", 1).replace("out }", &format!("#[cfg({cfg})] out.push(1); out }}"));
     project.library(&format!("\n{source}"))
 }
@@ -43,25 +43,9 @@ fn a_build_scripts_cfgs_and_output_are_honoured() {
     project.edit("build.rs", "small", "big").brbo("").decides("f counterexample, made proved");
 }
 
-/// Flags that change how dependencies are built would build brbo-macros again, so these projects use a stand-in
-/// for it that has no dependencies.
-fn with_light_macros(project: Project) -> Project {
-    let stand_in =
-        "use proc_macro::TokenStream as T; #[proc_macro_attribute] pub fn bound(_: T, item: T) -> T { item }";
-    let manifest = project.read("Cargo.toml");
-    let (package, _) = manifest.split_once("[dependencies]").unwrap();
-    project.write("macros/Cargo.toml", package.replace("demo", "brbo-macros") + "[lib]\nproc-macro = true\n");
-    project.write("macros/src/lib.rs", stand_in);
-    project.write(
-        "Cargo.toml",
-        format!("{package}[dependencies]\nbrbo-macros.path = \"macros\"\n[workspace]\n"),
-    );
-    project
-}
-
 #[test]
 fn rustflags_are_honoured_from_the_environment_and_from_config() {
-    let project = with_light_macros(broken_by(project!(), "big"));
+    let project = broken_by(project!(), "big").with_light_macros();
     project.brbo("").decides("f proved");
     project.run(project.command("").env("RUSTFLAGS", "--cfg big")).decides("f counterexample");
     project.write(".cargo/config.toml", "[target.'cfg(all())']\nrustflags = [\"--cfg=big\"]\n");
@@ -72,7 +56,7 @@ fn rustflags_are_honoured_from_the_environment_and_from_config() {
 
 #[test]
 fn profiles_are_honoured() {
-    let project = with_light_macros(broken_by(project!(), "any(not(debug_assertions), panic = \"abort\")"));
+    let project = broken_by(project!(), "any(not(debug_assertions), panic = \"abort\")").with_light_macros();
     project.brbo("").decides("f proved");
     project.brbo("--release").decides("f counterexample");
     let profiles = "[profile.release]\ndebug-assertions = true\n[profile.small]\ninherits = \"release\"\npanic = \"abort\"\n";
@@ -83,9 +67,49 @@ fn profiles_are_honoured() {
 }
 
 #[test]
+fn a_built_in_profile_can_inherit_from_another() {
+    let project = broken_by(project!(), "panic = \"abort\"").with_light_macros();
+    project.append("Cargo.toml", "[profile.bench]\ninherits = \"dev\"\n[profile.dev]\npanic = \"abort\"\n");
+    project.brbo("--profile bench").decides("f counterexample");
+    project.edit("Cargo.toml", "profile.dev", "profile.release").brbo("--profile bench").decides("f proved");
+}
+
+#[test]
+fn a_profiles_own_rustflags_are_honoured() {
+    let project = broken_by(project!(), "big").with_light_macros();
+    let manifest = project.read("Cargo.toml");
+    let flags = "[profile.dev.package.demo]\nrustflags = [\"--cfg=big\"]\n";
+    project.write("Cargo.toml", format!("cargo-features = [\"profile-rustflags\"]\n{manifest}{flags}"));
+    // The key is unstable, and this lets a stable cargo take it.
+    project.run(project.command("").env("RUSTC_BOOTSTRAP", "1")).decides("f counterexample");
+}
+
+#[test]
+fn a_dependency_under_a_cfg_that_the_profile_turns_off_is_still_read() {
+    let claim = "#[bound(return.len() <= 1)] pub fn f() -> Vec<u8> { util::make() }";
+    let project = project!().library(claim).with_light_macros();
+    // Cargo does not ask the profile when it evaluates these tables.
+    project.append("Cargo.toml", "[target.'cfg(debug_assertions)'.dependencies]\nutil.path = \"util\"\n");
+    project
+        .write("util/Cargo.toml", format!("[package]\nname = \"util\"\nversion = {:?}\n", project.version));
+    project.write("util/src/lib.rs", "pub fn make() -> Vec<u8> { vec![0] }");
+    project.brbo("--release").decides("f proved");
+    project.edit("util/src/lib.rs", "[0]", "[0, 0]").brbo("--release").decides("f counterexample");
+}
+
+#[test]
+fn a_literal_can_wrap_if_the_manifest_allows_it() {
+    let claim = "#[bound(return.len() >= 256)]
+        pub fn f() -> Vec<u8> { let n = 256; let small = [n, 0u8]; vec![0; n as usize + small.len()] }";
+    let project = project!().library(claim);
+    project.append("Cargo.toml", "[lints.rust]\noverflowing_literals = \"allow\"\n");
+    assert!(!project.brbo("").exits(1).bounds[0].passes());
+}
+
+#[test]
 fn the_target_is_honoured() {
     let project =
-        with_light_macros(broken_by(project!(), &format!("target_arch = {:?}", std::env::consts::ARCH)));
+        broken_by(project!(), &format!("target_arch = {:?}", std::env::consts::ARCH)).with_light_macros();
     let host = Run::of(project.tool("rustc").arg("--print=host-tuple")).stdout;
     project.brbo(&format!("--target {host}")).decides("f counterexample");
     project.brbo("--target no-such-target").exits(2).says("no-such-target");
@@ -93,7 +117,7 @@ fn the_target_is_honoured() {
 
 #[test]
 fn rustflags_are_the_ones_that_cargo_used() {
-    let project = with_light_macros(broken_by(project!(), "big"));
+    let project = broken_by(project!(), "big").with_light_macros();
     // Flags can switch on a table of further flags.
     let flags = "build.rustflags = [\"--cfg=a\"]\ntarget.'cfg(a)'.rustflags = [\"--cfg=a\", \"--cfg=big\"]";
     project.write(".cargo/config.toml", flags).brbo("").decides("f counterexample");
@@ -101,31 +125,14 @@ fn rustflags_are_the_ones_that_cargo_used() {
 
 #[test]
 fn included_configuration_is_read() {
-    let project = with_light_macros(broken_by(project!(), "all(big, panic = \"abort\")"));
+    let project = broken_by(project!(), "all(big, panic = \"abort\")").with_light_macros();
     project.write(".cargo/more.toml", "build.rustflags = [\"--cfg=big\"]\nprofile.dev.panic = \"abort\"");
     project.write(".cargo/config.toml", "include = [\"more.toml\"]").brbo("").decides("f counterexample");
 }
 
-/// Writes a shell script. Another process does it, since one that a test has open for writing cannot be run.
-#[cfg(unix)]
-fn script(project: &Project, name: &str, body: &str) -> std::path::PathBuf {
-    project.write("script.txt", format!("#!/bin/sh\n{body}\n"));
-    Run::of(project.tool("install").args(["script.txt", name])).exits(0);
-    project.root.join(name)
-}
-
-#[test]
-#[cfg(unix)]
-fn a_wrappers_cfgs_are_honoured() {
-    let project = with_light_macros(broken_by(project!(), "big"));
-    script(&project, "wrap", "exec \"$@\" --cfg big");
-    project.write(".cargo/config.toml", "build.rustc-workspace-wrapper = \"./wrap\"");
-    project.brbo("").decides("f counterexample");
-}
-
 #[test]
 fn what_tests_link_unwinds_whatever_the_profile() {
-    let project = with_light_macros(broken_by(project!(), "all(not(test), panic = \"unwind\")"));
+    let project = broken_by(project!(), "all(not(test), panic = \"unwind\")").with_light_macros();
     project.write("tests/t.rs", "").append("Cargo.toml", "[profile.dev]\npanic = \"abort\"\n");
     for flags in ["--tests", "--all-targets"] {
         project.brbo(flags).decides("f counterexample");

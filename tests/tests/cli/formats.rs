@@ -1,6 +1,6 @@
 //! `--message-format` and `--color`.
 
-use brbo_tests::{Project, Run, project};
+use brbo_tests::{Project, Run, project, pushing};
 use cargo_metadata::Message;
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use serde_json::Value;
@@ -109,6 +109,18 @@ fn sarif_is_one_log_whatever_happens() {
     assert_eq!(log(0)["runs"][0]["results"], Value::Array(Vec::new()));
     project.append("src/lib.rs", "}");
     assert_eq!(log(2)["runs"][0]["invocations"][0]["executionSuccessful"], false);
+}
+
+#[test]
+fn the_report_names_each_kind_of_warning_once() {
+    let twice = "#[bound(return.len() <= a + b)]
+        pub fn f(a: usize, b: usize) -> Vec<u8> { let mut out = vec![0; a - 1]; out.extend(vec![0; b - 1]); out }";
+    let project = project!().library(&(pushing("plain", 1) + twice));
+    for (flags, status) in [("", 0), ("--deny-warnings", 1)] {
+        let run = project.brbo(flags).exits(status);
+        assert!(run.bounds[0].warnings.is_empty(), "{run}");
+        assert_eq!(run.bounds[1].warnings, ["release_wrap"], "{run}");
+    }
 }
 
 #[test]
