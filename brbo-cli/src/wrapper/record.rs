@@ -14,6 +14,9 @@ use serde::{Deserialize, Serialize};
 use super::Chain;
 use crate::files;
 
+/// In bytes.
+const LARGE_FILE: u64 = 1 << 20;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
     pub configuration: Configuration,
@@ -104,9 +107,17 @@ fn file(stem: &Path) -> PathBuf {
     stem.with_extension("brbo")
 }
 
-/// A macro can name a folder as an input, and that has no contents to compare.
 fn digest_of(file: &Path) -> String {
-    fs::read(file).map(files::digest).unwrap_or_default()
+    let is_data = |found: fs::Metadata| {
+        !found.is_file() || found.len() > LARGE_FILE && file.extension() != Some("rs".as_ref())
+    };
+    // A macro can name a folder or a large table as an input. Reading those on every run would be wasted.
+    let digest = if fs::metadata(file).is_ok_and(is_data) {
+        files::stamp(file)
+    } else {
+        fs::read(file).ok().map(files::digest)
+    };
+    digest.unwrap_or_default()
 }
 
 /// Opened on first use. It is empty if the crate has been edited or compiled again by then.

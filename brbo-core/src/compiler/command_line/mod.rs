@@ -21,8 +21,6 @@ const SWITCHES: [&str; 9] = ["--test", "--verbose", "--version", "--help", "-O",
 #[derive(Clone)]
 pub struct CommandLine {
     arguments: Vec<Argument>,
-    /// Cargo uses an `@file` when the system would refuse a command line of that length.
-    came_in_a_file: bool,
 }
 
 #[derive(Clone)]
@@ -38,7 +36,7 @@ impl CommandLine {
     /// # Errors
     /// If a word is not UTF-8, or an `@file` cannot be read.
     pub fn parse(words: impl IntoIterator<Item = OsString>) -> io::Result<Self> {
-        let (mut expanded, mut came_in_a_file) = (Vec::new(), false);
+        let mut expanded = Vec::new();
         for word in words {
             let word =
                 word.into_string().map_err(|_| io::Error::other("rustc's command line is not UTF-8"))?;
@@ -46,14 +44,13 @@ impl CommandLine {
                 let text = std::fs::read_to_string(file)
                     .map_err(|error| io::Error::other(format!("cannot read `{file}`: {error}")))?;
                 expanded.extend(text.lines().map(str::to_owned));
-                came_in_a_file = true;
             } else {
                 expanded.push(word);
             }
         }
         let mut words = expanded.into_iter();
         let arguments = std::iter::from_fn(|| Some(Argument::starting_with(words.next()?, &mut words)));
-        Ok(CommandLine { arguments: arguments.collect(), came_in_a_file })
+        Ok(CommandLine { arguments: arguments.collect() })
     }
 
     /// The value of the last `option`, such as `--edition` or `-C opt-level`.

@@ -24,6 +24,9 @@ const SPOIL_THE_DUMP: [&str; 5] = [
     "-Z remap-cwd-prefix",
 ];
 
+/// A longer command line goes into an `@file`. Windows refuses one of 32,768 characters.
+const LONGEST_LINE: usize = 30_000;
+
 /// A way to start the compiler.
 pub struct Rustc<'a> {
     /// Any wrappers, and then rustc.
@@ -117,7 +120,8 @@ impl Rustc<'_> {
         let (program, wrapped) = self.programs.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let mut command = Command::new(program);
         command.args(wrapped).envs(self.env.iter().copied()).stdin(Stdio::null());
-        if line.came_in_a_file && !line.words().any(|word| word.contains('\n')) {
+        let is_long = line.words().map(|word| word.len() + 1).sum::<usize>() > LONGEST_LINE;
+        if is_long && !line.words().any(|word| word.contains('\n')) {
             let file = self.scratch.join("arguments");
             fs::write(&file, line.words().flat_map(|word| [word, "\n"]).collect::<String>())?;
             command.arg([OsString::from("@"), file.into()].into_iter().collect::<OsString>());
