@@ -60,7 +60,10 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
         Decision::Proved(proved) => {
             let culprits = wrapping::culprits(session, id, proved);
             let warnings = culprits.iter().map(|operation| wording::release_wrap(heading, operation));
-            warnings.chain(wording::assumed(heading, &proved.assumptions)).collect()
+            warnings
+                .chain(wording::unconfirmed(heading, &proved.unconfirmed))
+                .chain(wording::assumed(heading, &proved.assumptions))
+                .collect()
         }
         Decision::Failed(failure) => {
             let failed: Vec<ClaimId> = settled.let_down_by.iter().copied().collect();

@@ -3,11 +3,21 @@
 pub mod command_line;
 mod methods;
 
+mod body;
+mod dump;
+mod printed;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+pub use self::body::{Binding, Body, Operation, Point, Span, Use};
+pub use self::dump::Dump;
+pub use self::printed::{Function, Path as ItemPath, Type};
 
 /// How rustc really compiled one crate.
 #[derive(Clone, Default)]

@@ -37,6 +37,7 @@ pub struct Proved {
     pub assumptions: Vec<Assumption>,
     /// The operations that the proof takes not to wrap, though they are not plainly safe.
     pub exact_operations: BTreeSet<Operation>,
+    pub unconfirmed: BTreeSet<extract::Unconfirmed>,
 }
 
 pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<ClaimId>) -> Decision {
@@ -85,6 +86,7 @@ fn prove(session: &Session, extraction: &Extraction, options: extract::Options) 
                     leans_on: extraction.leans_on.clone(),
                     assumptions: extraction.assumptions.clone(),
                     exact_operations: exact.map(|overflow| overflow.operation.clone()).collect(),
+                    unconfirmed: extraction.unconfirmed.clone(),
                 }));
             }
         },

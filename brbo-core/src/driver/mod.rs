@@ -40,6 +40,7 @@ pub fn finding(heading: Heading, decision: &Decision, diagnostics: Vec<Diagnosti
     };
     Finding {
         assumptions,
+        confirmed: matches!(decision, Decision::Proved(proved) if proved.unconfirmed.is_empty()),
         seconds: cost.time.as_secs_f64(),
         cached: cost.recalled && !cost.searched,
         ..heading.finding(verdict, diagnostics)

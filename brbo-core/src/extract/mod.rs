@@ -1,6 +1,6 @@
 //! Rust to IR, by running a function's body on abstract values. Knows nothing of how a program is proved.
 //!
-//! There are no types from the compiler here, so the rule is: understand it or forget it.
+//! Types and callees come from [`crate::typing`]. For the rest, the rule is: understand it or forget it.
 
 mod domain;
 mod eval;
@@ -108,6 +108,7 @@ pub struct Extraction {
     pub overflows: Vec<Overflow>,
     /// Whether a loop of the program counts through items that the library can pass over all at once.
     pub skips_steps: bool,
+    pub unconfirmed: BTreeSet<Unconfirmed>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -172,6 +173,15 @@ pub enum AssumptionKind {
     Assume,
     Trusted,
     Import,
+}
+
+/// A function or a constant that was read without rustc's answers.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Unconfirmed {
+    pub item: String,
+    pub location: Location,
+    /// Why the answers are missing, unless no compiler was asked.
+    pub reason: Option<String>,
 }
 
 /// A `requires` or an `assume!`, between two locations of the program.

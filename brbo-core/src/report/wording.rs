@@ -249,6 +249,20 @@ pub(crate) fn release_wrap(heading: &Heading, operation: &extract::Operation) ->
         .help(format!("{remedy}, or rule the case out with `requires(..)`"))
 }
 
+/// Says nothing if no compiler was asked.
+pub(crate) fn unconfirmed(heading: &Heading, items: &BTreeSet<extract::Unconfirmed>) -> Option<Diagnostic> {
+    let mut items = items.iter().filter_map(|item| Some((item, item.reason.as_ref()?))).peekable();
+    let (_, reason) = items.peek()?;
+    let message = format!("rustc did not confirm how the proof for `{}` reads the code", heading.function);
+    let warning = Diagnostic::new(Level::Warning, "unconfirmed", message, &heading.location)
+        .remark("proved with brbo's own reading of types and calls")
+        .fact(*reason)
+        .help("check with a compiler that brbo's installation page lists as tested, or update brbo");
+    Some(items.take(MOST_LABELS).fold(warning, |warning, (unconfirmed, _)| {
+        warning.label(&unconfirmed.location, format!("`{}` is not confirmed", unconfirmed.item))
+    }))
+}
+
 pub(crate) fn assumption(assumption: &extract::Assumption) -> Assumption {
     let text = &assumption.text;
     let text = match assumption.kind {

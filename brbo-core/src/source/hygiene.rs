@@ -76,6 +76,8 @@ pub enum Tag {
     Scope,
     /// On the macro call that stands in for code that could not be parsed.
     Unread,
+    /// On a name that was passed to a macro: the `$name` that it stands in for.
+    Variable,
 }
 
 impl Tag {
@@ -86,6 +88,7 @@ impl Tag {
             Self::Call => 'c',
             Self::Scope => 's',
             Self::Unread => 'u',
+            Self::Variable => 'v',
         }
     }
 
@@ -99,6 +102,17 @@ impl Tag {
 
     pub fn put(self, ident: &Ident, value: usize) -> Ident {
         identifier(&self.append(ident, value), ident.span())
+    }
+
+    /// Like [`Self::put`], without the values that were put before.
+    pub fn set(self, ident: &Ident, value: usize) -> Ident {
+        let written = ident.to_string();
+        let others = written
+            .split(SEPARATOR)
+            .enumerate()
+            .filter(|(at, tag)| *at == 0 || !tag.starts_with(self.letter()));
+        let kept: Vec<_> = others.map(|(_, tag)| tag).collect();
+        identifier(&self.append(kept.join(SEPARATOR), value), ident.span())
     }
 
     /// The value that was put last.

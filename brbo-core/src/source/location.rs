@@ -1,6 +1,7 @@
 //! Turns spans, which only mean something on the loading thread, into files, lines and columns.
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use proc_macro2::{LineColumn, Span, TokenStream};
@@ -27,12 +28,21 @@ pub struct Position {
     pub column: usize,
 }
 
+/// A file, however often it was read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(usize);
+
 #[derive(Default)]
 pub struct FileTable {
     /// The root file comes first.
     files: Vec<Arc<Path>>,
     /// proc-macro2 gives each text that it lexes a name, which is all that a span tells of its file.
     by_span_name: FxHashMap<String, usize>,
+    /// For each of `files`, the first one that is the same file.
+    ids: Vec<FileId>,
+    by_path: FxHashMap<PathBuf, FileId>,
+    /// What the names in rustc's output have been found to mean, by the directory that it ran in.
+    printed: RefCell<FxHashMap<PathBuf, FxHashMap<String, Option<FileId>>>>,
 }
 
 impl FileTable {
@@ -42,10 +52,38 @@ impl FileTable {
         if let Some(token) = lexed.iter().flat_map(TokenStream::clone).next() {
             self.by_span_name.insert(token.span().file(), self.files.len());
         }
+        self.ids.push(*self.by_path.entry(normalized(&path)).or_insert(FileId(self.files.len())));
         self.files.push(path);
         lexed.map(|tokens| super::hygiene::normalized(tokens, text)).map_err(|error| {
             format!("line {} has an invalid token or an unmatched bracket", error.span().start().line)
         })
+    }
+
+    pub fn of(&self, span: Span) -> Option<FileId> {
+        self.by_span_name.get(&span.file()).map(|&index| self.ids[index])
+    }
+
+    pub fn path(&self, file: FileId) -> Arc<Path> {
+        Arc::clone(&self.files[file.0])
+    }
+
+    /// The file that a compiler running in `directory` calls `name`.
+    pub fn printed_as(&self, directory: &Path, name: &str) -> Option<FileId> {
+        let mut printed = self.printed.borrow_mut();
+        if let Some(&known) = printed.get(directory).and_then(|names| names.get(name)) {
+            return known;
+        }
+        // A symbolic link can give the directory two names. Then the shortest path that ends alike is the file's.
+        let relative = normalized(name.as_ref());
+        let by_ending = || {
+            let alike = self.by_path.iter().filter(|(path, _)| path.ends_with(&relative));
+            alike.min_by_key(|(path, id)| (path.components().count(), id.0)).map(|(_, id)| id)
+        };
+        let is_linked = || !self.by_path.keys().any(|path| path.starts_with(directory));
+        let found = self.by_path.get(&normalized(&directory.join(name)));
+        let found = found.or_else(|| by_ending().filter(|_| is_linked())).copied();
+        printed.entry(directory.to_owned()).or_default().insert(name.to_owned(), found);
+        found
     }
 
     /// A span from no file, such as that of a token made by `parse_quote!`, is put at the start of the crate.
@@ -58,6 +96,19 @@ impl FileTable {
         };
         Location { file: Arc::clone(&self.files[file]), start, end }
     }
+}
+
+/// The path without `.` and `..`.
+fn normalized(path: &Path) -> PathBuf {
+    let mut kept = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if kept.pop() => {}
+            other => kept.push(other),
+        }
+    }
+    kept
 }
 
 /// Drops a byte order mark and a shebang, and turns CRLF into LF, inside string literals too.

@@ -26,12 +26,12 @@ pub use cfg::Cfg;
 pub use config::{CrateConfig, Dependency, Edition, Files, LoadError};
 pub use hygiene::{Mark, Name};
 pub use items::*;
-pub use location::{Location, Position};
+pub use location::{FileId, Location, Position};
 pub use macros::{Budget as MacroBudget, MacroCall};
 pub use names::{Def, Namespace};
 pub use releases::UncheckedRelease;
 
-use crate::compiler::Compilation;
+use crate::compiler::{Compilation, Dump};
 use crate::spec;
 
 /// The stack that a thread needs to load and walk any source within [`MAX_NESTING`].
@@ -128,6 +128,28 @@ impl Sources {
     /// Whether arithmetic overflow panics in the crate of this scope.
     pub fn checks_overflow(&self, scope: ScopeId) -> bool {
         self.compilation(scope).and_then(|compilation| compilation.overflow_checks).unwrap_or(true)
+    }
+
+    pub fn dump(&self, scope: ScopeId) -> Option<&Dump> {
+        self[self[scope].krate].dump.as_ref()
+    }
+
+    /// The file that rustc called `name` when it compiled the crate of `scope`.
+    pub fn file_printed_as(&self, scope: ScopeId, name: &str) -> Option<FileId> {
+        self.files.printed_as(&self.compilation(scope)?.directory, name)
+    }
+
+    pub fn file_of(&self, span: Span) -> Option<FileId> {
+        self.files.of(span)
+    }
+
+    pub fn location_in(&self, file: FileId, start: Position, end: Position) -> Location {
+        Location { file: self.files.path(file), start, end }
+    }
+
+    /// For a name that was passed to a macro: the `name` of the `$name` that stands for it.
+    pub fn macro_variable(&self, ident: &syn::Ident) -> Option<Span> {
+        self.macros.variable_of(ident)
     }
 
     pub fn may_wrap_literals(&self, scope: ScopeId) -> bool {

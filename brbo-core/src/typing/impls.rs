@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::generics::{holes, names};
-use super::{Env, Fit, Generics, SeqKind, Ty, Types};
+use super::{Env, Fit, Generics, Opaque, SeqKind, Ty, Types};
 use crate::source::{AdtId, Def, FnId, ImplId, Name, Namespace, Owner, TraitId};
 
 #[derive(Clone, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub enum TraitRef {
 pub struct Header {
     pub self_ty: Ty,
     pub of_trait: Option<TraitRef>,
+    /// The trait's path after `std`, or from its package's name. It is empty for a trait whose source is read.
+    pub trait_path: Vec<String>,
     pub trait_args: Vec<Ty>,
     /// Each parameter with a standard trait that bounds it. `None` if there are bounds of any other form.
     bounds: Option<Vec<(String, String)>>,
@@ -51,6 +53,17 @@ impl Types<'_> {
             let (env, path) = (&Env::new(block.scope, holes(&block.generics)), block.trait_path.as_ref());
             Rc::new(Header {
                 self_ty: self.lower(env, &block.self_ty),
+                trait_path: match path
+                    .map(|path| self.sources.resolve(block.scope, path, Namespace::Type).def)
+                {
+                    Some(Def::Std(path) | Def::Foreign(path)) => path,
+                    Some(Def::Unknown) => path
+                        .iter()
+                        .flat_map(|path| &path.segments)
+                        .map(|segment| Name::of(&segment.ident).text)
+                        .collect(),
+                    _ => Vec::new(),
+                },
                 bounds: self.standard_bounds(env, &block.generics),
                 of_trait: path.map(|path| {
                     match self.sources.resolve(block.scope, path, Namespace::Type).def {
@@ -224,5 +237,16 @@ impl Types<'_> {
 
     pub fn derives(&self, id: AdtId, of_trait: &str) -> bool {
         self.sources[id].derives.iter().any(|name| name == of_trait)
+    }
+
+    /// Whether the crate implements a standard trait for this trait object, or for a type that holds it.
+    pub fn has_standard_impl_for(&self, object: &Opaque) -> bool {
+        let is_object = |ty: &Ty| {
+            ty.opaque().is_some_and(|other| other.traits.iter().any(|id| object.traits.contains(id)))
+        };
+        let mut headers = self.sources.impls().map(|id| self.header(id));
+        headers.any(|header| {
+            matches!(header.of_trait, Some(TraitRef::Std(_))) && header.self_ty.any(&mut |ty| is_object(ty))
+        })
     }
 }

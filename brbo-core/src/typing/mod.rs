@@ -2,6 +2,8 @@
 //! emits no IR.
 
 mod adts;
+mod answers;
+mod expansions;
 mod foreign;
 mod generics;
 mod impls;
@@ -9,6 +11,8 @@ mod iter_kind;
 mod lower;
 mod paths;
 mod receivers;
+mod relate;
+mod select;
 mod seq_kind;
 mod spans;
 mod standard;
@@ -21,12 +25,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::answers::{Answers, DerefStep, Implicit, Operator, Reading, Resolved, Target, TraitCall};
+pub use self::expansions::{Expansions, Invocation};
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
 pub use self::impls::{Callee, Candidate, TraitRef};
 pub use self::iter_kind::*;
 pub use self::lower::{Constant, MAX_NESTING};
 pub use self::paths::{Associated, Item};
 pub use self::receivers::*;
+pub use self::select::Selection;
 pub use self::seq_kind::SeqKind;
 pub use self::spans::{expr_span, macro_span, statement_span};
 pub use self::ty::*;

@@ -2,7 +2,7 @@
 
 use super::generics::{IN_TRAIT, names};
 use super::standard::primitive;
-use super::{Callee, EnumKind, Env, Generics, Shape, TraitRef, Ty, Types};
+use super::{Callee, EnumKind, Env, Generics, Shape, Target, TraitCall, TraitRef, Ty, Types};
 use crate::source::{ConstId, Def, FnId, Name, Namespace};
 
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub enum Item {
 }
 
 /// `Type::name`, `Trait::name` or `<Type as Trait>::name`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Associated {
     pub ty: Ty,
     pub of_trait: Option<TraitRef>,
@@ -57,6 +57,27 @@ const STD_TRAITS: [&str; 27] = [
     "TryInto",
     "Write",
 ];
+
+impl Item {
+    /// The type that a constructor makes.
+    pub fn made(&self) -> &Ty {
+        if let Item::Constructor(ty, _) = self { ty } else { &Ty::Unknown }
+    }
+
+    /// Whether rustc's answer can be for the path that brbo takes for this item.
+    pub fn may_be(&self, target: &Target) -> bool {
+        match (self, target) {
+            (Item::Function(own), Target::Function(other)) => own.function == other.function,
+            (
+                Item::Associated(own),
+                Target::Inherent { ty, name, .. } | Target::Trait(TraitCall { self_ty: ty, name, .. }),
+            ) => own.name == *name && own.ty.agrees_with(ty),
+            (Item::Std(own, _), Target::Standard { path, .. }) => own.last() == path.last(),
+            (Item::Function(_) | Item::Std(..), _) => false,
+            _ => true,
+        }
+    }
+}
 
 impl Types<'_> {
     pub fn item(
@@ -145,10 +166,7 @@ impl Types<'_> {
                         let ty = self.lower_path(env, path, count - 1);
                         self.member(associated(ty, None))
                     }
-                    _ => match primitive(owner, self.usize) {
-                        Some(ty) => Item::Associated(associated(ty, None)),
-                        None => Item::Std(full, turbofish),
-                    },
+                    _ => self.standard_function(&full, turbofish),
                 }
             }
             (Def::Foreign(_), _) if count > 1 => match self.lower_path(env, path, count - 1) {
@@ -185,5 +203,19 @@ impl Types<'_> {
     pub fn turbofished(&self, function: FnId, mut generics: Generics, turbofish: &[Ty]) -> Generics {
         generics.extend(names(&self.sources[function].sig.generics).zip(turbofish.iter().cloned()));
         generics
+    }
+
+    /// A module such as `std::str` has the same functions as the type of its name.
+    pub fn standard_function(&self, path: &[String], turbofish: Vec<Ty>) -> Item {
+        match (path.iter().rev().nth(1).and_then(|module| primitive(module, self.usize)), path.last()) {
+            (Some(ty), Some(name)) => Item::Associated(Associated {
+                ty,
+                of_trait: None,
+                name: name.clone(),
+                generic: false,
+                turbofish,
+            }),
+            _ => Item::Std(path.to_vec(), turbofish),
+        }
     }
 }

@@ -13,6 +13,17 @@ pub enum Receiver {
     Mut,
 }
 
+impl Receiver {
+    /// The type of the parameter that takes a `ty` in this way.
+    pub fn applied_to(self, ty: Ty) -> Ty {
+        match self {
+            Receiver::Value => ty,
+            Receiver::Shared => ty.shared(),
+            Receiver::Mut => Ty::Mut(ty.into()),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Method {
     pub receiver: Receiver,

@@ -81,7 +81,7 @@ pub enum Shape {
     Buffered,
     /// A `fmt::Formatter` with no flags: the string that it writes to.
     Formatter,
-    /// `format_args!`: the text that it stands for.
+    /// `format_args!`: the values that it displays, one after another.
     Arguments,
 }
 
@@ -250,6 +250,28 @@ impl Ty {
         !matches!(self.peeled(), Ty::Unknown | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _))
     }
 
+    /// How many references and standard smart pointers stand around [`Self::peeled`].
+    pub fn pointers(&self) -> usize {
+        if std::ptr::eq(self.peeled(), self) { 0 } else { 1 + self.arg(0).pointers() }
+    }
+
+    /// [`Self::pointers`], if nothing is known of what they point to.
+    pub fn pointers_around_unknown(&self) -> Option<usize> {
+        (*self.peeled() == Ty::Unknown).then(|| self.pointers())
+    }
+
+    /// Without the types that are known by name only. A model's value of such a type would not survive a coercion to it.
+    pub fn as_hint(&self) -> Ty {
+        match self {
+            Ty::Opaque(opaque)
+                if matches!(opaque.kind, OpaqueKind::Std | OpaqueKind::Foreign) || *self == Ty::mixed() =>
+            {
+                Ty::Unknown
+            }
+            _ => self.map(Ty::as_hint),
+        }
+    }
+
     pub fn int(&self) -> Option<IntTy> {
         match self {
             Ty::Int(ty) => *ty,
@@ -330,81 +352,5 @@ impl Ty {
 
     fn is_pointer(&self) -> bool {
         matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _))
-    }
-
-    /// Combines two descriptions of one type.
-    pub fn meet(&self, other: &Ty) -> Ty {
-        self.combine(other, &Ty::clone)
-    }
-
-    /// A type for the values of both, either of which may have been coerced unseen.
-    pub fn join(&self, other: &Ty) -> Ty {
-        self.combine(other, &|known| match known {
-            Ty::Seq(SeqKind::Array, ..)
-            | Ty::Compound(Shape::Struct(_) | Shape::Enum(EnumKind::User(_)), _) => Ty::Unknown,
-            _ => known.decayed(&|_| false),
-        })
-    }
-
-    fn combine(&self, other: &Ty, alone: &impl Fn(&Ty) -> Ty) -> Ty {
-        match (self, other) {
-            _ if self == other => self.clone(),
-            (Ty::Exposed, _) | (_, Ty::Exposed) => Ty::Exposed,
-            (Ty::Compound(Shape::Iter(_), _), Ty::Compound(Shape::Iter(_), _)) => {
-                Ty::iterator(self.arg(0).meet(&other.arg(0)))
-            }
-            (Ty::Unknown, known) | (known, Ty::Unknown) => alone(known),
-            (Ty::Int(a), Ty::Int(b)) => Ty::Int(a.or(*b)),
-            (Ty::Float(a), Ty::Float(b)) => Ty::Float(a.or(*b)),
-            (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) => match k.common(*l) {
-                Some(SeqKind::Array) if n.fit(m, &mut Generics::new()) == Fit::No => {
-                    Ty::seq(SeqKind::Slice, a.combine(b, alone))
-                }
-                Some(kind) if k == l => Ty::Seq(kind, a.combine(b, alone).into(), n.meet(m).into()),
-                Some(kind) => Ty::seq(kind, a.combine(b, alone)),
-                None => Ty::mixed(),
-            },
-            (Ty::Shared(a) | Ty::Mut(a), Ty::Shared(b)) | (Ty::Shared(a), Ty::Mut(b)) => {
-                a.combine(b, alone).shared()
-            }
-            (Ty::Mut(a), Ty::Mut(b)) => Ty::Mut(a.combine(b, alone).into()),
-            (Ty::Compound(s, a), Ty::Compound(t, b)) if s == t && a.len() == b.len() => {
-                Ty::Compound(*s, a.iter().zip(b.iter()).map(|(a, b)| a.combine(b, alone)).collect())
-            }
-            _ => Ty::mixed(),
-        }
-    }
-
-    /// Stands for values of different types. Unlike `Unknown`, nothing can refine it.
-    pub fn mixed() -> Ty {
-        Ty::Opaque(Rc::new(Opaque { kind: OpaqueKind::Dyn, ..Opaque::default() }))
-    }
-
-    /// Matches `actual` against this type, binding its holes.
-    pub fn fit(&self, actual: &Ty, bindings: &mut Generics) -> Fit {
-        match (self, actual) {
-            (Ty::Hole(name), _) => {
-                let bound = bindings.get(name).map_or_else(|| actual.clone(), |known| known.meet(actual));
-                bindings.insert(name.clone(), bound);
-                Fit::Yes
-            }
-            (Ty::Unknown, _) | (_, Ty::Unknown) => Fit::Maybe,
-            (Ty::Float(None), Ty::Float(_)) | (Ty::Float(_), Ty::Float(None)) => Fit::Maybe,
-            (Ty::Compound(Shape::Iter(_), _), Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
-            (Ty::Int(None), Ty::Int(_)) | (Ty::Int(_), Ty::Int(None)) => Fit::Maybe,
-            (Ty::Seq(k, a, n), Ty::Seq(l, b, m)) if k == l => {
-                let extent = if k.has_extent() { n.fit(m, bindings) } else { Fit::Yes };
-                a.fit(b, bindings).min(extent)
-            }
-            (Ty::Shared(a), Ty::Shared(b)) | (Ty::Mut(a), Ty::Mut(b)) => a.fit(b, bindings),
-            (Ty::Compound(s, a), Ty::Compound(t, b)) if s == t && a.len() == b.len() => {
-                a.iter().zip(b.iter()).map(|(a, b)| a.fit(b, bindings)).min().unwrap_or(Fit::Yes)
-            }
-            (Ty::Const(a), Ty::Const(b)) if (a - b).as_constant().is_none() => Fit::Maybe,
-            (Ty::Opaque(_), Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
-            (_, Ty::Opaque(opaque)) if opaque.kind == OpaqueKind::Dyn => Fit::Maybe,
-            _ if self == actual => Fit::Yes,
-            _ => Fit::No,
-        }
     }
 }

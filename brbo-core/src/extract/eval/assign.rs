@@ -26,8 +26,10 @@ impl<'a> Extractor<'a> {
             let value = self.force(value)?;
             return self.assign_parts(bare(target), &value);
         }
-        let Operand::At(place) = self.operand(target, Access::Write, &Ty::Unknown)? else {
-            return self.escape(&value);
+        let place = match self.operand(target, Access::Write, &Ty::Unknown)? {
+            Operand::At(place) => place,
+            Operand::Frozen(_) => return self.refuse_write(),
+            Operand::Value(_) => return self.escape(&value),
         };
         let first = &place.targets[0];
         let old = self.peek(first);

@@ -97,13 +97,16 @@ impl<'a> Extractor<'a> {
         let Some(init) = &local.init else { return self.declare(pattern, ty) };
         let is_name = matches!(pattern, Pat::Ident(name) if name.by_ref.is_none());
         let operand = if is_name || ty != Ty::Unknown && access_for(pattern) == Access::Read {
-            let hint = if ty == Ty::Unknown {
-                self.type_from_uses(pattern, &init.expr, rest, want)
-            } else {
-                ty.clone()
+            let compiled =
+                if let Pat::Ident(name) = pattern { self.compiled_type(&name.ident) } else { None };
+            let hint = match &compiled {
+                Some(compiled) => ty.refined_by(&compiled.as_hint()),
+                None if ty == Ty::Unknown => self.type_from_uses(pattern, &init.expr, rest, want),
+                None => ty.clone(),
             };
             let value = if is_name { self.eval(&init.expr, &hint) } else { self.inspect(&init.expr, &hint) }?;
             let unknown_type = ty == Ty::Unknown
+                && compiled.is_none()
                 && matches!(&local.pat, Pat::Type(typed) if !matches!(*typed.ty, syn::Type::Infer(_)));
             let value = if unknown_type && matches!(value, Value::Mut(_) | Value::Shared(_)) {
                 self.forget(&value).map(|_| Value::UNTRACKED)?
@@ -142,15 +145,18 @@ impl<'a> Extractor<'a> {
             Pat::Wild(_) => Ok(()),
             Pat::Paren(inner) => self.declare(&inner.pat, ty),
             Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {
-                let (span, cell) = (name.ident.span(), self.next_cell());
+                let (span, cell, compiled) =
+                    (name.ident.span(), self.next_cell(), self.compiled_type(&name.ident));
                 self.bind(Binding {
                     name: Name::of(&name.ident),
                     value: Value::Absent,
                     mutable: true,
                     span,
                     bounds: None,
+                    pointers: compiled.as_ref().and_then(Ty::pointers_around_unknown),
                 })?;
-                self.cells[cell.0].declared = ty;
+                self.cells[cell.0].declared =
+                    compiled.map_or(ty.clone(), |compiled| ty.refined_by(&compiled.as_hint()));
                 Ok(())
             }
             Pat::Tuple(tuple) => {

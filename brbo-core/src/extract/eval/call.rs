@@ -2,9 +2,12 @@
 
 use super::place::Access;
 use crate::extract::eval::Extractor;
+use crate::extract::models::Method;
 use crate::extract::prelude::*;
 use crate::source::{Namespace, Owner};
-use crate::typing::{Associated, Callee, Item, TraitRef, bare, expr_span, may_be_standard, plain_name};
+use crate::typing::{
+    Associated, Callee, Item, Target, TraitRef, bare, expr_span, may_be_standard, plain_name,
+};
 
 /// `ty`, with its missing generic arguments taken from the expected type.
 pub fn hinted(ty: &Ty, want: &Ty) -> Ty {
@@ -24,6 +27,14 @@ impl<'a> Extractor<'a> {
             plain_name(&call.func).is_some_and(|name| self.host.frame.bindings.lookup(&name).is_some());
         if let (syn::Expr::Path(path), false) = (bare(&call.func), is_local) {
             let item = self.item(path.qself.as_ref(), &path.path, Namespace::Value);
+            if let Some(callee) = self.resolved_path(path, &item) {
+                let args = self.confirmed_arguments(&call.args, &callee.parameters)?;
+                self.note_request(
+                    &call.args,
+                    matches!(&callee.target, Target::Inherent { name, .. } if name == "with_capacity"),
+                );
+                return self.call_resolved(&callee, args);
+            }
             if !matches!(item, Item::Const(_)) {
                 let hints = self.parameter_hints(&item, want);
                 let args = self.arguments(&call.args, &hints)?;
@@ -252,7 +263,14 @@ impl<'a> Extractor<'a> {
             // These names mean something else on a collection or an iterator.
             "bytes" | "lines" | "split" | "chain" if is_reader => self.decline(),
             "fmt" if of_trait == "Display" => self.display_into(&receiver, &args),
-            _ => self.std_method(receiver, None, &item.name, &item.turbofish, args, want),
+            "fmt" => self.decline(),
+            _ => self.std_method(
+                Method { family: None, name: &item.name, turbofish: &item.turbofish },
+                receiver,
+                None,
+                args,
+                want,
+            ),
         }
     }
 }

@@ -5,7 +5,7 @@ use super::frame::{Frame, Returns};
 use super::mentions::Mentions;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::typing::{Callee, Item};
+use crate::typing::{Callee, Item, Resolved};
 
 /// Each trial run of a closure finds at least one more place that it writes.
 const MAX_REHEARSALS: usize = 32;
@@ -14,6 +14,7 @@ const MAX_REHEARSALS: usize = 32;
 pub enum Callable<'a> {
     Closure(std::rc::Rc<Closure<'a>>),
     Item(Item),
+    Resolved(std::rc::Rc<Resolved>),
     /// The function of a future.
     Started(Callee),
 }
@@ -70,6 +71,15 @@ impl<'a> Extractor<'a> {
             Value::Callable(id) => match self.host.callables[id.0].clone() {
                 Callable::Closure(closure) => self.run_closure(&closure, args),
                 Callable::Item(item) => self.call_item(&item, args, want),
+                Callable::Resolved(callee) => {
+                    let types = callee.parameters.iter().chain(std::iter::repeat(&Ty::Unknown));
+                    let args = args
+                        .into_iter()
+                        .zip(types)
+                        .map(|(arg, ty)| self.confirmed(arg, ty))
+                        .collect::<Eval<_>>()?;
+                    self.call_resolved(&callee, args)
+                }
                 Callable::Started(callee) => self.run_function(callee, args),
             },
             choice if choice.shape() == Some(Shape::Choice) => self.choose(&choice, |this, index| {

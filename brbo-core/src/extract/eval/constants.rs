@@ -8,7 +8,7 @@ use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{ConstId, ConstKind, Def, Namespace, Owner};
 use crate::typing::{
-    Associated, Constant, Env, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, names,
+    Associated, Constant, Env, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span, names,
 };
 
 /// Constant tables longer than this are known by their length alone.
@@ -205,7 +205,10 @@ impl Extractor<'_> {
         self.host.caches.depth += 1;
         let frame = Frame { calls: self.host.frame.calls.clone(), ..Frame::new(constant.scope, generics) };
         let value = self.within(frame, |this| {
-            this.or_else(|this| this.eval_as(expr, &ty), |this, _| this.fresh(&ty, None))
+            this.or_else(
+                |this| this.confirm_constant(id, expr).and_then(|()| this.eval_as(expr, &ty)),
+                |this, _| this.fresh(&ty, None),
+            )
         });
         self.host.caches.depth -= 1;
         value
@@ -231,5 +234,16 @@ impl Extractor<'_> {
             return Ok(Value::int(tag + values.first().cloned().unwrap_or_default(), None));
         }
         self.switch(tag, values.len(), |_, index| Ok(Value::int(&values[index], None)))
+    }
+
+    fn confirm_constant(&mut self, id: ConstId, value: &syn::Expr) -> Eval<()> {
+        // There is nothing to misread in a literal, and tables have many.
+        if matches!(value, syn::Expr::Lit(_)) {
+            return Ok(());
+        }
+        let caches = &mut self.host.caches;
+        let read = || self.types.read_constant(id, &mut caches.expansions);
+        let reading = caches.constants.entry(id).or_insert_with(read).clone();
+        self.read_by(reading, &self.sources[id].name, || self.sources.locate(expr_span(value)))
     }
 }

@@ -28,7 +28,8 @@ impl<'a> Extractor<'a> {
         ) {
             self.at = expr_span(expr);
         }
-        let value = self.nested(|this| this.eval_here(expr, want));
+        let value =
+            self.nested(|this| this.eval_here(expr, want).and_then(|value| this.coerced(expr, value)));
         self.at = at;
         value
     }
@@ -36,6 +37,12 @@ impl<'a> Extractor<'a> {
     pub fn eval_as(&mut self, expr: &'a Expr, ty: &Ty) -> Eval {
         let value = self.eval(expr, ty)?;
         self.coerce(value, ty)
+    }
+
+    /// The value of an expression that rustc says is a `ty`.
+    pub(super) fn eval_confirmed(&mut self, expr: &'a Expr, ty: &Ty) -> Eval {
+        let value = self.eval(expr, &ty.as_hint())?;
+        self.confirmed(value, ty)
     }
 
     fn eval_here(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
@@ -48,7 +55,7 @@ impl<'a> Extractor<'a> {
             | Expr::Index(_)
             | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. }) => {
                 let reads = self.host.shared_in_place_of_mut;
-                let operand = self.operand(expr, Access::Read, want)?;
+                let operand = self.place(expr, Access::Read, want)?;
                 let value = self.take(&operand)?;
                 if self.host.shared_in_place_of_mut > reads && matches!(value, Value::Mut(_)) {
                     return self.refuse(
@@ -75,7 +82,7 @@ impl<'a> Extractor<'a> {
                 self.borrow(&operand, mutable)
             }
             Expr::RawAddr(address) => self.raw_address(&address.expr),
-            Expr::Unary(unary) => self.unary(unary, want),
+            Expr::Unary(unary) => self.unary(expr, unary, want),
             Expr::Binary(binary) => self.binary(expr, binary, want),
             Expr::Cast(cast) => {
                 let (ty, value) = (self.lower(&cast.ty), self.eval(&cast.expr, &Ty::Unknown)?);
@@ -102,8 +109,12 @@ impl<'a> Extractor<'a> {
                 Ok(self.copies_of(SeqKind::Array, &repeat.expr, &repeat.len, want)?.into())
             }
             Expr::Range(range) => {
+                let ty = self
+                    .answers()
+                    .and_then(|answers| Some(self.instantiated(answers.range(range)?)))
+                    .unwrap_or_default();
                 let mut end = |expr: &'a Option<Box<Expr>>| {
-                    expr.as_ref().map_or(Ok(Value::Absent), |expr| self.eval(expr, &Ty::Unknown))
+                    expr.as_ref().map_or(Ok(Value::Absent), |expr| self.eval_confirmed(expr, &ty))
                 };
                 let ends = [end(&range.start)?, end(&range.end)?];
                 Ok(Value::compound(

@@ -1,33 +1,13 @@
 //! Macros of other crates, whose source is not read.
 
-use proc_macro2::{TokenStream, TokenTree};
-
-use super::macros::Invocation;
 use super::mentions::Mentions;
 use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
+use crate::typing::Invocation;
 use crate::typing::bare;
 use crate::typing::macro_span;
-
-/// Drops the `?` and `%` that logging macros allow before a value, and the `:` of their `target:`.
-pub fn without_sigils(tokens: TokenStream) -> TokenStream {
-    let (mut kept, mut starts_value) = (Vec::new(), true);
-    for mut token in tokens {
-        let punct = if let TokenTree::Punct(punct) = &token { Some(punct.as_char()) } else { None };
-        if punct == Some(':')
-            && matches!(&kept[..], [TokenTree::Ident(key)] if Name::of(key).text == "target")
-        {
-            token = proc_macro2::Punct::new('=', proc_macro2::Spacing::Alone).into();
-        }
-        if !(starts_value && matches!(punct, Some('?' | '%'))) {
-            kept.push(token);
-        }
-        starts_value = matches!(punct, Some(',' | '='));
-    }
-    kept.into_iter().collect()
-}
 
 impl<'a> Extractor<'a> {
     pub fn foreign_macro(

@@ -7,11 +7,14 @@ use proc_macro2::Span;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Location, Mark, ScopeId, TraitId};
+use crate::typing::Answers;
 
 #[derive(Clone)]
 pub struct Frame {
     pub scope: ScopeId,
     pub generics: Rc<Generics>,
+    /// What rustc said of this code. Without that, types and callees are worked out on the way.
+    pub answers: Option<Rc<Answers>>,
     pub bindings: Bindings,
     pub returns: Returns,
     pub output: Ty,
@@ -69,6 +72,8 @@ pub struct Binding {
     pub span: Span,
     /// For a parameter of a generic type: the crate's traits that bound it.
     pub bounds: Option<Rc<[TraitId]>>,
+    /// See [`CellInfo::pointers`].
+    pub pointers: Option<usize>,
 }
 
 impl Frame {
@@ -76,6 +81,7 @@ impl Frame {
         Frame {
             scope,
             generics,
+            answers: None,
             bindings: Bindings::default(),
             returns: Returns::Never,
             output: Ty::Unknown,
@@ -152,7 +158,7 @@ impl Extractor<'_> {
     }
 
     fn bind_as(&mut self, binding: Binding, is_parameter: bool) -> Eval<()> {
-        let Binding { name, value, mutable, span, bounds } = binding;
+        let Binding { name, value, mutable, span, bounds, pointers } = binding;
         self.check_room_for(&value)?;
         self.graph.name_after(&value, &name.text);
         let info = CellInfo {
@@ -160,6 +166,7 @@ impl Extractor<'_> {
             immutable: !mutable,
             typed: is_parameter,
             bounds,
+            pointers,
             ..CellInfo::default()
         };
         let cell = self.new_cell(info, value);

@@ -21,7 +21,7 @@ impl<'a> Extractor<'a> {
     pub fn enter_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
         let Callee { function, mut generics } = callee;
         let signature = self.types.signature(function);
-        let given = generics.clone();
+        let given: Generics = generics.iter().map(|(name, ty)| (name.clone(), ty.as_hint())).collect();
         let mut values = Vec::new();
         for (parameter, arg) in signature.parameters.iter().zip(args) {
             let mut value = self.coerce(arg, &parameter.filled(&given))?;
@@ -42,7 +42,14 @@ impl<'a> Extractor<'a> {
 
             values.push(value);
         }
+        let named = generics.clone();
         self.infer_generics(function, &values, want, &mut generics);
+        for (name, ty) in named.into_iter().filter(|(_, ty)| ty.any(&mut |ty| ty.opaque().is_some())) {
+            // A value keeps its own type behind a trait object, and a model's value has none.
+            let mut inferred = Generics::new();
+            self.infer_generics(function, &values, want, &mut inferred);
+            generics.insert(name.clone(), ty.completed_by(inferred.get(&name).unwrap_or(&Ty::Unknown)));
+        }
         for ty in generics.iter().filter(|(name, _)| signature.bounds.contains_key(*name)).map(|(_, ty)| ty) {
             ty.any(&mut |ty| {
                 self.erased.extend(ty.adt());
@@ -188,6 +195,7 @@ impl<'a> Extractor<'a> {
     fn inline(&mut self, id: FnId, body: &'a syn::Block, args: Vec<Value>) -> Eval {
         let (function, signature) = (&self.sources[id], self.types.signature(id));
         self.notes.scopes.insert(function.scope);
+        self.confirm_function(id)?;
         self.labelled(|this, exit| {
             this.host.frame.returns = Returns::To(exit);
             for mut binding in this.match_parameters(&function.sig, args)? {

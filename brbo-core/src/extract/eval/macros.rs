@@ -1,8 +1,6 @@
 //! Macro calls: the crate's own are expanded, and the standard ones are known.
 
-use syn::parse::{ParseStream, Parser};
-use syn::visit_mut::VisitMut;
-use syn::{Expr, Pat, Stmt, Token};
+use syn::{Expr, Pat, Stmt};
 
 use super::frame::Entry;
 use super::place::Access;
@@ -10,105 +8,11 @@ use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::MacroCall;
-use crate::typing::macro_span;
-
-/// Syntax that was parsed during extraction.
-pub enum Parsed {
-    Macro(Box<Invocation>),
-    Path(syn::Path),
-}
-
-pub struct Invocation {
-    pub call: MacroCall,
-    /// An expansion's statements, or one statement per argument. `None` if they do not parse.
-    body: Option<syn::Block>,
-    /// Of `matches!`, or an expansion that parses as a pattern.
-    pattern: Option<Pat>,
-    /// The arguments are `item; count`.
-    pub repeats: bool,
-}
-
-impl Invocation {
-    pub fn args(&self) -> Option<Vec<&Expr>> {
-        self.body
-            .as_ref()?
-            .stmts
-            .iter()
-            .map(|statement| if let Stmt::Expr(expr, _) = statement { Some(expr) } else { None })
-            .collect()
-    }
-}
-
-fn parse_arguments(input: ParseStream, is_matches: bool) -> syn::Result<(Vec<Stmt>, Option<Pat>, bool)> {
-    let (mut args, mut pattern, mut repeats) = (Vec::new(), None, false);
-    while !input.is_empty() {
-        if is_matches && !args.is_empty() {
-            let mut pat = Pat::parse_multi_with_leading_vert(input)?;
-            if let Some(if_token) = input.parse::<Option<Token![if]>>()? {
-                pat = Pat::Guard(syn::PatGuard {
-                    attrs: Vec::new(),
-                    pat: pat.into(),
-                    if_token,
-                    guard: input.parse()?,
-                });
-            }
-            pattern = Some(pat);
-        } else {
-            args.push(Stmt::Expr(input.parse()?, Some(Default::default())));
-        }
-        if input.parse::<Option<Token![;]>>()?.is_some() {
-            repeats = true;
-        } else if !input.is_empty() {
-            input.parse::<Token![,]>()?;
-        }
-    }
-    Ok((args, pattern, repeats))
-}
+use crate::typing::{Invocation, Selection, Target, macro_span};
 
 impl<'a> Extractor<'a> {
-    pub fn keep_path(&self, path: syn::Path) -> &'a syn::Path {
-        match self.host.arena.alloc(Parsed::Path(path)) {
-            Parsed::Path(path) => path,
-            Parsed::Macro(_) => unreachable!("the arena gives back what it was given"),
-        }
-    }
-
-    pub fn invocation(&mut self, call: &'a syn::Macro) -> &'a Invocation {
-        let (sources, scope, arena) = (self.sources, self.host.frame.scope, self.host.arena);
-        let parsed = self.host.caches.macros.entry(call).or_insert_with(|| {
-            let kind = sources.expand(scope, call, &self.host.caches.macro_budget);
-            let (parsed, pattern) = match &kind {
-                MacroCall::Expanded { tokens, .. } => {
-                    let as_expr =
-                        syn::parse2::<Expr>(tokens.clone()).map(|expr| vec![Stmt::Expr(expr, None)]);
-                    let statements = as_expr.or_else(|_| syn::Block::parse_within.parse2(tokens.clone()));
-                    (
-                        statements.map(|statements| (statements, None, false)),
-                        Pat::parse_multi_with_leading_vert.parse2(tokens.clone()).ok(),
-                    )
-                }
-                _ => {
-                    let is_matches = matches!(&kind, MacroCall::Std(name) if name == "matches");
-                    let tokens = if matches!(kind, MacroCall::Foreign(_)) {
-                        super::foreign_macro::without_sigils(call.tokens.clone())
-                    } else {
-                        call.tokens.clone()
-                    };
-                    ((|input: ParseStream| parse_arguments(input, is_matches)).parse2(tokens), None)
-                }
-            };
-            let (stmts, guard, repeats) =
-                parsed.map_or((None, None, false), |(stmts, guard, repeats)| (Some(stmts), guard, repeats));
-            let mut body = stmts.map(|stmts| syn::Block { brace_token: Default::default(), stmts });
-            let (mut pattern, mut stripper) = (pattern.or(guard), sources.cfg_stripper(scope));
-            body.iter_mut().for_each(|body| stripper.visit_block_mut(body));
-            pattern.iter_mut().for_each(|pattern| stripper.visit_pat_mut(pattern));
-            arena.alloc(Parsed::Macro(Invocation { call: kind, body, pattern, repeats }.into()))
-        });
-        match parsed {
-            Parsed::Macro(invocation) => invocation,
-            Parsed::Path(_) => unreachable!("only invocations are cached"),
-        }
+    fn invocation(&mut self, call: &'a syn::Macro) -> &'a Invocation {
+        self.host.caches.expansions.of(self.host.frame.scope, call)
     }
 
     pub fn is_std_macro(&self, call: &syn::Macro) -> bool {
@@ -127,7 +31,7 @@ impl<'a> Extractor<'a> {
 
     pub fn expansion_as_expr(&mut self, call: &'a syn::Macro) -> Option<&'a Expr> {
         let invocation = self.invocation(call);
-        let [Stmt::Expr(expr, None)] = invocation.body.as_ref()?.stmts.as_slice() else { return None };
+        let expr = invocation.as_expr()?;
         self.enter_expansion(invocation).map(|()| expr)
     }
 
@@ -231,17 +135,19 @@ impl<'a> Extractor<'a> {
                 let operand = self.operand(scrutinee, super::pattern::access_for(pattern), &Ty::Unknown)?;
                 self.passes(|this, fail| this.match_and_bind(pattern, &operand, fail))
             }
-            ("format" | "format_args", _) => {
-                let text = self.format_pieces(&args).and_then(|pieces| self.written_out(&pieces))?;
-                Ok(if name == "format" {
-                    text.into()
-                } else {
-                    Value::compound(Shape::Arguments, [text.into()])
-                })
+            ("format", _) => {
+                self.format_pieces(&args).and_then(|pieces| self.written_out(&pieces)).map(Value::from)
             }
+            ("format_args", _) => self.format_pieces(&args).and_then(|pieces| self.deferred(pieces)),
             ("write" | "writeln", [sink, format @ ..]) => {
-                let sink = self.operand(sink, Access::Write, &Ty::Unknown)?;
+                let is_standard = self.writes_by_standard_trait(sink);
+                let sink = self.base(sink, Access::Write, &Ty::Unknown)?.operand;
                 let pieces = self.format_pieces(format)?;
+                if !is_standard {
+                    let origin = self.unread("write_fmt");
+                    self.escape_operand(&sink, origin)?;
+                    return Ok(Value::Unknown(Ty::Unknown, origin));
+                }
                 self.write_formatted(&sink, pieces, name == "writeln")
             }
             ("print" | "println" | "eprint" | "eprintln", _) => self.peek_at(&args).map(|()| Value::unit()),
@@ -285,6 +191,24 @@ impl<'a> Extractor<'a> {
             }
             _ => self.foreign_macro(&["std".to_owned(), name.to_owned()], call, invocation, false),
         }
+    }
+
+    /// `write!` calls whatever method named `write_fmt` its first argument has.
+    fn writes_by_standard_trait(&self, sink: &Expr) -> bool {
+        let Some(implicit) = self.host.frame.answers.as_ref().and_then(|answers| answers.implicit(sink))
+        else {
+            return true;
+        };
+        !implicit.is_mixed
+            && self.instantiated_all(&implicit.callees).iter().all(|callee| match &callee.target {
+                Target::Trait(call) => {
+                    call.is_standard() && self.types.select(call, None) == Selection::Outside
+                }
+                Target::Inherent { ty, .. } => {
+                    ty.opaque().is_some_and(|formatter| formatter.kind == OpaqueKind::Std)
+                }
+                _ => false,
+            })
     }
 
     /// Evaluates the arguments of a macro that only borrows them.

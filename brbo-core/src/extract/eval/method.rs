@@ -8,6 +8,9 @@ use crate::typing::{Callee, Method, Receiver, is_trait_method, plain_name, recei
 
 impl<'a> Extractor<'a> {
     pub fn method_call(&mut self, call: &'a syn::ExprMethodCall, want: &Ty) -> Eval {
+        if let Some(answers) = self.answers() {
+            return self.resolved_method(call, &answers);
+        }
         let name = Name::of(&call.method).text;
         let mut candidates = self.types.candidates(&name);
         candidates.retain(|candidate| self.sources[candidate.function].sig.receiver().is_some());
@@ -47,7 +50,8 @@ impl<'a> Extractor<'a> {
             || matches!(lookup, Lookup::Contested(_)) && args.iter().all(|arg| plain(self, arg));
         let model = |this: &mut Self| {
             if modelled {
-                this.std_method(receiver.clone(), Some(before.clone()), &name, &turbofish, args.clone(), want)
+                let method = models::Method { family: None, name: &name, turbofish: &turbofish };
+                this.std_method(method, receiver.clone(), Some(before.clone()), args.clone(), want)
             } else {
                 this.decline()
             }
@@ -77,10 +81,7 @@ impl<'a> Extractor<'a> {
 
     fn unmodelled_method(&mut self, name: &str, receiver: &Value, args: &[Value]) -> Origin {
         match self.type_of(receiver).opaque().map(|opaque| opaque.kind) {
-            Some(OpaqueKind::Generic | OpaqueKind::Dyn) => self.unmodelled(
-                format!("any impl of `{name}` may be called here"),
-                "make the receiver's type concrete, or wrap the call in a function with a `trusted` claim",
-            ),
+            Some(OpaqueKind::Generic | OpaqueKind::Dyn) => self.any_impl(name),
             _ if !matches!(receiver, Value::Unknown(Ty::Unknown, _)) => self.unread(name),
             // The trouble began where the receiver came from.
             _ if receiver.origin().is_some() && !args.iter().any(|arg| matches!(arg, Value::Mut(_))) => receiver.origin(),

@@ -16,6 +16,8 @@ mod foreign_macro;
 mod format;
 mod frame;
 mod host;
+mod implicit;
+mod index;
 mod infer;
 mod inline;
 mod lookup;
@@ -26,6 +28,7 @@ mod operators;
 mod paths;
 mod pattern;
 mod place;
+mod resolved;
 
 use std::rc::Rc;
 
@@ -37,20 +40,17 @@ use self::closure::Callable;
 pub use self::constants::evaluate_in_type;
 use self::footprint::Footprint;
 use self::frame::{Binding, Frame, Returns};
-use self::macros::Parsed;
 use self::place::Access;
 use super::Options;
 use super::prelude::*;
-use crate::source::{ConstId, MacroBudget, Namespace};
-use crate::typing::{Env, Item, Types, plain_name};
+use crate::source::{ConstId, Namespace};
+use crate::typing::{Env, Expansions, Invocation, Item, Reading, Types, plain_name};
 
 /// The machine with the evaluator as its host.
 pub type Extractor<'a> = Machine<'a, Evaluator<'a>>;
 
 /// What running Rust needs beyond the machine's own state.
 pub struct Evaluator<'a> {
-    /// Keeps the syntax that is parsed on the way.
-    arena: &'a Arena<Parsed>,
     /// The function that the claim is on.
     root: FnId,
     frame: Frame,
@@ -66,12 +66,12 @@ pub struct Evaluator<'a> {
 }
 
 /// What has been worked out from the source once and holds for the whole extraction.
-#[derive(Default)]
 struct Caches<'a> {
     /// The constants that are plain numbers, whatever the generic arguments.
     numbers: FxHashMap<ConstId, Value>,
-    macros: FxHashMap<*const syn::Macro, &'a Parsed>,
-    macro_budget: MacroBudget,
+    expansions: Expansions<'a>,
+    functions: FxHashMap<FnId, Reading>,
+    constants: FxHashMap<ConstId, Reading>,
     /// Callees that took more than their share of steps.
     too_large: Vec<FnId>,
     footprints: footprint::Footprints,
@@ -80,9 +80,8 @@ struct Caches<'a> {
 }
 
 impl<'a> Extractor<'a> {
-    pub fn start(types: &'a Types<'a>, options: &'a Options, arena: &'a Arena<Parsed>, env: Env) -> Self {
+    pub fn start(types: &'a Types<'a>, options: &'a Options, arena: &'a Arena<Invocation>, env: Env) -> Self {
         let evaluator = Evaluator {
-            arena,
             root: FnId::default(),
             frame: Frame::new(env.scope, env.generics),
             callables: Vec::new(),
@@ -91,7 +90,15 @@ impl<'a> Extractor<'a> {
             coercible: doubt::Coercible::default(),
             plan: None,
             survey: None,
-            caches: Caches::default(),
+            caches: Caches {
+                numbers: FxHashMap::default(),
+                expansions: Expansions::new(types.sources, arena),
+                functions: FxHashMap::default(),
+                constants: FxHashMap::default(),
+                too_large: Vec::new(),
+                footprints: footprint::Footprints::default(),
+                depth: 0,
+            },
         };
         Machine::new(evaluator, types, options, proc_macro2::Span::call_site())
     }

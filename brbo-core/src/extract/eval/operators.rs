@@ -7,6 +7,7 @@ use crate::extract::eval::Extractor;
 use crate::extract::models::{Arith, Order};
 use crate::extract::prelude::*;
 use crate::typing::bare;
+use crate::typing::{self, Operator as Compiled, Resolved, Selection, TraitCall};
 
 enum Operator {
     Arith(Arith),
@@ -55,12 +56,31 @@ impl<'a> Extractor<'a> {
         let Some(operator) = classify(&binary.op) else {
             return self.refuse("this operator is not supported", "write it as a call");
         };
+        let Compiled { overloads, builtin } = &self.compiled_operator(whole);
         match operator {
+            Operator::Arith(op) if builtin.is_none() && !overloads.is_empty() => {
+                let [left, right] = self.operand_hints(overloads);
+                let args = vec![self.eval(&binary.left, &left)?, self.eval(&binary.right, &right)?];
+                self.overloaded(overloads, args, |this, args| {
+                    this.apply(op, args[0].clone(), args[1].clone())
+                })
+            }
             Operator::Logic => self.passes(|this, fail| this.condition(whole, fail)),
             Operator::Arith(op) => {
-                let left = self.eval(&binary.left, &int_hint(want))?;
+                let ty = builtin.as_ref().filter(|_| overloads.is_empty()).unwrap_or(&Ty::Unknown);
+                let left = self.eval(&binary.left, &int_hint(if *ty == Ty::Unknown { want } else { ty }))?;
+                let left = self.retyped(&left, ty).unwrap_or(left);
                 let right = self.eval(&binary.right, &self.right_hint(op, &left))?;
                 self.apply(op, left, right)
+            }
+            Operator::Assign(op) if builtin.is_none() && !overloads.is_empty() => {
+                let target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
+                let [_, right] = self.operand_hints(overloads);
+                let args = vec![self.borrow(&target, true)?, self.eval(&binary.right, &right)?];
+                let builtin = |this: &mut Self, args: Vec<Value>| {
+                    this.assign_with(op, &target, args[1].clone()).map(|()| Value::unit())
+                };
+                self.overloaded(overloads, args, builtin)
             }
             Operator::Assign(op) => self.compound_assignment(op, binary).map(|()| Value::unit()),
             Operator::Equal(_) | Operator::Order(_) => {
@@ -69,12 +89,35 @@ impl<'a> Extractor<'a> {
                 let left = self.load(&left)?;
                 let right = self.operand(&binary.right, Access::Read, &int_hint(&self.type_of(&left)))?;
                 let right = self.load(&right)?;
+                if self.instantiated_all(overloads).iter().any(|callee| self.may_be_own_comparison(callee)) {
+                    return Ok(self.unknown_bool());
+                }
                 match operator {
                     Operator::Order(order) => self.ordered(order, &left, &right),
                     _ => self.equal(&left, &right, matches!(operator, Operator::Equal(true))),
                 }
             }
         }
+    }
+
+    fn compiled_operator(&self, whole: &Expr) -> Compiled {
+        let found = self.host.frame.answers.as_ref().and_then(|answers| answers.operator(whole));
+        let mut compiled = found.cloned().unwrap_or_default();
+        compiled.builtin = compiled.builtin.map(|ty| self.instantiated(&ty));
+        compiled
+    }
+
+    fn operand_hints(&self, overloads: &[Resolved]) -> [Ty; 2] {
+        let parameters = if let [only] = overloads { only.parameters.as_slice() } else { &[] };
+        [0, 1].map(|index| parameters.get(index).map_or(Ty::Unknown, |ty| self.instantiated(ty).as_hint()))
+    }
+
+    fn may_be_own_comparison(&self, callee: &Resolved) -> bool {
+        let typing::Target::Trait(call) = &callee.target else { return true };
+        let required =
+            if call.path.last().is_some_and(|name| name == "PartialEq") { "eq" } else { "partial_cmp" };
+        let call = TraitCall { name: required.to_owned(), ..call.clone() };
+        call.mentions_own_type() && self.types.select(&call, None) != Selection::Outside
     }
 
     fn right_hint(&self, op: Arith, left: &Value) -> Ty {
@@ -138,21 +181,29 @@ impl<'a> Extractor<'a> {
     }
 
     fn compound_assignment(&mut self, op: Arith, binary: &'a syn::ExprBinary) -> Eval<()> {
-        // The right side runs first for built-in numbers, and last for anything else.
+        // The right side runs first if both sides are plain numbers, and last otherwise.
         let start = self.checkpoint();
         let mut target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
         let old = self.load(&target)?;
         let hint = self.right_hint(op, &old);
         let is_number = matches!(old, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _));
-        let right = if is_number {
+        if is_number {
             self.roll_back(start);
+            let start = self.checkpoint();
             let right = self.eval(&binary.right, &hint)?;
+            if !matches!(right, Value::Shared(_)) {
+                let target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
+                return self.assign_with(op, &target, right);
+            }
+            self.roll_back(start);
             target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
-            right
-        } else {
-            self.eval(&binary.right, &hint)?
-        };
-        let (place, old) = (self.place_of(&target), self.load(&target)?);
+        }
+        let right = self.eval(&binary.right, &hint)?;
+        self.assign_with(op, &target, right)
+    }
+
+    fn assign_with(&mut self, op: Arith, target: &Operand, right: Value) -> Eval<()> {
+        let (place, old) = (self.place_of(target), self.load(target)?);
         match &old {
             Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _)
                 if self.referent(&right)?.adt().is_none() =>
@@ -185,7 +236,16 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    pub fn unary(&mut self, unary: &'a syn::ExprUnary, want: &Ty) -> Eval {
+    pub fn unary(&mut self, whole: &Expr, unary: &'a syn::ExprUnary, want: &Ty) -> Eval {
+        let Compiled { overloads, builtin } = &self.compiled_operator(whole);
+        if builtin.is_none() && !overloads.is_empty() {
+            let [hint, _] = self.operand_hints(overloads);
+            let args = vec![self.eval(&unary.expr, &hint)?];
+            return self
+                .overloaded(overloads, args, |this, args| this.apply_unary(&unary.op, args[0].clone()));
+        }
+        let ty = builtin.as_ref().filter(|_| overloads.is_empty()).unwrap_or(&Ty::Unknown);
+        let want = if *ty == Ty::Unknown { want } else { ty };
         if let (UnOp::Neg(_), Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(literal), .. })) =
             (&unary.op, bare(&unary.expr))
             && let (Ok(value), false) =
@@ -196,7 +256,11 @@ impl<'a> Extractor<'a> {
             );
         }
         let operand = self.eval(&unary.expr, &int_hint(want))?;
-        match (&unary.op, self.referent(&operand)?) {
+        self.apply_unary(&unary.op, self.retyped(&operand, ty).unwrap_or(operand))
+    }
+
+    fn apply_unary(&mut self, op: &UnOp, operand: Value) -> Eval {
+        match (op, self.referent(&operand)?) {
             (UnOp::Not(_), Value::Bool(flag)) => Ok(Value::Bool(-flag + 1)),
             (UnOp::Not(_), Value::Int(Num { poly, ty: Some(ty) })) => {
                 Ok(Value::int(-poly + (ty.max() + ty.min()), Some(ty)))

@@ -53,6 +53,11 @@ fn has_alternatives(pattern: &Pat) -> bool {
         fn visit_pat_or(&mut self, _: &syn::PatOr) {
             self.0 = true;
         }
+
+        /// It may expand to alternatives.
+        fn visit_macro(&mut self, _: &syn::Macro) {
+            self.0 = true;
+        }
     }
     let mut found = Found(false);
     found.visit_pat(pattern);
@@ -120,6 +125,7 @@ impl<'a> Extractor<'a> {
                         mutable: receiver.mutability.is_some(),
                         span: receiver.self_token.span,
                         bounds: None,
+                        pointers: None,
                     });
                 }
                 syn::FnArg::Typed(typed) => bindings.extend(
@@ -221,19 +227,27 @@ impl<'a> Extractor<'a> {
         matching: &mut Matching,
     ) -> Eval<()> {
         let name = Name::of(&pattern.ident);
-        if pattern.by_ref.is_none() && pattern.mutability.is_none() && pattern.subpat.is_none() {
+        let compiled = self.compiled_type(&pattern.ident);
+        if compiled.is_none()
+            && pattern.by_ref.is_none()
+            && pattern.mutability.is_none()
+            && pattern.subpat.is_none()
+        {
             let path = syn::Path::from(pattern.ident.clone());
             let capitalized = crate::spec::is_capitalized(&name.text);
             match self.sources.resolve(self.host.frame.scope, &path, Namespace::Value).def {
                 Def::Const(_) | Def::Variant(..) | Def::Adt(_) => {
-                    return self.test_path(None, self.keep_path(path), operand, matching);
+                    return self.test_path(None, &path, operand, matching);
                 }
                 Def::Std(_) | Def::Foreign(_) if capitalized => {
-                    return self.test_path(None, self.keep_path(path), operand, matching);
+                    return self.test_path(None, &path, operand, matching);
                 }
                 // It may be a constant from a crate that was not read, or a new variable.
                 Def::Foreign(_) => self.maybe(Why::Contents, matching.fail)?,
                 Def::Unknown if capitalized => self.maybe(Why::Contents, matching.fail)?,
+                _ if self.answers().is_some_and(|answers| !answers.has_variable(&name.text)) => {
+                    self.maybe(Why::Contents, matching.fail)?
+                }
                 _ => {}
             }
         }
@@ -252,14 +266,19 @@ impl<'a> Extractor<'a> {
             self.borrow(&operand, mode == Mode::RefMut)?
         };
         let mutable = pattern.by_ref.is_none() && pattern.mutability.is_some();
-        matching.bindings.push(Binding { name, value, mutable, span: pattern.ident.span(), bounds: None });
+        let (span, pointers) =
+            (pattern.ident.span(), compiled.as_ref().and_then(Ty::pointers_around_unknown));
+        let at = std::mem::replace(&mut self.at, span);
+        let value = self.confirmed(value, &compiled.unwrap_or_default())?;
+        self.at = at;
+        matching.bindings.push(Binding { name, value, mutable, span, bounds: None, pointers });
         Ok(())
     }
 
     fn test_path(
         &mut self,
-        qself: Option<&'a syn::QSelf>,
-        path: &'a syn::Path,
+        qself: Option<&syn::QSelf>,
+        path: &syn::Path,
         operand: Operand,
         matching: &Matching,
     ) -> Eval<()> {

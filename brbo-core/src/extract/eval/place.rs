@@ -2,6 +2,7 @@
 
 use syn::Expr;
 
+use super::implicit::Base;
 use crate::extract::eval::Extractor;
 use crate::extract::models::MAX_DEREFS;
 use crate::extract::prelude::*;
@@ -17,6 +18,15 @@ pub enum Access {
 
 impl<'a> Extractor<'a> {
     pub fn operand(&mut self, expr: &'a Expr, access: Access, want: &Ty) -> Eval<Operand> {
+        if self.is_coerced(expr) {
+            self.eval(expr, want).map(Operand::Value)
+        } else {
+            self.place(expr, access, want)
+        }
+    }
+
+    /// The operand before any coercion.
+    pub(super) fn place(&mut self, expr: &'a Expr, access: Access, want: &Ty) -> Eval<Operand> {
         self.spend()?;
         match bare(expr) {
             Expr::Path(path) => {
@@ -26,20 +36,13 @@ impl<'a> Extractor<'a> {
                 }
             }
             Expr::Field(field) => {
-                let base = self.operand(&field.base, access, &Ty::Unknown)?;
+                let base = self.base(&field.base, access, &Ty::Unknown)?;
                 self.field(base, &member_name(&field.member), access)
             }
             Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
-                let pointer = self.operand(expr, access, &Ty::Unknown)?;
-                match self.deref_for(&pointer, access)? {
-                    Some(target) => Ok(target),
-                    None => self.unknown_place(&pointer, access),
-                }
+                self.explicit_deref(expr, access)
             }
-            Expr::Index(index) => {
-                let (base, position) = self.base_and_position(index, access)?;
-                self.index(base, position, access)
-            }
+            Expr::Index(index) => self.indexed(index, access),
             Expr::Macro(call) => match self.expansion_as_expr(&call.mac) {
                 Some(expanded) => self.operand(expanded, access, want),
                 None => self.eval(expr, want).map(Operand::Value),
@@ -61,24 +64,47 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn field(&mut self, mut base: Operand, name: &str, access: Access) -> Eval<Operand> {
-        let written = base.clone();
+    fn explicit_deref(&mut self, pointer: &'a Expr, access: Access) -> Eval<Operand> {
+        let base = self.base(pointer, access, &Ty::Unknown)?;
+        if base.is_dereferenced {
+            return Ok(base.operand);
+        }
+        match self.next_target(&base.operand, base.is_exact, access)? {
+            Some(target) => Ok(target),
+            None => self.unknown_place(&base.operand, access, Ty::Unknown),
+        }
+    }
+
+    /// One step of autoderef. Once rustc's steps have run, as `is_exact` says, it is none of the crate's.
+    fn next_target(&mut self, operand: &Operand, is_exact: bool, access: Access) -> Eval<Option<Operand>> {
+        if is_exact && self.load(operand)?.adt().is_some() {
+            Ok(None)
+        } else {
+            self.deref_for(operand, access)
+        }
+    }
+
+    fn field(&mut self, base: Base, name: &str, access: Access) -> Eval<Operand> {
+        let (written, is_exact, mut base) = (base.operand.clone(), base.is_exact, base.operand);
         for _ in 0..MAX_DEREFS {
             let value = self.load(&base)?;
             if let Some(index) =
-                self.position_in(&value, name).filter(|&index| self.sees_field(&value, index))
+                self.position_in(&value, name).filter(|&index| is_exact || self.sees_field(&value, index))
             {
-                if self.may_have_been_coerced(&written, &value)? && self.target_may_have_field(&value, name) {
+                if !is_exact
+                    && self.may_have_been_coerced(&written, &value)?
+                    && self.target_may_have_field(&value, name)
+                {
                     break;
                 }
                 return self.part_of(&base, index);
             }
-            match self.deref_for(&base, access)? {
+            match self.next_target(&base, is_exact, access)? {
                 Some(inner) => base = inner,
                 None => break,
             }
         }
-        self.unknown_place(&base, access)
+        self.unknown_place(&base, access, Ty::Unknown)
     }
 
     fn sees_field(&self, value: &Value, index: usize) -> bool {
@@ -100,7 +126,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// Some place inside `base` that is reached through unknown code.
-    fn unknown_place(&mut self, base: &Operand, access: Access) -> Eval<Operand> {
+    pub(super) fn unknown_place(&mut self, base: &Operand, access: Access, ty: Ty) -> Eval<Operand> {
         let origin = self.load(base)?.origin().or_else(|| {
             self.unmodelled(
                 "this goes through a `Deref` or `Index` impl that cannot be followed",
@@ -108,66 +134,10 @@ impl<'a> Extractor<'a> {
             )
         });
         if access == Access::Read {
-            return Ok(Operand::Frozen(Value::Unknown(Ty::Unknown, origin)));
+            return Ok(Operand::Frozen(Value::Unknown(ty, origin)));
         }
         self.escape_operand(base, origin)?;
-        Ok(Operand::Value(Value::Unknown(Ty::Unknown, origin)))
-    }
-
-    /// The two sides of `base[position]`. The position runs second, and may change the base.
-    fn base_and_position(&mut self, index: &'a syn::ExprIndex, access: Access) -> Eval<(Operand, Value)> {
-        let first_array = self.host.indexed_arrays.len();
-        let base = self.operand(&index.expr, access, &Ty::Unknown)?;
-        let before = self.load(&base)?;
-        let (arrays, first_write) = (first_array..self.host.indexed_arrays.len(), self.written.len());
-        let position = self.eval(&index.index, &Ty::Unknown)?;
-        let is_written = |target: &Target| self.written[first_write..].iter().any(|to| to.overlaps(target));
-        let is_repointed = matches!(before, Value::Shared(_) | Value::Mut(_))
-            && matches!(&base, Operand::At(place) if place.targets.iter().any(is_written));
-        // An array's element is only looked up once all the indices have run.
-        let is_array = || matches!(self.type_of(&before).peeled(), Ty::Seq(SeqKind::Array, ..));
-        if self.host.indexed_arrays[arrays].iter().any(is_written) || is_repointed && is_array() {
-            return self
-                .refuse("this index changes the array that it indexes", "compute it first, in a `let`");
-        }
-        Ok((if is_repointed { Operand::Value(before) } else { base }, position))
-    }
-
-    fn index(&mut self, mut base: Operand, position: Value, access: Access) -> Eval<Operand> {
-        for _ in 0..MAX_DEREFS {
-            let value = self.load(&base)?;
-            let mutable = access != Access::Read && !matches!(base, Operand::Frozen(_));
-            if let Value::Seq(seq) = &value {
-                if let (SeqKind::Array, Operand::At(place)) = (seq.kind, &base) {
-                    self.host.indexed_arrays.extend(place.targets.iter().cloned());
-                }
-                let index = |this: &mut Self| {
-                    this.insist(|this, fail| this.index_seq(&base, seq, &position, mutable, fail))
-                };
-                let found = self.or_else(index, |_, _| Ok(Value::Absent))?;
-                match self.follow(&Operand::Value(found))? {
-                    Some(element) => return Ok(element),
-                    None => break,
-                }
-            }
-            if let Some(id) = value.adt().filter(|&id| self.types.implements(id, "Index", "index")) {
-                let has_mut = self.types.implements(id, "IndexMut", "index_mut");
-                self.host.shared_in_place_of_mut += usize::from(has_mut && access == Access::Read);
-                let mutable = mutable && has_mut;
-                let (of_trait, name) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
-                let args = vec![self.borrow(&base, mutable)?, position.clone()];
-                let callee = self.std_impl(&self.type_of(&value), of_trait, name, Some(&args));
-                let Some(callee) = callee.filter(|_| !mutable || access == Access::Write) else { break };
-                let found = self.call_function(callee, args, &Ty::Unknown)?;
-                return Ok(self.follow(&Operand::Value(found.clone()))?.unwrap_or(Operand::Value(found)));
-            }
-            match self.deref_for(&base, access)? {
-                Some(inner) => base = inner,
-                None => break,
-            }
-        }
-        self.escape(&position)?;
-        self.unknown_place(&base, access)
+        Ok(Operand::Value(Value::Unknown(ty, origin)))
     }
 
     /// The type of a variable or of a field of one, found without running anything.

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::Action;
 use crate::extract::Unsupported;
 use crate::extract::prelude::*;
+use crate::source::Location;
 
 /// Steps of evaluation for one claim, trial runs included.
 const MAX_STEPS: usize = 600_000;
@@ -75,11 +76,21 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// For code that cannot be followed. In a callee, only that call becomes unknown code.
     pub fn refuse<T>(&self, what: impl Into<String>, help: impl Into<String>) -> Eval<T> {
-        if self.host.is_in_claimed_function() {
-            self.give_up(what, help)
+        self.refuse_at(self.sources.locate(self.at), what, help)
+    }
+
+    pub fn refuse_at<T>(
+        &self,
+        location: Location,
+        what: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Eval<T> {
+        let reason = Box::new(Unsupported { location, what: what.into(), help: help.into() });
+        Err(if self.host.is_in_claimed_function() {
+            Stop::Refused(reason)
         } else {
-            Err(Stop::Declined(Some(self.unsupported(what, help).into())))
-        }
+            Stop::Declined(Some(reason))
+        })
     }
 
     /// For a model that does not cover its arguments.

@@ -52,6 +52,10 @@ pub struct CellInfo {
     pub typed: bool,
     /// The written type of a variable that is declared without a value.
     pub declared: Ty,
+    /// For a variable whose type rustc cannot name: how many pointers it sees around that type.
+    pub pointers: Option<usize>,
+    /// It is a copy of what a shared reference points to, which no compiled code can write.
+    pub read_only: bool,
     /// It stands for memory that is not tracked.
     pub detached: bool,
     /// What a `&mut` parameter points to, which the caller can use after the return.
@@ -196,6 +200,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 "bind the value to a variable first",
             );
         }
+        if self.cells[target.cell.0].read_only {
+            return self.refuse_write();
+        }
         self.written.push(target.clone());
         let is_known = !matches!(value, Value::Unknown(..));
         if self.peek(target).any(&mut |part| {
@@ -239,6 +246,14 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         Ok(())
     }
 
+    /// Code that compiles cannot write behind a shared reference, so something before it was misread.
+    pub fn refuse_write<T>(&self) -> Eval<T> {
+        self.give_up(
+            "this changes a value that brbo takes to be behind a shared reference",
+            "write out the type of the variable that is changed",
+        )
+    }
+
     /// Whether a borrow stored at `target` stays in sight: not in an element, an unknown value or one with a destructor.
     fn keeps_borrows(&self, target: &Target) -> bool {
         let Some(mut value) = self.state.cells.get(target.cell) else { return false };
@@ -262,8 +277,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn place_of(&mut self, operand: &Operand) -> Place {
         match operand {
             Operand::At(place) => place.clone(),
-            Operand::Value(value @ Value::Unknown(..)) | Operand::Frozen(value) => {
-                self.stand_in(value.clone())
+            Operand::Value(value @ Value::Unknown(..)) => self.stand_in(value.clone()),
+            Operand::Frozen(value) => {
+                let info = CellInfo { detached: true, read_only: true, ..CellInfo::default() };
+                self.new_cell(info, value.clone()).into()
             }
             Operand::Value(value) => self.temporary(value.clone()),
         }

@@ -8,7 +8,9 @@ use proc_macro2::Span;
 use rustc_hash::FxHashMap;
 
 use crate::extract::prelude::*;
-use crate::extract::{Assumption, AssumptionKind, Extraction, Overflow, Premise, Site, Unsupported};
+use crate::extract::{
+    Assumption, AssumptionKind, Extraction, Overflow, Premise, Site, Unconfirmed, Unsupported,
+};
 use crate::ir::Program;
 use crate::source::{ClaimId, Location, ScopeId};
 
@@ -37,6 +39,7 @@ pub struct Notes {
     pub overflows: Vec<Overflow>,
     /// See [`Extraction::skips_steps`].
     pub skips_steps: bool,
+    pub unconfirmed: BTreeSet<Unconfirmed>,
     /// Where names were resolved, so that unread imports there can be listed.
     pub scopes: BTreeSet<ScopeId>,
     /// The name of each binding that has been watched.
@@ -128,6 +131,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             leans_on: notes.leans_on,
             inlined_claims: notes.inlined_claims,
             recursive: notes.recursive,
+            unconfirmed: notes.unconfirmed,
             premises: notes.premises,
             overflows: notes.overflows,
             skips_steps: notes.skips_steps,

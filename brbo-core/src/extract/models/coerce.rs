@@ -116,7 +116,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         });
         let hidden = opaque.foreign_bound
             || (opaque.implements("Deref") || opaque.implements("DerefMut")) && ty.peeled().adt().is_some()
-            || opaque.kind == OpaqueKind::Dyn && !opaque.traits.is_empty() && ty.peeled().adt().is_none();
+            || self.is_lost_behind(&ty, opaque);
         let is_std = matches!(opaque.kind, OpaqueKind::Std | OpaqueKind::Foreign)
             && !matches!(
                 value.shape(),
@@ -136,6 +136,39 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         } else {
             Ok(value)
         }
+    }
+
+    /// Whether a value of the type `concrete` would be taken for more than it is, once it is the trait object `object`.
+    pub fn is_lost_behind(&self, concrete: &Ty, object: &Opaque) -> bool {
+        // For these, a pointer's impl only passes the call on.
+        const FORWARDED: [&str; 19] = [
+            "BufRead",
+            "Debug",
+            "Display",
+            "DoubleEndedIterator",
+            "Error",
+            "ExactSizeIterator",
+            "Fn",
+            "FnMut",
+            "FnOnce",
+            "Future",
+            "Iterator",
+            "Read",
+            "RefUnwindSafe",
+            "Seek",
+            "Send",
+            "Sync",
+            "Unpin",
+            "UnwindSafe",
+            "Write",
+        ];
+        let is_forwarded = object.traits.is_empty()
+            && object.std_traits.iter().all(|name| FORWARDED.contains(&name.as_str()));
+        object.kind == OpaqueKind::Dyn
+            && concrete.opaque() != Some(object)
+            && (!object.traits.is_empty()
+                && (concrete.adt().is_none() || self.types.has_standard_impl_for(object))
+                || concrete.pointers() > 0 && !is_forwarded)
     }
 
     fn mistyped(&mut self, value: &Value, ty: &Ty) -> Eval {

@@ -99,7 +99,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     }
                     _ => receiver,
                 };
-                self.std_method(Operand::Value(receiver), None, name, turbofish, args, want)
+                let method = super::Method { family: None, name, turbofish };
+                self.std_method(method, Operand::Value(receiver), None, args, want)
             }
         }
     }

@@ -8,13 +8,7 @@ use crate::source::Edition;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not one of these.
     pub fn common_method(&mut self, call: &Call) -> Eval<Option<Value>> {
-        let is_iterator = matches!(call.value.shape(), Some(Shape::Iter(_) | Shape::Range { .. }))
-            || self.is_plain_iterator(&call.value);
-        let is_known = !matches!(call.value, Value::Unknown(Ty::Unknown, _))
-            && self
-                .type_of(&call.value)
-                .opaque()
-                .is_none_or(|opaque| !opaque.foreign_bound && opaque.traits.is_empty());
+        let (is_iterator, is_known) = (self.is_iterator(&call.value), self.has_known_methods(&call.value));
         Ok(Some(match (call.name, call.args.as_slice()) {
             ("clone", []) if is_known || call.holding == Receiver::Shared => self.clone_receiver(call)?,
             ("to_owned", []) if is_known => self.owned_copy(call)?,
@@ -28,19 +22,20 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.try_convert(value, &call.want.payload())?
             }
             ("as_ref", []) if call.value.shape() == Some(Shape::Generic) => self.first_view(&call.value)?,
+            ("as_ref" | "deref" | "as_mut" | "deref_mut", []) if self.is_smart_pointer(&call.written)? => {
+                let outer = self.behind_references(&call.written)?;
+                let inner = self.follow(&outer)?.ok_or(Stop::Declined(None))?;
+                self.borrow(&inner, call.name.ends_with("mut"))?
+            }
             ("as_ref" | "borrow" | "deref", []) if matches!(call.value, Value::Seq(_)) => {
                 let seq = self.seq_of_value(&call.value)?;
                 match call.want.arg(0) {
                     _ if seq.kind.borrowed().is_none() => return self.decline(),
                     // Of a text's views, bytes have to be asked for. A `Path` is forgotten once it is typed.
                     Ty::Seq(SeqKind::Slice, ..) => borrowed(seq.to_kind(SeqKind::Slice)),
+                    Ty::Seq(kind, ..) if kind == seq.kind => borrowed(seq),
                     _ => borrowed(seq.view()),
                 }
-            }
-            ("as_ref" | "deref" | "as_mut" | "deref_mut", []) if self.is_smart_pointer(&call.written)? => {
-                let outer = self.behind_references(&call.written)?;
-                let inner = self.follow(&outer)?.ok_or(Stop::Declined(None))?;
-                self.borrow(&inner, call.name.ends_with("mut"))?
             }
             ("into_iter", []) if is_known && !is_iterator => self.receiver_items(call)?,
             ("eq" | "ne" | "lt" | "le" | "gt" | "ge" | "cmp" | "partial_cmp", [other])
@@ -60,9 +55,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let place = self.mutable_argument(target.clone(), Ty::seq(kind, Ty::Unknown))?;
                 self.clone_over(&place, &call.value)?
             }
-            ("fmt", [_]) if is_known && self.is_in_display_impl() => {
-                self.display_into(&call.receiver, &call.args)?
-            }
+
             ("clone_from", [source])
                 if matches!(call.value, Value::Seq(_))
                     && self.pointer_depth(&call.written)? <= 1
@@ -73,6 +66,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// Whether no trait but the standard ones can give the value a method.
+    pub(super) fn has_known_methods(&self, value: &Value) -> bool {
+        !matches!(value, Value::Unknown(Ty::Unknown, _))
+            && self
+                .type_of(value)
+                .opaque()
+                .is_none_or(|opaque| !opaque.foreign_bound && opaque.traits.is_empty())
     }
 
     /// `to_owned`.

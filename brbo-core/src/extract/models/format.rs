@@ -29,6 +29,34 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(Seq { room: None, ..self.seq_of_value(&text)? })
     }
 
+    /// `format_args!`. An impl of `Display` may fail or panic, so it only runs if the value is written somewhere.
+    pub fn deferred(&mut self, pieces: Vec<Ready>) -> Eval {
+        let mut parts = Vec::new();
+        for piece in pieces {
+            parts.push(match piece {
+                Ready::Text(text) => text.into(),
+                Ready::Hole(value, spec) => {
+                    let value = self.referent(&value)?;
+                    match self.rendered(&value, &spec)? {
+                        Some(text) => text.into(),
+                        None if spec.is_plain() => self.freeze(&value)?.shared(),
+                        None => Value::Unknown(Ty::Unknown, self.unrendered(&value)),
+                    }
+                }
+            });
+        }
+        Ok(Value::compound(Shape::Arguments, parts))
+    }
+
+    fn unrendered(&mut self, value: &Value) -> Origin {
+        value.origin().or_else(|| {
+            self.unmodelled(
+                "how long this value is when formatted is not known",
+                "format its fields instead, or cut the text with `truncate`",
+            )
+        })
+    }
+
     /// `write!` and `writeln!`.
     pub fn write_formatted(&mut self, sink: &Operand, mut pieces: Vec<Ready>, newline: bool) -> Eval {
         pieces.extend(newline.then(|| Ready::Text(Seq::literal(SeqKind::Str, b"\n"))));
@@ -93,15 +121,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let result =
                     self.call_function(callee, vec![value.shared(), formatter.into()], &Ty::Unknown)?;
                 self.unwrap_any(result, error)?;
+            } else if value.shape() == Some(Shape::Arguments) && spec.is_plain() {
+                let inner = value.parts().iter().map(|part| Ready::Hole(part.clone(), Spec::default()));
+                self.write_pieces(place, &inner.collect::<Vec<_>>(), error)?;
             } else if let Some(text) = self.rendered(&value, spec)? {
                 self.append(place, &text)?;
             } else {
-                let origin = value.origin().or_else(|| {
-                    self.unmodelled(
-                        "how long this value is when formatted is not known",
-                        "format its fields instead, or cut the text with `truncate`",
-                    )
-                });
+                let origin = self.unrendered(&value);
                 let any =
                     self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
                 self.append(place, &any)?;

@@ -13,6 +13,7 @@ mod clones;
 mod coerce;
 mod collections;
 mod compare;
+mod conform;
 mod constructors;
 mod convert;
 mod crates;
@@ -33,6 +34,7 @@ mod option;
 mod overflow;
 mod patterns;
 mod readers;
+mod registry;
 mod slices;
 mod strings;
 mod tables;
@@ -51,9 +53,19 @@ pub use format::Ready;
 pub use hints::{argument_hints, receiver_hint};
 pub use interpreter::Interpreter;
 pub use option::success;
+pub use registry::Family;
 pub use widths::{Count, Spec};
 
 use super::prelude::*;
+
+/// A method of a standard type or trait.
+#[derive(Clone, Copy)]
+pub struct Method<'m> {
+    /// `None` where rustc has not said which of the methods with this name it is.
+    pub family: Option<Family>,
+    pub name: &'m str,
+    pub turbofish: &'m [Ty],
+}
 
 /// A call of a standard method.
 #[derive(Clone)]
@@ -95,13 +107,13 @@ impl Call<'_> {
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn std_method(
         &mut self,
+        method: Method,
         written: Operand,
         before: Option<Value>,
-        name: &str,
-        turbofish: &[Ty],
         args: Vec<Value>,
         want: &Ty,
     ) -> Eval {
+        let Method { family, name, turbofish } = method;
         let (mut receiver, mut holding, mut cow) = (written.clone(), Receiver::Value, None);
         loop {
             let pointer = self.load(&receiver)?;
@@ -122,60 +134,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if let Some(cow) = cow.filter(|_| matches!(name, "to_mut" | "into_owned")) {
             return self.cow_method(&cow, call);
         }
-        if let Some(result) = self.common_method(call)? {
-            return Ok(result);
-        }
-        match (&call.value, call.value.shape()) {
-            (Value::Int(num), _) => self.integer_method(num, call),
-            (Value::Char(c), _) => self.char_method(c, call),
-            (Value::Bool(_), _) => self.bool_method(call),
-            (Value::Seq(seq), _) => self.seq_method(seq, call),
-            (Value::Unknown(Ty::Float(bits), _), _) => self.float_method(*bits, call),
-            (_, Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) => {
-                self.option_method(kind, call)
-            }
-            (_, Some(Shape::Enum(EnumKind::Ordering))) => self.ordering_method(call),
-            (_, Some(Shape::Range { inclusive })) if matches!(name, "contains" | "start" | "end") => {
-                self.range_method(inclusive, call)
-            }
-            (_, Some(Shape::Iter(_) | Shape::Range { .. })) => self.iterator_method(call),
-            (_, Some(Shape::Struct(_) | Shape::Enum(_))) if self.is_plain_iterator(&call.value) => {
-                self.iterator_method(call)
-            }
-            (_, Some(Shape::InvalidText)) if name == "into_bytes" => Ok(call.value.parts()[0].clone()),
-            (_, Some(Shape::InvalidText)) if name == "as_bytes" => {
-                Ok(borrowed(self.seq_of_value(&call.value.parts()[0])?.view()))
-            }
-            (_, Some(Shape::Entry)) => self.entry_method(call),
-            (Value::Unknown(Ty::Opaque(opaque), _), _) => self.opaque_method(opaque, call),
-            _ => self.io_method(call),
-        }
-    }
-
-    fn seq_method(&mut self, seq: &Seq, call: &Call) -> Eval {
-        let of_view = receiver_of(&self.type_of(&call.value), call.name).is_some_and(|method| method.of_view);
-        let is_own = seq.kind.can_grow() && !of_view;
-        match call.name {
-            _ if !self.has_model(seq, call.name) => self.decline(),
-            "len" => Ok(self.usize(&seq.len)),
-            "is_empty" => Ok(self.truth(le(&seq.len, 0))),
-            "capacity" => Ok(self.capacity(seq)),
-            "write_str" | "write_char" | "write_fmt" | "write_all" | "write" | "flush" | "read"
-            | "read_exact" | "read_to_end" | "read_to_string" | "read_line" | "read_until" | "by_ref" => {
-                self.io_method(call)
-            }
-            "take" | "chain" | "lines" | "bytes" | "fill_buf" | "consume"
-                if matches!(seq.kind, SeqKind::Slice | SeqKind::Deque) =>
-            {
-                self.io_method(call)
-            }
-            name if self.byteorder_number(name).is_some() => self.io_method(call),
-            _ if self.has_buffer_method(seq, call.name) => self.buffer_method(seq, call),
-            _ if seq.kind.is_keyed() => self.map_method(seq, call),
-            _ if seq.kind.is_text() && is_own => self.string_method(seq, call),
-            _ if seq.kind.is_text() => self.text_method(&seq.view(), call),
-            _ if is_own => self.collection_method(seq, call),
-            _ => self.slice_method(seq, call),
+        match family {
+            Some(family) => self.method_of(family, call),
+            None => self.method_by_name(call),
         }
     }
 

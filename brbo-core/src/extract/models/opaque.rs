@@ -30,9 +30,6 @@ fn standard(name: &str) -> Ty {
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn opaque_method(&mut self, opaque: &Opaque, call: &Call) -> Eval {
-        if opaque.implements("Iterator") && opaque.traits.is_empty() && !opaque.foreign_bound {
-            return self.opaque_iterator_method(call);
-        }
         if opaque.kind != OpaqueKind::Std {
             return self.io_method(call);
         }

@@ -276,7 +276,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn copy_all(&mut self, reader: &Value, writer: &Value) -> Eval {
         let buffer = self.sink(&Operand::Value(writer.clone()))?;
         let reader = Operand::Value(reader.clone());
-        let copied = self.std_method(reader, None, "read_to_end", &[], vec![buffer.into()], &Ty::Unknown)?;
+        let copied = self.std_method(
+            super::Method { family: Some(super::Family::Io), name: "read_to_end", turbofish: &[] },
+            reader,
+            None,
+            vec![buffer.into()],
+            &Ty::Unknown,
+        )?;
         self.coerce(copied, &Ty::Int(Some(OFFSET)).result())
     }
 }

@@ -102,12 +102,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (_, "?") if spec.width.is_none() && spec.precision.is_none() => {
                 return Ok(self.debug_len(value, spec)?.map(|len| Seq::bytes(SeqKind::Str, len)));
             }
-            // `format_args!`, and the only iterators that can be displayed: those of case changes and escapes.
+            // The only iterators that can be displayed are those of case changes and escapes.
             (Value::Compound(compound), "") if spec.is_plain() => {
                 match (compound.shape, compound.parts.first()) {
                     (
-                        Shape::Arguments
-                        | Shape::Iter(IterKind::Chars { .. } | IterKind::Items(Yield::Owned | Yield::Unsized)),
+                        Shape::Iter(IterKind::Chars { .. } | IterKind::Items(Yield::Owned | Yield::Unsized)),
                         Some(Value::Seq(seq)),
                     ) => Seq::bytes(SeqKind::Str, &seq.len),
                     _ => return Ok(None),

@@ -1,6 +1,6 @@
 //! `fmt::Write` and `io::Write`, with `Cursor` and `BufWriter`.
 
-use super::{Call, borrowed};
+use super::{Call, Ready, Spec, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -19,7 +19,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("write_all" | "write", [bytes]) => self.slice_argument(bytes.clone(), &Ty::U8)?,
             ("write_fmt", [arguments]) if arguments.shape() == Some(Shape::Arguments) => {
-                self.seq_of_value(&arguments[Part::INNER])?
+                let whole = Ready::Hole(arguments.clone(), Spec::default());
+                return self.write_formatted(&call.receiver, vec![whole], false);
             }
             ("flush", []) if shape == Some(Shape::Cursor) => return Ok(Value::unit().ok()),
             ("flush", []) => Seq::bytes(SeqKind::Slice, 0),

@@ -107,6 +107,7 @@ impl Walker<'_, '_> {
         let krate = self.loader.krate(context);
         context.scope =
             *scope.own.get_or_insert_with(|| self.loader.new_scope(krate, Some(scope.outer), false));
+        self.loader.sources[context.scope].owner = Some(context.prefix.clone());
     }
 
     /// The items that a statement macro expands to belong to the block around the call.

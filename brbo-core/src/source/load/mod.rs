@@ -32,7 +32,7 @@ use super::{
     AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImportId, LoadError, Location, ScopeId, Sources,
     Stored,
 };
-use crate::compiler::Compilation;
+use crate::compiler::{Compilation, Dump};
 
 pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Sources, LoadError> {
     let mut releases = Vec::new();
@@ -80,6 +80,8 @@ fn new_crate(
         edition: config.edition,
         cfg: config.cfg.clone(),
         may_wrap_literals: compilation.as_ref().is_some_and(|compiled| compiled.may_wrap_literals),
+        name: config.name.clone(),
+        dump: compilation.as_ref().and_then(|compiled| compiled.dump.clone()).map(Dump::new),
         compilation,
         root: None,
         no_std: false,
@@ -171,6 +173,7 @@ impl Loader<'_> {
             krate,
             parent,
             module,
+            owner: None,
             bindings: Default::default(),
             imports: Vec::new(),
             globs: Vec::new(),

@@ -196,16 +196,31 @@ fn statement(input: ParseStream) -> syn::Result<()> {
 
 /// Remembers what kind of fragment each invisible group holds, by the span of the `$name` that made it.
 #[derive(Default)]
-pub struct Kinds(FxHashMap<(String, LineColumn), Fragment>);
+pub struct Kinds {
+    by_place: FxHashMap<(String, LineColumn), Fragment>,
+    /// The `$name`s that can stand for a name or a path.
+    numbered: Vec<Span>,
+}
 
 impl Kinds {
     pub fn record(&mut self, span: Span, fragment: Fragment) {
-        self.0.insert((span.file(), span.start()), fragment);
+        self.by_place.insert((span.file(), span.start()), fragment);
+    }
+
+    pub fn number(&mut self, span: Span, fragment: Fragment) -> Option<usize> {
+        matches!(fragment, Fragment::Ident | Fragment::Path | Fragment::Tt).then(|| {
+            self.numbered.push(span);
+            self.numbered.len() - 1
+        })
+    }
+
+    pub fn numbered(&self, number: usize) -> Option<Span> {
+        self.numbered.get(number).copied()
     }
 
     fn of(&self, group: &Group) -> Option<Fragment> {
         let span = Some(group.span()).filter(|_| group.delimiter() == Delimiter::None)?;
-        self.0.get(&(span.file(), span.start())).copied()
+        self.by_place.get(&(span.file(), span.start())).copied()
     }
 
     /// syn looks inside invisible groups where the compiler does not, so it is given one plain token instead.

@@ -239,6 +239,10 @@ impl Macros {
         self.by_name.get(name).into_iter().flatten().copied()
     }
 
+    pub fn variable_of(&self, ident: &syn::Ident) -> Option<Span> {
+        self.kinds.numbered(Tag::Variable.get(ident)?)
+    }
+
     pub fn new_mark(&self) -> Mark {
         Mark(self.marks.replace(self.marks.get() + 1))
     }

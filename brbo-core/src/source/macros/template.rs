@@ -1,5 +1,7 @@
 //! The right side of a rule, and filling it in with hygiene.
 
+use std::borrow::Cow;
+
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 
@@ -24,6 +26,8 @@ enum Piece {
         index: usize,
         opaque: bool,
         span: Span,
+        /// Its number among the `$name`s of all templates, if what it stands for may be a name or a path.
+        number: Option<usize>,
     },
     Repeat {
         body: Template,
@@ -61,7 +65,8 @@ impl Template {
                     rest = after;
                     let (index, fragment) = matcher.variable(name)?;
                     kinds.record(name.span(), fragment);
-                    Piece::Variable { index, opaque: fragment.is_opaque(), span: name.span() }
+                    let number = kinds.number(name.span(), fragment);
+                    Piece::Variable { index, opaque: fragment.is_opaque(), span: name.span(), number }
                 }
                 (_, [TokenTree::Group(group), after @ ..]) if is_dollar => {
                     let (repetition, after) = Repetition::split_off(after)?;
@@ -129,11 +134,12 @@ impl Template {
                     inner.write(output, rounds, &mut inside)?;
                     trees.push(hygiene::regroup(group, inside.into_iter().collect()));
                 }
-                &Piece::Variable { index, opaque, span } => {
+                &Piece::Variable { index, opaque, span, number } => {
                     let Some(Capture::One { trees: captured, size }) = output.capture(index, rounds) else {
                         return Err(MISMATCH);
                     };
                     output.budget.spend(*size)?;
+                    let captured = &with_ends_tagged(captured, number);
                     if opaque { trees.push(unit(captured, span)) } else { trees.extend_from_slice(captured) }
                 }
                 Piece::Repeat { body, separator, variables } => {
@@ -164,6 +170,38 @@ impl Output<'_> {
             Capture::One { .. } => Some(capture),
         })
     }
+}
+
+/// rustc places a name or a path that was passed to a macro at the `$name` that stands for it.
+fn with_ends_tagged(trees: &[TokenTree], number: Option<usize>) -> Cow<'_, [TokenTree]> {
+    let Some(number) = number else { return trees.into() };
+    if let [TokenTree::Group(group)] = trees {
+        let inside: Vec<_> = group.stream().into_iter().collect();
+        let is_path = group.delimiter() == Delimiter::None
+            && inside
+                .iter()
+                .any(|tree| matches!(tree, TokenTree::Ident(name) if Tag::Variable.get(name).is_some()));
+        let tagged = || with_ends_tagged(&inside, Some(number)).iter().cloned().collect();
+        return if is_path { vec![hygiene::regroup(group, tagged())].into() } else { trees.into() };
+    }
+    let tag = |(index, tree): (usize, &TokenTree)| match tree {
+        // A lifetime is two trees, and syn knows some words by their spelling.
+        TokenTree::Ident(name)
+            if (index == 0 || index + 1 == trees.len())
+                && !is_punct(&trees[0], '\'')
+                && !may_be_keyword(name) =>
+        {
+            Tag::Variable.set(name, number).into()
+        }
+        _ => tree.clone(),
+    };
+    trees.iter().enumerate().map(tag).collect()
+}
+
+fn may_be_keyword(word: &Ident) -> bool {
+    let word = hygiene::text(word);
+    is_keyword(&word)
+        || ["_", "auto", "default", "macro_rules", "raw", "safe", "union"].contains(&word.as_str())
 }
 
 /// Puts a fragment in invisible brackets, once however often it is passed on.

@@ -1,5 +1,6 @@
 //! Scopes, what they bind, and what a path means in them.
 
+mod printed;
 mod reach;
 mod resolve;
 mod stdlib;
@@ -14,7 +15,7 @@ use resolve::Viewer;
 use super::hygiene::{self, Tag};
 use super::macros::{MacroId, Textual};
 use super::{AdtId, AliasId, Cfg, ConstId, CrateId, Edition, FnId, ImportId, ScopeId, Sources, TraitId};
-use crate::compiler::Compilation;
+use crate::compiler::{Compilation, Dump};
 
 /// The package that defines `bound` and `assume!`. What it exports is known without its source.
 pub const BRBO_MACROS: &str = "brbo_macros";
@@ -126,9 +127,11 @@ impl Meaning {
 }
 
 pub struct Crate {
+    pub name: String,
     pub edition: Edition,
     pub cfg: Cfg,
     pub compilation: Option<Compilation>,
+    pub dump: Option<Dump>,
     /// `None` until the crate is loaded.
     pub root: Option<ScopeId>,
     pub no_std: bool,
@@ -153,6 +156,8 @@ pub struct Scope {
     pub(super) parent: Option<ScopeId>,
     /// The nearest module, which may be the scope itself.
     pub(super) module: ScopeId,
+    /// For a block: the path of the function that it is in, followed by `::`.
+    pub(super) owner: Option<std::rc::Rc<str>>,
     pub(super) bindings: FxHashMap<String, Vec<Binding>>,
     /// The imports among the bindings.
     pub(super) imports: Vec<(ImportId, Visibility)>,

@@ -130,6 +130,11 @@ fn item(module: &str, name: &str) -> Vec<String> {
     module.split("::").filter(|segment| !segment.is_empty()).chain([name]).map(str::to_owned).collect()
 }
 
+/// Whether the standard library has a module of this name at its root.
+pub fn has_module(name: &str) -> bool {
+    glob_member(&[], name, Space::Type).flatten().is_some()
+}
+
 pub fn is_primitive(name: &str) -> bool {
     has(INTEGERS, name) || has("bool char str f32 f64", name)
 }

@@ -88,10 +88,15 @@ impl<'a> Extractor<'a> {
             ..Frame::new(function.scope, generics)
         };
         self.notes.scopes.insert(function.scope);
-        self.host.frame.output = self.types.lower_output(&self.env(), &function.sig.output);
+        self.confirm_function(self.host.root)?;
+        let answers = self.answers();
+        let compiled = answers.as_ref().map_or(&[][..], |answers| &answers.signature);
+        let output = self.types.lower_output(&self.env(), &function.sig.output);
+        self.host.frame.output = self.as_compiled(output, compiled.last())?;
         let mut arguments = Vec::new();
         for (index, input) in function.sig.inputs.iter().enumerate() {
             let ty = self.types.lower_parameter(&self.env(), input);
+            let ty = self.as_compiled(ty, compiled.get(index))?;
             self.add_passes(&ty);
             // Macro hygiene lets two parameters be spelled alike.
             let is_unique = |name: &String| {
@@ -118,6 +123,8 @@ impl<'a> Extractor<'a> {
                 .collect::<Eval<_>>()?,
             exact: true,
         };
+        // rustc has not compiled the claim.
+        self.host.frame.answers = None;
         if let Some(claim) = claim {
             self.at = claim.span;
             let location = self.sources.locate(claim.span);
@@ -133,6 +140,7 @@ impl<'a> Extractor<'a> {
             }
             self.host.plan = Some(Rc::new(Plan::new(self, claim, entry, &bindings)?));
         }
+        self.host.frame.answers = answers;
         self.together(|this| bindings.into_iter().try_for_each(|binding| this.bind_parameter(binding)))?;
         self.check_whole_sum()
     }
@@ -162,5 +170,17 @@ impl<'a> Extractor<'a> {
             let cell = self.new_cell(CellInfo::default(), false.into());
             self.passes.insert(generic.name, cell);
         }
+    }
+
+    /// A type in the function's signature, with what rustc adds to it.
+    fn as_compiled(&self, written: Ty, compiled: Option<&Ty>) -> Eval<Ty> {
+        let compiled = compiled.map(|ty| self.instantiated(ty)).unwrap_or_default();
+        if !written.agrees_with(&compiled) {
+            return self.give_up(
+                "brbo reads a type in this signature differently from rustc",
+                "write the type by its full path",
+            );
+        }
+        Ok(written.refined_by(&compiled.as_hint()))
     }
 }

@@ -1,0 +1,83 @@
+//! Finds the bodies of an item among the files of a dump, and reads each file at most once.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Body, MirDump};
+
+/// A function or a constant as rustc compiled it.
+#[derive(Debug)]
+pub struct Item {
+    pub body: Body,
+    /// The closures, `async` blocks and anonymous constants in it.
+    pub inner: Vec<Body>,
+}
+
+/// The items of one name. The error says what could not be read.
+pub type Items = Result<Rc<[Item]>, String>;
+
+pub struct Dump {
+    files: Arc<dyn MirDump>,
+    /// The files of each item, by the item's name and then by its path.
+    index: OnceCell<FxHashMap<String, BTreeMap<String, ItemFiles>>>,
+    read: RefCell<FxHashMap<String, Items>>,
+}
+
+#[derive(Default)]
+struct ItemFiles {
+    own: Option<String>,
+    inner: Vec<String>,
+}
+
+impl Dump {
+    pub fn new(files: Arc<dyn MirDump>) -> Dump {
+        Dump { files, index: OnceCell::new(), read: RefCell::default() }
+    }
+
+    /// Every function and constant of this name, in whatever module or impl.
+    pub fn items_named(&self, name: &str) -> Items {
+        let read_all = || {
+            let all =
+                self.index.get_or_init(|| self.make_index()).get(name).into_iter().flat_map(BTreeMap::values);
+            let read_item = |files: &ItemFiles| {
+                let inner = files.inner.iter().map(|file| self.body(file)).collect::<Result<_, _>>();
+                files.own.as_ref().map(|own| Ok(Item { body: self.body(own)?, inner: inner? }))
+            };
+            all.filter_map(read_item).collect()
+        };
+        self.read.borrow_mut().entry(name.to_owned()).or_insert_with(read_all).clone()
+    }
+
+    fn body(&self, file: &str) -> Result<Body, String> {
+        let text =
+            self.files.read(file).map_err(|error| format!("rustc's output could not be read: {error}"))?;
+        Body::parse(&text)
+            .map_err(|line| format!("rustc's output has a form that brbo does not know, at `{line}`"))
+    }
+
+    /// A file is called `CRATE.module-{impl#0}-name-{closure#0}.PASS.built.after.mir`.
+    fn make_index(&self) -> FxHashMap<String, BTreeMap<String, ItemFiles>> {
+        let mut index: FxHashMap<String, BTreeMap<String, ItemFiles>> = FxHashMap::default();
+        let mut names = self.files.names();
+        names.sort();
+        for file in names.iter().filter(|file| file.ends_with(".built.after.mir")) {
+            let whole = file.split('.').nth(1).unwrap_or_default();
+            let mut path = whole;
+            while let Some((outer, last)) = path.rsplit_once('-')
+                && (last.starts_with("{closure") || last.starts_with("{constant"))
+            {
+                path = outer;
+            }
+            // Items of one name in different blocks of a function are numbered, as in `name#1`.
+            let last = path.rsplit('-').next().unwrap_or(path).trim_start_matches("r#");
+            let name = last.split('#').next().unwrap_or(last);
+            let files = index.entry(name.to_owned()).or_default().entry(path.to_owned()).or_default();
+            if path == whole { files.own = Some(file.clone()) } else { files.inner.push(file.clone()) }
+        }
+        index
+    }
+}

@@ -1,0 +1,207 @@
+//! Which model a callee has, by the path of its trait or by the type that owns it.
+
+use super::{Call, Interpreter};
+use crate::extract::prelude::*;
+use crate::typing::{TraitCall, receiver_of};
+
+/// A group of models. Within one, a method's name is enough to tell which it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// The inherent methods of the receiver's type.
+    Own,
+    /// The inherent methods of the slice or the `str` that the receiver dereferences to.
+    View,
+    /// `Clone` and `ToOwned`.
+    Copying,
+    /// The conversions and comparisons that nearly every type has.
+    Common,
+    /// The traits whose functions make a `Self`.
+    Making,
+    Display,
+    IntoIterator,
+    Iterator,
+    Io,
+    /// `Buf` and `BufMut`.
+    Buffer,
+}
+
+/// By the standard module or the package, and the trait's name.
+const TRAITS: [(&str, &str, Family); 47] = [
+    ("borrow", "Borrow", Family::Common),
+    ("borrow", "BorrowMut", Family::Common),
+    ("borrow", "ToOwned", Family::Copying),
+    ("clone", "Clone", Family::Copying),
+    ("cmp", "Ord", Family::Common),
+    ("cmp", "PartialEq", Family::Common),
+    ("cmp", "PartialOrd", Family::Common),
+    ("convert", "AsMut", Family::Common),
+    ("convert", "AsRef", Family::Common),
+    ("convert", "From", Family::Making),
+    ("convert", "Into", Family::Common),
+    ("convert", "TryFrom", Family::Making),
+    ("convert", "TryInto", Family::Common),
+    ("default", "Default", Family::Making),
+    ("fmt", "Display", Family::Display),
+    ("fmt", "Write", Family::Io),
+    ("hash", "Hasher", Family::Own),
+    ("io", "BufRead", Family::Io),
+    ("io", "Read", Family::Io),
+    ("io", "Write", Family::Io),
+    ("iter", "DoubleEndedIterator", Family::Iterator),
+    ("iter", "ExactSizeIterator", Family::Iterator),
+    ("iter", "Extend", Family::Own),
+    ("iter", "FromIterator", Family::Making),
+    ("iter", "IntoIterator", Family::IntoIterator),
+    ("iter", "Iterator", Family::Iterator),
+    ("ops", "Add", Family::Own),
+    ("ops", "BitAnd", Family::Own),
+    ("ops", "BitOr", Family::Own),
+    ("ops", "BitXor", Family::Own),
+    ("ops", "Deref", Family::Common),
+    ("ops", "DerefMut", Family::Common),
+    ("ops", "Div", Family::Own),
+    ("ops", "Mul", Family::Own),
+    ("ops", "Neg", Family::Own),
+    ("ops", "Not", Family::Own),
+    ("ops", "RangeBounds", Family::Own),
+    ("ops", "Rem", Family::Own),
+    ("ops", "Shl", Family::Own),
+    ("ops", "Shr", Family::Own),
+    ("ops", "Sub", Family::Own),
+    ("str", "FromStr", Family::Making),
+    ("string", "ToString", Family::Common),
+    ("byteorder", "ReadBytesExt", Family::Io),
+    ("byteorder", "WriteBytesExt", Family::Io),
+    ("bytes", "Buf", Family::Buffer),
+    ("bytes", "BufMut", Family::Buffer),
+];
+
+impl Family {
+    pub fn of_trait(call: &TraitCall) -> Option<Family> {
+        let (module, name) = call.path.first().zip(call.path.last())?;
+        TRAITS.iter().find(|entry| (entry.0, entry.1) == (module, name)).map(|entry| entry.2)
+    }
+
+    pub fn of_type(owner: &Ty) -> Family {
+        if matches!(owner, Ty::Seq(SeqKind::Slice | SeqKind::Str, ..)) { Family::View } else { Family::Own }
+    }
+}
+
+impl<'a, H: Interpreter<'a>> Machine<'a, H> {
+    pub(super) fn method_of(&mut self, family: Family, call: &Call) -> Eval {
+        match (family, &call.value) {
+            (Family::Own | Family::View | Family::Io | Family::Buffer, Value::Seq(seq))
+                if !self.has_model(seq, call.name) =>
+            {
+                self.decline()
+            }
+            (Family::Own, _) => self.own_method(call),
+            (Family::View, Value::Seq(seq)) if seq.kind.borrowed().is_some() => self.view_method(seq, call),
+            (Family::Copying | Family::Common, value) => match self.common_method(call)? {
+                Some(result) => Ok(result),
+                // Some types have these among their own models, as integers do `min`.
+                None if matches!(value, Value::Compound(_)) || self.type_of(value).opaque().is_some() => {
+                    self.decline()
+                }
+                None => self.method_of(Family::Own, call),
+            },
+            (Family::Display, _) => self.display_into(&call.receiver, &call.args),
+            (Family::IntoIterator, _) => self.load(&call.written).and_then(|source| self.iterator_of(source)),
+            (Family::Iterator, Value::Unknown(..)) => self.opaque_iterator_method(call),
+            (Family::Iterator, value) if self.is_iterator(value) => self.iterator_method(call),
+            (Family::Io, _) => self.io_method(call),
+            (Family::Buffer, Value::Seq(seq)) if self.has_buffer_method(seq, call.name) => {
+                self.buffer_method(seq, call)
+            }
+            _ => self.decline(),
+        }
+    }
+
+    /// For when rustc has not said which method a name means.
+    pub(super) fn method_by_name(&mut self, call: &Call) -> Eval {
+        if let Some(result) = self.common_method(call)? {
+            return Ok(result);
+        }
+        let of_view = receiver_of(&self.type_of(&call.value), call.name).is_some_and(|method| method.of_view);
+        let family = match (&call.value, call.name) {
+            (value, "fmt") if self.is_in_display_impl() && self.has_known_methods(value) => Family::Display,
+            (Value::Seq(seq), name) if self.is_io_method(seq, name) => Family::Io,
+            (Value::Seq(seq), name) if self.has_buffer_method(seq, name) => Family::Buffer,
+            (Value::Seq(seq), _) if of_view || !seq.kind.can_grow() => Family::View,
+            (value, _) if self.is_plain_iterator(value) => Family::Iterator,
+            (Value::Unknown(Ty::Opaque(opaque), _), _)
+                if opaque.implements("Iterator") && opaque.traits.is_empty() && !opaque.foreign_bound =>
+            {
+                Family::Iterator
+            }
+            (value, _) if value.adt().is_some() => Family::Io,
+            _ => Family::Own,
+        };
+        self.method_of(family, call)
+    }
+
+    fn is_io_method(&self, seq: &Seq, name: &str) -> bool {
+        match name {
+            "write_str" | "write_char" | "write_fmt" | "write_all" | "write" | "flush" | "read"
+            | "read_exact" | "read_to_end" | "read_to_string" | "read_line" | "read_until" | "by_ref" => true,
+            "take" | "chain" | "lines" | "bytes" | "fill_buf" | "consume" => {
+                matches!(seq.kind, SeqKind::Slice | SeqKind::Deque)
+            }
+            _ => self.byteorder_number(name).is_some(),
+        }
+    }
+
+    pub(super) fn is_iterator(&self, value: &Value) -> bool {
+        matches!(value.shape(), Some(Shape::Iter(_) | Shape::Range { .. })) || self.is_plain_iterator(value)
+    }
+
+    fn own_method(&mut self, call: &Call) -> Eval {
+        match (&call.value, call.value.shape()) {
+            (Value::Int(num), _) => self.integer_method(num, call),
+            (Value::Char(c), _) => self.char_method(c, call),
+            (Value::Bool(_), _) => self.bool_method(call),
+            (Value::Seq(seq), _) if seq.kind.can_grow() => self.buffer_own_method(seq, call),
+            (Value::Seq(seq), _) => self.view_method(seq, call),
+            (Value::Unknown(Ty::Float(bits), _), _) => self.float_method(*bits, call),
+            (_, Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) => {
+                self.option_method(kind, call)
+            }
+            (_, Some(Shape::Enum(EnumKind::Ordering))) => self.ordering_method(call),
+            (_, Some(Shape::Range { inclusive })) if matches!(call.name, "contains" | "start" | "end") => {
+                self.range_method(inclusive, call)
+            }
+            (_, Some(Shape::Iter(_) | Shape::Range { .. })) => self.iterator_method(call),
+            (_, Some(Shape::InvalidText)) if call.name == "into_bytes" => Ok(call.value[Part::INNER].clone()),
+            (_, Some(Shape::InvalidText)) if call.name == "as_bytes" => {
+                Ok(super::borrowed(self.seq_of_value(&call.value[Part::INNER])?.view()))
+            }
+            (_, Some(Shape::Entry)) => self.entry_method(call),
+            (Value::Unknown(Ty::Opaque(opaque), _), _) => self.opaque_method(opaque, call),
+            (value, _) if value.adt().is_some() => self.decline(),
+            _ => self.io_method(call),
+        }
+    }
+
+    fn buffer_own_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        match call.name {
+            "len" => Ok(self.usize(&seq.len)),
+            "is_empty" => Ok(self.truth(le(&seq.len, 0))),
+            "capacity" => Ok(self.capacity(seq)),
+            _ if seq.kind.is_bytes() && self.has_buffer_method(seq, call.name) => {
+                self.buffer_method(seq, call)
+            }
+            _ if seq.kind.is_keyed() => self.map_method(seq, call),
+            _ if seq.kind.is_text() => self.string_method(seq, call),
+            _ => self.collection_method(seq, call),
+        }
+    }
+
+    fn view_method(&mut self, seq: &Seq, call: &Call) -> Eval {
+        match call.name {
+            "len" => Ok(self.usize(&seq.len)),
+            "is_empty" => Ok(self.truth(le(&seq.len, 0))),
+            _ if seq.kind.is_text() => self.text_method(&seq.view(), call),
+            _ => self.slice_method(seq, call),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! The types and functions that rustc prints, in terms of the loaded sources.
+
+use super::{Resolved, Target, TraitCall};
+use crate::compiler::{Function, ItemPath as Path, Type};
+use crate::ir::Int;
+use crate::source::{Def, Namespace, ScopeId};
+use crate::typing::standard::{opaque, primitive, std_type};
+use crate::typing::{
+    Associated, Callee, Fit, Generics, IterKind, Opaque, OpaqueKind, Receiver, SeqKind, Shape, TraitRef, Ty,
+    Types,
+};
+
+/// Lowers what rustc prints about code in one scope.
+pub struct Printed<'t> {
+    pub types: &'t Types<'t>,
+    pub scope: ScopeId,
+    /// The generic parameters of the body.
+    pub parameters: &'t Generics,
+}
+
+impl Printed<'_> {
+    /// What cannot be named, such as a closure or an `impl Trait`, is `Unknown`.
+    pub fn ty(&self, ty: &Type) -> Ty {
+        match ty {
+            Type::Shared(inner) => self.ty(inner).shared(),
+            Type::Mut(inner) => Ty::Mut(self.ty(inner).into()),
+            Type::RawPointer => Ty::Pointer,
+            Type::Tuple(parts) => Ty::tuple(self.all(parts)),
+            Type::Slice(element) => Ty::seq(SeqKind::Slice, self.ty(element)),
+            Type::Array { element, length } => {
+                Ty::Seq(SeqKind::Array, self.ty(element).into(), self.ty(length).into())
+            }
+            Type::Path(path) => self.named(path),
+            Type::Dyn(bounds) => self.trait_object(bounds),
+            Type::FnPointer => opaque("fn", OpaqueKind::Dyn, None),
+            Type::Number(digits) => {
+                digits.parse::<Int>().map_or(Ty::Unknown, |value| Ty::Const(value.into()))
+            }
+            Type::Function(_) | Type::Unnamed => Ty::Unknown,
+        }
+    }
+
+    pub fn all(&self, types: &[Type]) -> Vec<Ty> {
+        types.iter().map(|ty| self.ty(ty)).collect()
+    }
+
+    fn meanings(&self, path: &Path, namespace: Namespace) -> Vec<Def> {
+        let names: Vec<&str> = path.segments.iter().map(|segment| segment.name.as_str()).collect();
+        self.types.sources.resolve_printed(self.scope, &names, path.owner.is_some(), namespace)
+    }
+
+    fn named(&self, path: &Path) -> Ty {
+        let last = path.last();
+        if path.owner.is_some() && path.segments.len() == 1 {
+            return Ty::Unknown;
+        }
+        let meanings = self.meanings(path, Namespace::Type);
+        if path.segments.len() == 1 {
+            let builtin = match last.name.as_str() {
+                name if self.parameters.contains_key(name) => Some(Ty::Hole(name.into())),
+                "true" | "false" => Some(Ty::Const(i32::from(last.name == "true").into())),
+                name => primitive(name, self.types.usize),
+            };
+            // A type at the crate's root prints just as a generic parameter of its name does.
+            let has_namesake = meanings.iter().any(|def| matches!(def, Def::Adt(_)));
+            if let Some(builtin) = builtin {
+                return if has_namesake { Ty::Unknown } else { builtin };
+            }
+        }
+        match meanings.as_slice() {
+            [only] => self.defined(only, self.all(&last.args)),
+            _ => Ty::Unknown,
+        }
+    }
+
+    fn defined(&self, def: &Def, args: Vec<Ty>) -> Ty {
+        let foreign =
+            |path: &[String]| opaque(path.last().map_or("", String::as_str), OpaqueKind::Foreign, None);
+        match def {
+            Def::Adt(id) => self.types.adt_type(*id, args),
+            Def::Std(path) => match (std_type(path, args.clone(), self.types.usize), args.as_slice()) {
+                // The models know a pinned box as a box.
+                (_, [boxed @ Ty::Compound(Shape::Boxed, _)]) if *path == ["pin", "Pin"] => boxed.clone(),
+                (Ty::Compound(Shape::Iter(IterKind::Any), _), _) => Ty::iterator(Ty::Unknown),
+                (ty, _) => ty,
+            },
+            Def::Foreign(path) => match self.types.foreign_type(path, args) {
+                Ty::Unknown => foreign(path),
+                modelled => modelled,
+            },
+            _ => Ty::Unknown,
+        }
+    }
+
+    fn trait_object(&self, bounds: &[Path]) -> Ty {
+        let mut object = Opaque { name: "dyn".to_owned(), kind: OpaqueKind::Dyn, ..Opaque::default() };
+        for bound in bounds {
+            match self.meanings(bound, Namespace::Type).as_slice() {
+                [Def::Trait(id)] => object.traits.push(*id),
+                [Def::Std(path)] => {
+                    object.item = object.item.or_else(|| Some(self.ty(bound.last().item.as_ref()?)));
+                    object.std_traits.extend(object.item.as_ref().map(|_| "Iterator".to_owned()));
+                    object.std_traits.extend(path.last().cloned());
+                }
+                _ => object.foreign_bound = true,
+            }
+        }
+        Ty::Opaque(object.into())
+    }
+
+    /// Every function that prints like this one. That is one, but for namesakes in different blocks.
+    pub fn function(&self, function: &Function) -> Vec<Resolved> {
+        let (parameters, output) = (self.all(&function.parameters), self.ty(&function.output));
+        let mut targets = self.targets(function);
+        if targets.is_empty() {
+            let names: Vec<_> = function.path.segments.iter().map(|segment| segment.name.as_str()).collect();
+            targets.push(Target::Unknown(names.join("::")));
+        }
+        let resolved = |target| Resolved { target, parameters: parameters.clone(), output: output.clone() };
+        targets.into_iter().map(resolved).collect()
+    }
+
+    fn targets(&self, function: &Function) -> Vec<Target> {
+        let path = &function.path;
+        let (name, generics) = (&path.last().name, self.all(&path.last().args));
+        if let (Some(owner), [_]) = (&path.owner, path.segments.as_slice()) {
+            let Some(written) = &owner.of_trait else {
+                return self.inherent(self.ty(&owner.ty), name, &generics);
+            };
+            let receiver = match function.parameters.first() {
+                Some(first) if *first == owner.ty => Some(Receiver::Value),
+                Some(Type::Shared(to)) if **to == owner.ty => Some(Receiver::Shared),
+                Some(Type::Mut(to)) if **to == owner.ty => Some(Receiver::Mut),
+                _ => None,
+            };
+            let call = |(of_trait, path)| TraitCall {
+                of_trait,
+                path,
+                trait_args: self.all(&written.last().args),
+                self_ty: self.ty(&owner.ty),
+                name: name.clone(),
+                generics: generics.clone(),
+                receiver,
+            };
+            return self.traits(written).map(call).map(Target::Trait).collect();
+        }
+        let mut targets = Vec::new();
+        for def in self.meanings(path, Namespace::Value) {
+            match def {
+                Def::Fn(function) => targets.push(Target::Function(Callee {
+                    function,
+                    generics: self.types.turbofished(function, Generics::new(), &generics),
+                })),
+                Def::Std(path)
+                    if !path.iter().rev().nth(1).is_some_and(|name| name.starts_with(char::is_uppercase)) =>
+                {
+                    targets.push(Target::Standard { path, generics: generics.clone() });
+                }
+                _ => {}
+            }
+        }
+        let Some(parent) = path.parent() else { return targets };
+        for def in self.meanings(&parent, Namespace::Type) {
+            if matches!(def, Def::Adt(_)) || parent.last().name.starts_with(char::is_uppercase) {
+                targets.extend(self.inherent(
+                    self.defined(&def, self.all(&parent.last().args)),
+                    name,
+                    &generics,
+                ));
+            } else if let Def::Foreign(module) = def {
+                targets.push(Target::Unknown(format!("{}::{name}", module.join("::"))));
+            }
+        }
+        targets
+    }
+
+    fn traits(&self, written: &Path) -> impl Iterator<Item = (TraitRef, Vec<String>)> {
+        let (types, mut meanings) = (self.types, self.meanings(written, Namespace::Type));
+        if meanings.is_empty() {
+            // It is of a crate that only a dependency names.
+            meanings
+                .push(Def::Foreign(written.segments.iter().map(|segment| segment.name.clone()).collect()));
+        }
+        meanings.into_iter().map(|def| match def {
+            Def::Trait(id) => (TraitRef::User(id), Vec::new()),
+            Def::Std(path) => (TraitRef::Std(path.last().cloned().unwrap_or_default()), path),
+            Def::Foreign(path) => {
+                types.note_package(&path[0]);
+                (TraitRef::Foreign, path)
+            }
+            _ => (TraitRef::Foreign, Vec::new()),
+        })
+    }
+
+    fn inherent(&self, ty: Ty, name: &str, generics: &[Ty]) -> Vec<Target> {
+        let is_own = ty.adt().is_some() || ty.opaque().is_some_and(|object| !object.traits.is_empty());
+        if !is_own && ty != Ty::Unknown {
+            return vec![Target::Inherent { ty, name: name.to_owned(), generics: generics.to_vec() }];
+        }
+        let mut targets = Vec::new();
+        for candidate in
+            self.types.candidates(name).iter().filter(|found| is_own && found.header.of_trait.is_none())
+        {
+            let mut bindings = Generics::new();
+            if candidate.header.self_ty.fit_exactly(&ty, &mut bindings) != Fit::No {
+                let generics = self.types.turbofished(candidate.function, bindings, generics);
+                targets.push(Target::Function(Callee { function: candidate.function, generics }));
+            }
+        }
+        targets
+    }
+
+    pub fn constant(&self, path: &Path) -> Option<Associated> {
+        let (ty, of_trait) = match (&path.owner, path.parent()) {
+            (_, Some(parent)) => (self.named(&parent), None),
+            (Some(owner), None) => (self.ty(&owner.ty), owner.of_trait.as_ref()),
+            (None, None) => return None,
+        };
+        let of_trait = match of_trait.map(|written| self.traits(written).collect::<Vec<_>>()).as_deref() {
+            None => None,
+            Some([(only, _)]) => Some(only.clone()),
+            Some(_) => Some(TraitRef::Foreign),
+        };
+        let name = path.last().name.clone();
+        Some(Associated { ty, generic: of_trait.is_some(), of_trait, name, turbofish: Vec::new() })
+    }
+}
