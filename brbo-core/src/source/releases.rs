@@ -108,6 +108,21 @@ impl Sources {
         })
     }
 
+    /// `first_segment`, with a version if no crate that was read depends on a checked release of that package. The
+    /// compiler's paths, unlike those in the source, carry no version and may lead into indirect dependencies.
+    pub fn with_unchecked_version(&self, first_segment: &str) -> String {
+        let is_modelled = CHECKED.iter().any(|checked| checked.package == first_segment);
+        if !is_modelled || self[self.root].compilation.is_none() {
+            return first_segment.to_owned();
+        }
+        let externs =
+            self.crates.iter().filter(|krate| krate.root.is_some()).flat_map(|krate| krate.externs.values());
+        let known = externs.filter_map(|def| if let Def::Foreign(path) = def { path.first() } else { None });
+        // The package's bare name, which stands for a checked release, sorts first.
+        let best = known.filter(|known| known.split('@').next() == Some(first_segment)).min();
+        best.cloned().unwrap_or_else(|| format!("{first_segment}@{UNKNOWN_VERSION}"))
+    }
+
     /// The first segment of paths into the crate that `scope` knows by `name`, if that crate was not read.
     pub fn foreign_package(&self, scope: ScopeId, name: &str) -> Option<&str> {
         match self[self[scope].krate].externs.get(name)? {

@@ -88,12 +88,14 @@ impl Quantity {
     }
 }
 
-/// A variable, or a field path from one. Equality ignores the span.
+/// A variable, or a field path from one. Equality ignores the span and the view.
 #[derive(Clone, Debug)]
 pub struct Place {
     pub root: Root,
     /// Tuple fields are `"0"`, `"1"` and so on.
     pub fields: Vec<String>,
+    /// The `as_bytes`, `iter` or the like that it was written with. That means nothing unless it is a type's own.
+    pub view: Option<String>,
     /// The span of the root.
     pub span: Span,
 }

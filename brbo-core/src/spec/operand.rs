@@ -71,8 +71,9 @@ pub fn is_fragment(input: ParseStream) -> bool {
 
 fn primary(input: ParseStream) -> Result<Operand> {
     let span = input.span();
-    let named =
-        |root| Node::Subject(Subject { place: Place { root, fields: Vec::new(), span }, as_ref: false });
+    let named = |root| {
+        Node::Subject(Subject { place: Place { root, fields: Vec::new(), view: None, span }, as_ref: false })
+    };
     let node = if is_fragment(input)
         && let TokenTree::Group(fragment) = input.parse()?
     {
@@ -206,7 +207,9 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
             "saturating_sub" => return binary(BinOp::SaturatingSub, receiver),
             "div_ceil" => return binary(BinOp::DivCeil, receiver),
             "as_bytes" | "as_str" | "as_slice" | "as_deref" | "iter" | "bytes" => {
-                return Ok(Node::Subject(receiver.into_subject()?));
+                let mut subject = receiver.into_subject()?;
+                subject.place.view.get_or_insert(name.to_string());
+                return Ok(Node::Subject(subject));
             }
             "as_ref" => return Ok(Node::Subject(Subject { place: receiver.into_place()?, as_ref: true })),
             "chars" => return Ok(Node::Chars(receiver.into_subject()?)),

@@ -4,11 +4,12 @@ use super::{SeqKind, Ty, Types};
 use crate::source::UncheckedRelease;
 
 impl Types<'_> {
-    /// The type at a path into another crate. The path starts as a `Def::Foreign` does, which for a crate's name
-    /// is what [`Sources::foreign_package`](crate::source::Sources::foreign_package) gives.
+    /// The type at a path that starts with the name of another crate's package.
     pub fn foreign_type(&self, path: &[String], args: Vec<Ty>) -> Ty {
-        path.first().inspect(|package| self.note_package(package));
-        modelled_type(path, args)
+        let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
+        let package = self.sources.with_unchecked_version(package);
+        self.note_package(&package);
+        modelled_type(&package, name, args)
     }
 
     /// Notes that the code uses this package, so that a failure can name a release that has no models.
@@ -21,10 +22,9 @@ impl Types<'_> {
     }
 }
 
-fn modelled_type(path: &[String], args: Vec<Ty>) -> Ty {
-    let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
+fn modelled_type(package: &str, name: &str, args: Vec<Ty>) -> Ty {
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
-    match (package.as_str(), name.as_str()) {
+    match (package, name) {
         ("bytes", "Bytes") => Ty::text(SeqKind::Bytes),
         ("arrayvec", "ArrayString") => Ty::Seq(SeqKind::ArrayString, Ty::U8.into(), arg(0).into()),
         ("heapless", "String") => Ty::Seq(SeqKind::HeaplessString, Ty::U8.into(), arg(0).into()),

@@ -61,3 +61,36 @@ impl Reader {
 pub fn emptiness_of_another_kind(reader: &Reader) -> Vec<u8> {
     reader.bytes.clone()
 }
+
+#[bound(requires(n / 2 >= 0), return.len() == 0)] // fails: n = -1
+#[bound(requires(n / 2 >= 1), return.len() == 0)] // holds
+#[bound(requires(n % 4 > 0), return.len() == 0)] // holds
+pub fn signed_division_rounds_towards_zero(n: i32) -> Vec<u8> {
+    if n < 0 { vec![0] } else { Vec::new() }
+}
+
+pub struct Frame {
+    payload: Vec<u8>,
+    encoded: Vec<u8>,
+}
+
+impl Frame {
+    pub fn len(&self) -> usize {
+        self.payload.len()
+    }
+
+    pub fn as_slice(&self) -> &[u8] {
+        &self.payload[..]
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.encoded
+    }
+}
+
+#[bound(return.as_slice().len() <= frame.as_slice().len())] // holds
+#[bound(return.as_bytes().len() <= frame.len())] // fails: an empty payload
+#[bound(requires(frame.as_bytes().len() <= 4), return.len() <= 4)] // fails: a payload that was not encoded yet
+pub fn views_of_the_types_own(frame: &Frame) -> Frame {
+    Frame { payload: frame.payload.clone(), encoded: vec![0] }
+}

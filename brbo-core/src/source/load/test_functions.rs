@@ -7,7 +7,7 @@ use super::{Context, Job, Loader};
 use crate::source::hygiene::text;
 use crate::source::names::{ItemPath, Target, Visibility};
 
-/// Other crates' attributes with one of these in their path remove, rename or replace a function.
+/// Other crates' attributes with one of these in their name remove, rename or replace a function.
 const TEST_WORDS: [&str; 3] = ["test", "bench", "quickcheck"];
 
 /// A function that was left out for its `#[test]` or `#[bench]`, before it was known which macro that name means.
@@ -45,6 +45,5 @@ impl Loader<'_> {
 /// Whether the attribute is another crate's test attribute, such as `#[tokio::test]` or `#[rstest]`.
 pub fn is_foreign_test(attribute: &syn::Attribute) -> bool {
     let path = ItemPath::of(attribute.path());
-    !matches!(path.word(), Some("test" | "bench"))
-        && path.segments.iter().any(|segment| TEST_WORDS.iter().any(|word| segment.contains(word)))
+    !matches!(path.word(), Some("test" | "bench")) && TEST_WORDS.iter().any(|word| path.last().contains(word))
 }

@@ -8,10 +8,13 @@ use crate::typing::member_name;
 const MAX_EXPONENT: usize = 256;
 
 /// The parameters as they were on entry.
+#[derive(Clone)]
 pub struct Entry {
     pub values: Vec<(String, Value)>,
     /// Whether their maxima are exact, as they are for the function's own inputs.
     pub exact: bool,
+    /// Whether a precondition reads them. It computes as Rust does, where a bound rounds down.
+    pub in_condition: bool,
 }
 
 /// The names that a closure in a claim gives to the parts of an element.
@@ -133,6 +136,12 @@ impl<'a> Extractor<'a> {
                         self.combine(BinOp::Mul, power, base.clone(), element)
                     })
             }
+            Binary(op @ (BinOp::Div | BinOp::Rem | BinOp::SaturatingSub), a, b)
+                if entry.in_condition && self.is_signed(expr, entry, element)? =>
+            {
+                let (a, b) = (self.translate(a, entry, element)?, self.translate(b, entry, element)?);
+                self.combine_signed(*op, a, b, element)
+            }
             Binary(op, a, b) => {
                 let (a, b) = (self.translate(a, entry, element)?, self.translate(b, entry, element)?);
                 self.combine(*op, a, b, element)
@@ -154,7 +163,7 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn combine(&mut self, op: BinOp, a: Measure, b: Measure, element: Option<&Element>) -> Eval<Measure> {
+    pub fn combine(&mut self, op: BinOp, a: Measure, b: Measure, element: Option<&Element>) -> Eval<Measure> {
         use MeasureOp::*;
         let of = Measure::binary;
         let divides = matches!(op, BinOp::Div | BinOp::Rem | BinOp::DivCeil);
@@ -282,6 +291,7 @@ impl<'a> Extractor<'a> {
         element: Option<&Element>,
     ) -> Eval<Read> {
         let mut operand = self.claim_place(&subject.place, entry, element)?;
+        self.check_view(&subject.place, &self.operand_type(&operand))?;
         while let Some(fields) = self
             .operand_type(&operand)
             .adt()

@@ -117,6 +117,7 @@ impl<'a> Extractor<'a> {
         }
         let bindings = self.match_parameters(&function.sig, arguments)?;
         let entry = Entry {
+            in_condition: false,
             values: bindings
                 .iter()
                 .map(|b| Ok((b.name.text.clone(), self.freeze(&b.value)?)))

@@ -81,6 +81,9 @@ impl<'a> Extractor<'a> {
                 && let Some(inner) = value.adt().and_then(|id| self.wrapped_buffer(id))
             {
                 self.spend()?;
+                if passed == term.place.fields.len() {
+                    self.check_view(term.place, &self.type_of(&value))?;
+                }
                 fields.to_mut().extend(inner);
             }
             if let Some(index) = fields.get(passed).and_then(|name| self.position_in(&value, name)) {

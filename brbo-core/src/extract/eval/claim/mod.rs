@@ -1,12 +1,12 @@
 //! The claim's side of extraction: its bound, the sizes that it watches, and callees' claims as summaries.
 
 mod bound;
-mod casts;
 mod entry;
 mod gauge;
 mod outlive;
 mod plan;
 mod precondition;
+mod rust_arithmetic;
 mod summary;
 mod survey;
 mod watch;

@@ -13,6 +13,7 @@ impl<'a> Extractor<'a> {
         };
         match cond {
             Cond::Compare(left, op, right) => {
+                let entry = &Entry { in_condition: true, ..entry.clone() };
                 let (left, right) = (self.claim_value(left, entry)?, self.claim_value(right, entry)?);
                 self.require(compared(left, *op, right), fail)
             }
@@ -22,7 +23,7 @@ impl<'a> Extractor<'a> {
             },
             Cond::IsEmpty(subject) => {
                 let value = self.claim_place(&subject.place, entry, None)?;
-                if !subject.as_ref && !self.is_empty_means_no_length(&self.operand_type(&value)) {
+                if !subject.as_ref && !self.is_about_wrapped_buffer(&self.operand_type(&value), "is_empty") {
                     let origin = self.unmodelled(
                         format!("the `is_empty` of `{subject}` is not known to mean `len() == 0`"),
                         "write the condition on the length, or on the fields",

@@ -60,7 +60,7 @@ impl<'a> Extractor<'a> {
             .iter()
             .map(|p| Ok((p.name.text.clone(), self.as_entry(&p.value)?)))
             .collect::<Eval<_>>()?;
-        let entry = Entry { values, exact: false };
+        let entry = Entry { values, exact: false, in_condition: false };
         let mut promises = Vec::new();
         for &id in claims {
             self.or_else(

@@ -5,10 +5,13 @@ use syn::{Expr, Stmt};
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Function, Owner};
+use crate::spec;
 use crate::typing::{bare, member_name, plain_name};
 
 /// Wrappers are not followed more deeply than this.
 const MAX_WRAPPERS: usize = 32;
+/// The methods that show all the elements of a standard buffer.
+const VIEWS: [&str; 8] = ["as_bytes", "as_ref", "as_slice", "as_str", "bytes", "cloned", "copied", "iter"];
 
 impl<'a> Extractor<'a> {
     /// The fields in a `len` whose body is `self.a.b.len()`, or else in a `deref` whose body is `&self.a.b`.
@@ -21,26 +24,26 @@ impl<'a> Extractor<'a> {
         fields.filter(|fields| !fields.is_empty())
     }
 
-    /// Whether `is_empty()` on a value of this type is sure to say that the length which a claim reads is 0.
-    pub fn is_empty_means_no_length(&self, ty: &Ty) -> bool {
-        let mut ty = ty.peeled().clone();
+    /// Whether calling `method` on a value of this type, such as `is_empty` or `as_bytes`, is sure to be about the
+    /// buffer whose length a claim reads.
+    pub fn is_about_wrapped_buffer(&self, ty: &Ty, method: &str) -> bool {
+        let (mut ty, mut method) = (ty.peeled().clone(), method.to_owned());
         for _ in 0..MAX_WRAPPERS {
             let Some(id) = ty.adt() else { return true };
             let Some(buffer) = self.wrapped_buffer(id) else { return false };
-            let tested = if self.may_have_method(id, "is_empty") {
-                match self.only_body(id, "is_empty") {
-                    Some(body)
-                        if length_compared_with_zero(body)
-                            .is_some_and(|of| of.is_empty() || of == buffer) =>
-                    {
-                        return true;
-                    }
-                    body => body.and_then(|body| receiver_of_call(body, "is_empty")),
+            let passed_to = if self.may_have_method(id, &method) {
+                let Some(body) = self.only_body(id, &method) else { return false };
+                if method != "is_empty" {
+                    viewed_fields(body, &mut method)
+                } else if length_compared_with_zero(body).is_some_and(|of| of.is_empty() || of == buffer) {
+                    return true;
+                } else {
+                    receiver_of_call(body, "is_empty")
                 }
             } else {
                 self.dereferenced_fields(id)
             };
-            if tested.as_ref() != Some(&buffer) {
+            if passed_to.as_ref() != Some(&buffer) {
                 return false;
             }
             for name in &buffer {
@@ -49,6 +52,17 @@ impl<'a> Extractor<'a> {
             }
         }
         false
+    }
+
+    /// Refuses a place that is written with a view, such as `frame.as_bytes()`, that may show something else.
+    pub fn check_view(&self, place: &spec::Place, ty: &Ty) -> Eval<()> {
+        match &place.view {
+            Some(view) if !self.is_about_wrapped_buffer(ty, view) => self.refuse(
+                format!("`{place}.{view}()` is not known to show the buffer that `{place}.len()` measures"),
+                "name the field that holds the buffer",
+            ),
+            _ => Ok(()),
+        }
     }
 
     /// By an impl, by the default of one of the crate's traits, or by another crate's macro.
@@ -98,6 +112,24 @@ fn length_compared_with_zero(expr: &Expr) -> Option<Vec<String>> {
     let is_zero = |side: &Expr| matches!(bare(side), Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(int), .. }) if int.base10_digits() == "0");
     let length = if is_zero(right) { left } else { Some(right).filter(|_| is_zero(left))? };
     receiver_of_call(length, "len")
+}
+
+/// The fields in `&self.a.b`, `&self.a.b[..]` or `self.a.b.as_bytes()`. `view` becomes the method that is called
+/// on them.
+fn viewed_fields(expr: &Expr, view: &mut String) -> Option<Vec<String>> {
+    let is_whole =
+        |range: &Expr| matches!(bare(range), Expr::Range(syn::ExprRange { start: None, end: None, .. }));
+    let (method, inner) = match bare(expr) {
+        Expr::Reference(reference) => ("deref".to_owned(), &reference.expr),
+        Expr::Index(index) if is_whole(&index.index) => ("index".to_owned(), &index.expr),
+        Expr::MethodCall(call) => {
+            let method = Some(Name::of(&call.method).text).filter(|name| VIEWS.contains(&name.as_str()))?;
+            (method, &call.receiver)
+        }
+        place => return fields_of_self(place),
+    };
+    *view = method;
+    viewed_fields(inner, view)
 }
 
 /// The fields in `self.a.b.method()`.

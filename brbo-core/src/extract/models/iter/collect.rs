@@ -223,8 +223,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.require_filling_to_the_end(target)?;
         let is_generic = |ty: &Ty| ty.peeled().opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic);
         let is_by_bound = is_generic(item) && target.elem.is_definite();
+        // A derive may have written the impl that takes one of the crate's types into a buffer of numbers.
+        let is_converted = item.peeled().adt().is_some() && matches!(target.elem, Ty::Int(_) | Ty::Char);
         let target = self.type_of(&target.clone().into());
-        if is_by_bound || ["extend", "from_iter"].iter().any(|name| self.may_be_own_impl(name, &target, item))
+        if is_by_bound
+            || is_converted
+            || ["extend", "from_iter"].iter().any(|name| self.may_be_own_impl(name, &target, item))
         {
             return self.refuse_model(
                 "the collection may take these items through an impl that is not the standard one",

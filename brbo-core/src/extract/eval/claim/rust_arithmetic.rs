@@ -1,9 +1,9 @@
-//! Casts in a precondition, which mean what they mean in Rust.
+//! Casts and signed division in a precondition, which mean what they mean in Rust and not what they do in a bound.
 
 use super::bound::{Element, Entry};
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::spec::Expr;
+use crate::spec::{BinOp, Expr};
 
 impl Extractor<'_> {
     /// `operand as ty`, where `measure` is the operand's value.
@@ -35,6 +35,32 @@ impl Extractor<'_> {
                 "remove the cast: a condition computes with exact integers",
             ),
         }
+    }
+
+    pub fn is_signed(&mut self, expr: &Expr, entry: &Entry, element: Option<&Element>) -> Eval<bool> {
+        Ok(self.range_by_type(expr, entry, element)?.is_some_and(|range| !range.is_natural()))
+    }
+
+    /// `/` and `%`, which round towards 0, or `saturating_sub`, which does not stop at 0.
+    pub fn combine_signed(
+        &mut self,
+        op: BinOp,
+        a: Measure,
+        b: Measure,
+        element: Option<&Element>,
+    ) -> Eval<Measure> {
+        if op == BinOp::SaturatingSub {
+            return self.combine(BinOp::Sub, a, b, element);
+        }
+        if matches!(&a, Measure::Fixed(a) if self.surely(ge(a, 0))) {
+            return self.combine(op, a, b, element);
+        }
+        let zero = Measure::Fixed(Poly::ZERO);
+        let above_zero = self.combine(BinOp::SaturatingSub, a.clone(), zero.clone(), element)?;
+        let below_zero = self.combine(BinOp::SaturatingSub, zero, a, element)?;
+        let above_zero = self.combine(op, above_zero, b.clone(), element)?;
+        let below_zero = self.combine(op, below_zero, b, element)?;
+        self.combine(BinOp::Sub, above_zero, below_zero, element)
     }
 
     /// The values of the expression's type, if one of its operands shows which type that is.
