@@ -136,6 +136,21 @@ pub fn open_range_short(records: &[u8]) -> Vec<u8> {
     ids
 }
 
+#[bound(ids.len() <= 128)] // wraps: records.len() = 200
+#[bound(ids.len() <= 127)] // fails: records.len() = 128
+pub fn stepped_open_range(records: &[u8]) -> Vec<u8> {
+    let mut ids = Vec::new();
+    for (_, id) in records.iter().zip((0u8..).step_by(2)) {
+        ids.push(id);
+    }
+    ids
+}
+
+#[bound(return.len() <= data.len())] // holds
+pub fn wide_stepped_range(data: &[u8]) -> Vec<u8> {
+    (0usize..).step_by(4).map_while(|i| data.get(i).copied()).collect()
+}
+
 #[bound(return.len() <= n)] // holds
 pub fn wide_open_range(n: usize) -> Vec<usize> {
     (0usize..).take_while(|&i| i < n).collect()

@@ -53,7 +53,13 @@ iterators! {
         sample,
     } = [Counting { backwards }]
     /// A range under `step_by`.
-    Stepped { next, count, step, sample } = [Stepped]
+    Stepped {
+        next,
+        /// Absent if the range has no end.
+        count,
+        step,
+        sample,
+    } = [Stepped]
     Chars(indexed: bool, backwards: bool) {
         left,
         /// Where `left` starts in the text, if the items carry offsets. Otherwise absent.

@@ -104,9 +104,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 };
                 return Ok(source.with_upstream(kept));
             }
-            Some(Iter::Counting { backwards, next: Value::Int(next), end, sample })
-                if name == "step_by" && *end != Value::Absent =>
-            {
+            Some(Iter::Counting { next, end: Value::Absent, sample, .. }) if name == "step_by" => {
+                let (next, step, sample) = (next.clone(), Value::int(count, None), sample.clone());
+                return Ok(Iter::Stepped { next, count: Value::Absent, step, sample }.into());
+            }
+            Some(Iter::Counting { backwards, next: Value::Int(next), end, sample }) if name == "step_by" => {
                 let end = self.integer(end.clone())?.poly;
                 let len = self.max(&end - &next.poly, 0);
                 let len = counter(self.quotient_up(&len, &count), Some(self.usize));

@@ -20,9 +20,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Some(Iter::Items { .. } | Iter::Chunks { .. } | Iter::Chars { .. } | Iter::Pieces { .. }) => {
                 false
             }
-            Some(Iter::Counting { end: Value::Absent, sample, .. }) => {
-                self.type_of(sample).int().is_none_or(|ty| ty.bits <= STATED_BITS)
-            }
+            Some(
+                Iter::Counting { end: Value::Absent, sample, .. }
+                | Iter::Stepped { count: Value::Absent, sample, .. },
+            ) => self.type_of(sample).int().is_none_or(|ty| ty.bits <= STATED_BITS),
             Some(Iter::Cloned { source })
                 if source.any(&mut |part| matches!(part, Value::Seq(seq) if is_crates(&seq.elem))) =>
             {
@@ -74,7 +75,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             )
         };
         let has_unbounded_counter = self.has_stage(iterator, &|stage| match stage {
-            Iter::Counting { end, .. } => **end == Value::Absent,
+            Iter::Counting { end: Value::Absent, .. } | Iter::Stepped { count: Value::Absent, .. } => true,
             Iter::Enumerate { source, .. } => self.has_stage(source, &is_computed),
             _ => false,
         });

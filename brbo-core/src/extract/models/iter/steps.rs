@@ -32,12 +32,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.handed_out(item, &from, how, owner.value, *values_only.value != Value::Absent)
             }
             Iter::Counting { next, end: Slot { value: Value::Absent, .. }, sample, .. } => {
-                let (position, ty) = (self.counter(&next.place)?.poly, self.type_of(sample.value).int());
-                self.add_to(&next.place, 1)?;
-                if !wants_item {
-                    return Ok(Value::UNTRACKED);
-                }
-                Ok(Value::int(self.fitted_counter(OperationKind::OpenRange, position, ty)?, ty))
+                self.next_endless(&next.place, 1.into(), sample.value, wants_item)
+            }
+            Iter::Stepped { next, count: Slot { value: Value::Absent, .. }, step, sample } => {
+                let step = self.counter(&step.place)?.poly;
+                self.next_endless(&next.place, step, sample.value, wants_item)
             }
             Iter::Counting { backwards, next, end: limit, sample } => {
                 let (first, past) = (self.counter(&next.place)?.poly, self.counter(&limit.place)?.poly);
@@ -208,6 +207,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 },
             ),
         }
+    }
+
+    /// A step of a range that has no end. Its counter stays exact, and only the item wraps.
+    fn next_endless(&mut self, next: &Place, step: Poly, sample: &Value, wants_item: bool) -> Eval {
+        let (position, ty) = (self.counter(next)?.poly, self.type_of(sample).int());
+        self.add_to(next, step)?;
+        if !wants_item {
+            return Ok(Value::UNTRACKED);
+        }
+        Ok(Value::int(self.fitted_counter(OperationKind::OpenRange, position, ty)?, ty))
     }
 
     /// A step of `skip` or `step_by`.
