@@ -219,6 +219,15 @@ pub fn zero_sized<T>(items: &[T]) -> Vec<u8> {
     if items.len() + 1 <= 11 { vec![0; items.len().min(100)] } else { Vec::new() }
 }
 
+// Code that is only looked at for what it may write.
+
+#[bound(log.len() <= 0)] // fails: in a release build, with n = 255 and two keys
+pub fn written_by_a_callback(keys: &mut [u8], n: u8) -> Vec<u8> {
+    let mut log = Vec::new();
+    keys.sort_by_key(|_| if n + 1 == 0 { log.push(n) });
+    log
+}
+
 // Callees, followed or known by their claims.
 
 fn room_left(used: u8) -> u8 {

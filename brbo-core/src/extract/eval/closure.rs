@@ -209,7 +209,9 @@ impl<'a> Extractor<'a> {
                 .collect::<Vec<_>>()
         };
         let stores = self.borrows_stored.len();
-        let ran = self.run_closure(closure, args.to_vec()).and_then(|result| self.escape_to(&result, origin));
+        let ran = self.in_every_build(|this| {
+            this.run_closure(closure, args.to_vec()).and_then(|result| this.escape_to(&result, origin))
+        });
         let written = outer(self);
         self.roll_back(start);
         match ran {

@@ -72,13 +72,13 @@ impl Extractor<'_> {
 
     fn trial_run(&mut self, callee: &Callee) -> Eval<Option<Vec<Write>>> {
         let (start, first_write, mut args) = (self.checkpoint(), self.written.len(), Vec::new());
-        let ran = (|| {
-            for ty in self.types.parameter_types(callee) {
-                args.push(self.fresh(&ty, None)?);
+        let ran = self.in_every_build(|this| {
+            for ty in this.types.parameter_types(callee) {
+                args.push(this.fresh(&ty, None)?);
             }
-            let result = self.inline_within_limits(callee, args.clone())?;
-            self.escape_to(&result, None)
-        })();
+            let result = this.inline_within_limits(callee, args.clone())?;
+            this.escape_to(&result, None)
+        });
         self.roll_back(start);
         match ran {
             Err(Stop::Refused(reason)) => return Err(Stop::Refused(reason)),

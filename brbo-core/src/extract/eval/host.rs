@@ -86,6 +86,10 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
         self.frame.stack.last().copied()
     }
 
+    fn is_in_constant(&self) -> bool {
+        self.caches.depth > 0 && self.frame.stack.is_empty()
+    }
+
     fn call_value(machine: &mut Extractor<'a>, function: &Value, args: Vec<Value>) -> Eval {
         machine.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown)
     }

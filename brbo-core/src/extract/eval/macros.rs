@@ -158,8 +158,8 @@ impl<'a> Extractor<'a> {
                 let (start, first_cell, first_write, watched) =
                     (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
                 self.until(|this, skipped| {
-                    this.maybe(Why::Contents, skipped)
-                        .and_then(|()| this.assertion(&name["debug_".len()..], &args).map(drop))
+                    this.maybe(Why::Contents, skipped)?;
+                    this.in_every_build(|this| this.assertion(&name["debug_".len()..], &args).map(drop))
                 })?;
                 if self.notes.watched.len() == watched
                     && self.written[first_write..].iter().all(|target| target.cell >= first_cell)

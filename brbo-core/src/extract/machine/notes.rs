@@ -39,6 +39,8 @@ pub struct Notes {
     pub overflows: Vec<Overflow>,
     /// See [`Extraction::skips_steps`].
     pub skips_steps: bool,
+    /// Whether the code being run has to be covered with overflow checks and without.
+    pub covers_every_build: bool,
     pub unconfirmed: BTreeSet<Unconfirmed>,
     /// Where names were resolved, so that unread imports there can be listed.
     pub scopes: BTreeSet<ScopeId>,

@@ -105,8 +105,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             elem => {
                 let start = self.checkpoint();
-                let each =
-                    self.fresh(elem, None).and_then(|element| self.inner_len(&element, spec, depth + 1));
+                let each = self.in_every_build(|this| {
+                    this.fresh(elem, None).and_then(|element| this.inner_len(&element, spec, depth + 1))
+                });
                 let range = each.map(|each| self.interval(&each));
                 self.roll_back(start);
                 let Ok(Range { lo: Some(lo), hi: Some(hi) }) = range else { return self.decline() };

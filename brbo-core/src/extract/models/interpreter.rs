@@ -12,6 +12,9 @@ pub trait Interpreter<'a>: Host<'a> {
     /// The function that is being run, unless it is a constant.
     fn function(&self) -> Option<FnId>;
 
+    /// Whether the code that is being run is the text of a constant, which the compiler evaluates.
+    fn is_in_constant(&self) -> bool;
+
     fn call_value(machine: &mut Machine<'a, Self>, function: &Value, args: Vec<Value>) -> Eval;
 
     fn call_function(machine: &mut Machine<'a, Self>, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval;

@@ -93,6 +93,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         })
     }
 
+    /// Runs `trial` with overflow that wraps, which covers a panic too. A trial run that is undone needs this if what it
+    /// found is kept, since the overflows that it noted are undone with it.
+    pub fn in_every_build<T>(&mut self, trial: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.notes.covers_every_build, true);
+        let found = trial(self);
+        self.notes.covers_every_build = outer;
+        found
+    }
+
     /// The values that the operands' type surely has. One that is not known may be any that can hold them.
     fn sure_limits(&self, operands: &[&Num], is_signed: bool) -> Range {
         if let Some(ty) = operands[0].ty {
@@ -121,8 +130,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Notes that the operation being run overflows if `value` passes `limits`, and says whether it then wraps.
     fn wraps(&mut self, kind: OperationKind, value: &Poly, limits: &Range) -> bool {
-        if *limits == Range::default() {
+        // An overflow in a constant does not compile.
+        if *limits == Range::default() || self.host.is_in_constant() {
             return false;
+        }
+        if self.notes.covers_every_build {
+            return true;
         }
         let operation = Operation { location: self.sources.locate(self.at), kind };
         let options = &self.options.overflow;
