@@ -8,6 +8,7 @@ mod foreign;
 mod generics;
 mod impls;
 mod iter_kind;
+mod lookup;
 mod lower;
 mod paths;
 mod receivers;
@@ -16,6 +17,8 @@ mod select;
 mod seq_kind;
 mod spans;
 mod standard;
+#[cfg(test)]
+mod tests;
 mod ty;
 
 use std::cell::{Cell, RefCell};
@@ -30,6 +33,7 @@ pub use self::expansions::{Expansions, Invocation};
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
 pub use self::impls::{Callee, Candidate, TraitRef};
 pub use self::iter_kind::*;
+pub use self::lookup::{Pick, Query, Site, Step, Subject};
 pub use self::lower::{Constant, MAX_NESTING};
 pub use self::paths::{Associated, Item};
 pub use self::receivers::*;

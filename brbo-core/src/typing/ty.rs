@@ -260,14 +260,10 @@ impl Ty {
         (*self.peeled() == Ty::Unknown).then(|| self.pointers())
     }
 
-    /// Without the types that are known by name only. A model's value of such a type would not survive a coercion to it.
+    /// Without the standard types that are known by name only. A model's value of such a type would not survive a coercion to it.
     pub fn as_hint(&self) -> Ty {
         match self {
-            Ty::Opaque(opaque)
-                if matches!(opaque.kind, OpaqueKind::Std | OpaqueKind::Foreign) || *self == Ty::mixed() =>
-            {
-                Ty::Unknown
-            }
+            Ty::Opaque(opaque) if opaque.kind == OpaqueKind::Std || *self == Ty::mixed() => Ty::Unknown,
             _ => self.map(Ty::as_hint),
         }
     }

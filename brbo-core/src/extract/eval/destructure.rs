@@ -47,12 +47,12 @@ impl<'a> Extractor<'a> {
                 match (have, value.parts()) {
                     (Shape::Enum(_), _) => {
                         self.require_variant(&value, *variant, fail)?;
-                        self.part_of(&operand, variant + 1)?
+                        self.part_of(&operand, Part::variant(*variant))?
                     }
                     (Shape::Cow, [Value::Bool(owned), contents]) => {
                         self.require(eq(owned, Poly::constant(*variant)), fail)?;
                         if *variant == 1 && mode == Mode::RefMut {
-                            let contents = self.part_of(&operand, 1)?;
+                            let contents = self.part_of(&operand, Part::COW_CONTENTS)?;
                             return Ok((
                                 Operand::Value(Value::tuple([self.borrow(&contents, true)?])),
                                 Mode::Move,

@@ -124,7 +124,10 @@ impl<'a> Extractor<'a> {
             }
             Expr::Struct(literal) => self.struct_literal(literal, want),
             Expr::Call(call) => self.call(call, want),
-            Expr::MethodCall(call) => self.method_call(call, want),
+            Expr::MethodCall(call) => match self.answers() {
+                Some(answers) => self.resolved_method(call, &answers),
+                None => self.guessed_method(call, want),
+            },
             Expr::Closure(closure) => self.closure(closure, want),
             Expr::Async(block) => self.async_block(block),
             Expr::Await(awaited) => {

@@ -180,11 +180,7 @@ impl<'a> Extractor<'a> {
         target: &Ty,
         pointers: Option<usize>,
     ) -> Eval<Option<Operand>> {
-        let mut chain = vec![operand];
-        while let Some(inner) = self.follow(&chain[chain.len() - 1])? {
-            self.spend()?;
-            chain.push(inner);
-        }
+        let chain = self.pointer_chain(operand)?;
         let surplus = (chain.len() - 1).checked_sub(target.pointers());
         let steps = match (surplus, target.peeled()) {
             (Some(1..), Ty::Unknown) => pointers.and_then(|seen| seen.checked_sub(target.pointers())),
@@ -194,7 +190,8 @@ impl<'a> Extractor<'a> {
         let Some(found) = steps.and_then(|steps| chain.get(steps)) else { return Ok(None) };
         let value = self.load(found)?;
         let is_viewed = matches!((&value, target), (Value::Seq(seq), Ty::Seq(kind, ..)) if seq.kind.borrowed() == Some(*kind));
-        Ok((is_viewed || self.retyped(&value, target).is_some()).then(|| found.clone()))
+        Ok((is_viewed || self.type_of(&value).agrees_with(target) && self.retyped(&value, target).is_some())
+            .then(|| found.clone()))
     }
 
     /// How many pointers rustc sees in the expression's type, if what they point to cannot be named.

@@ -9,7 +9,6 @@ mod closure;
 mod constants;
 mod control;
 mod destructure;
-mod doubt;
 mod expr;
 mod footprint;
 mod foreign_macro;
@@ -18,17 +17,15 @@ mod frame;
 mod host;
 mod implicit;
 mod index;
-mod infer;
 mod inline;
-mod lookup;
 mod macros;
 mod mentions;
-mod method;
 mod operators;
 mod paths;
 mod pattern;
 mod place;
 mod resolved;
+mod unconfirmed;
 
 use std::rc::Rc;
 
@@ -59,7 +56,7 @@ pub struct Evaluator<'a> {
     shared_in_place_of_mut: usize,
     /// Every array that has been indexed in place, trial runs included.
     indexed_arrays: Vec<Target>,
-    coercible: doubt::Coercible,
+    coercible: unconfirmed::Coercible,
     plan: Option<Rc<claim::Plan<'a>>>,
     pub survey: Option<Survey>,
     caches: Caches<'a>,
@@ -87,7 +84,7 @@ impl<'a> Extractor<'a> {
             callables: Vec::new(),
             shared_in_place_of_mut: 0,
             indexed_arrays: Vec::new(),
-            coercible: doubt::Coercible::default(),
+            coercible: unconfirmed::Coercible::default(),
             plan: None,
             survey: None,
             caches: Caches {

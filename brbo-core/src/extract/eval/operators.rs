@@ -223,7 +223,7 @@ impl<'a> Extractor<'a> {
             _ if old.shape() == Some(Shape::Cow)
                 && op == Arith::Add
                 && matches!(self.referent(&right)?, Value::Seq(more) if more.kind.is_text())
-                && matches!(old.parts()[1], Value::Seq(_)) =>
+                && matches!(old[Part::COW_CONTENTS], Value::Seq(_)) =>
             {
                 let more = self.seq_of_value(&right)?;
                 self.append_to_cow(&place, &more)

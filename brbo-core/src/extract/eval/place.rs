@@ -116,10 +116,8 @@ impl<'a> Extractor<'a> {
 
     /// Whether the value's `Deref` target may have a field of this name.
     fn target_may_have_field(&mut self, value: &Value, name: &str) -> bool {
-        if !self.derefs(value) {
-            return false;
-        }
-        let target = self.deref_target(value).peeled().clone();
+        let Some(target) = self.types.deref_target(&self.type_of(value)) else { return false };
+        let target = target.peeled().clone();
         !target.is_definite()
             || self.types.field_index(&target, name).is_some()
             || target.adt().is_some_and(|id| self.types.implements(id, "Deref", "deref"))

@@ -18,8 +18,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// Runs `case` on the index of the part that a [`Shape::Choice`] holds.
     pub fn choose(&mut self, choice: &Value, mut case: impl FnMut(&mut Self, usize) -> Eval) -> Eval {
-        let Some(Value::Tag(tag, count)) = choice.parts().first() else { return self.decline() };
-        self.switch(tag, *count, |this, index| case(this, index + 1))
+        let Some(Value::Tag(tag, count)) = choice.get(Part::TAG) else { return self.decline() };
+        self.switch(tag, *count, |this, index| case(this, Part::variant(index).index()))
     }
 }
 
@@ -32,10 +32,10 @@ pub fn keep_apart(arrivals: &mut [Arrival]) {
         return;
     }
     let unboxed = |value: &Value| {
-        if value.shape() == Some(Shape::Boxed) { value.parts()[0].clone() } else { value.clone() }
+        if value.shape() == Some(Shape::Boxed) { value[Part::INNER].clone() } else { value.clone() }
     };
     let is_iterator = |value: &Value| {
-        value.shape() == Some(Shape::Boxed) && matches!(value.parts()[0].shape(), Some(Shape::Iter(_)))
+        value.shape() == Some(Shape::Boxed) && matches!(value[Part::INNER].shape(), Some(Shape::Iter(_)))
     };
     let are_iterators = arrivals.iter().all(|arrival| is_iterator(&arrival.value));
     if !are_iterators && !arrivals.iter().all(|arrival| is_function(&unboxed(&arrival.value))) {
@@ -43,10 +43,12 @@ pub fn keep_apart(arrivals: &mut [Arrival]) {
     }
     for (index, Arrival { value, .. }) in arrivals.iter_mut().enumerate() {
         let mut parts = vec![Value::Absent; count + 1];
-        (parts[0], parts[index + 1]) = (Value::Tag(Poly::constant(index), count), unboxed(value));
+        (parts[Part::TAG.index()], parts[Part::variant(index).index()]) =
+            (Value::Tag(Poly::constant(index), count), unboxed(value));
         let choice = Value::compound(Shape::Choice, parts);
         let choice = if are_iterators { Iter::Chosen { choice }.into() } else { choice };
-        *value = if value.shape() == Some(Shape::Boxed) { value.with_part(0, choice) } else { choice };
+        *value =
+            if value.shape() == Some(Shape::Boxed) { value.with_part(Part::INNER, choice) } else { choice };
     }
 }
 

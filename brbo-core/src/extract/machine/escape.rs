@@ -23,9 +23,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Value::Mut(place) => self.scramble(place, origin),
             Value::Callable(id) => H::escape_callable(self, *id, origin),
             Value::Shared(_) => self.escape_shared(value, origin),
-            Value::Compound(drain) if drain.shape == Shape::Iter(IterKind::Items(Yield::Drained)) => {
+            _ if value.shape() == Some(Shape::Iter(IterKind::Items(Yield::Drained))) => {
+                let Some(Iter::Items { owner, .. }) = value.as_iter() else { return Ok(()) };
                 // Leaking a drain may lose more elements, but never adds one.
-                let place = self.pointee(&drain.parts[1])?;
+                let place = self.pointee(owner)?;
                 if let Value::Seq(seq) = self.read(&place)? {
                     let len = self.pick(0, &seq.len, Why::Contents);
                     let rest = self.portion(&seq, len)?;

@@ -295,8 +295,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                     if option.shape() == Some(Shape::Enum(EnumKind::Option)) =>
                 {
                     let (default, payload) =
-                        (self.measure(value, default)?, option.parts()[SOME + 1].parts().first());
-                    let (Value::Tag(tag, _), Some(payload)) = (&option.parts()[0], payload) else {
+                        (self.measure(value, default)?, option[Part::variant(SOME)].get(Part::ONLY_FIELD));
+                    let (Some(tag), Some(payload)) = (option.tag(), payload) else {
                         return Ok(default);
                     };
                     let some = self.measure(payload, some)?;
@@ -320,10 +320,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 Some(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }),
             ) => value.parts().get(*index),
             (Hop::View, Some(Shape::Generic)) => value.as_generic().map(|generic| generic.view),
-            (Hop::Items, Some(Shape::Iter(IterKind::Items(_)))) => value.parts().first(),
-            (Hop::Items, Some(Shape::Iter(IterKind::Peekable))) if value.parts()[1] == Value::none() => {
-                return self.along(&value.parts()[0], route);
-            }
+            (Hop::Items, Some(Shape::Iter(_))) => match value.as_iter() {
+                Some(Iter::Items { left, .. }) => Some(left),
+                Some(Iter::Peekable { source, peeked }) if *peeked == Value::none() => {
+                    return self.along(source, route);
+                }
+                _ => None,
+            },
             (Hop::Items, Some(Shape::Generic)) => value.as_generic().map(|generic| generic.items),
             (Hop::View | Hop::Items, None) => Some(&value),
             _ => None,

@@ -326,6 +326,16 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         Ok(operand)
     }
 
+    /// The operand, and then what each reference or standard smart pointer in it points to.
+    pub fn pointer_chain(&mut self, operand: Operand) -> Eval<Vec<Operand>> {
+        let mut chain = vec![operand];
+        while let Some(inner) = self.follow(&chain[chain.len() - 1])? {
+            self.spend()?;
+            chain.push(inner);
+        }
+        Ok(chain)
+    }
+
     pub fn referent(&mut self, value: &Value) -> Eval {
         let operand = self.peel(Operand::Value(value.clone()))?;
         self.load(&operand)

@@ -43,7 +43,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Goes on where the enum `value` is the given variant.
     pub fn require_variant(&mut self, value: &Value, variant: usize, fail: Exit) -> Eval<()> {
-        match (value.parts().first(), value.parts().get(variant + 1)) {
+        match (value.get(Part::TAG), value.get(Part::variant(variant))) {
             (_, Some(Value::Absent)) => self.leave(fail),
             (Some(Value::Tag(tag, _)), _) => self.require(eq(tag, Poly::constant(variant)), fail),
             _ => self.maybe(Why::Contents, fail),

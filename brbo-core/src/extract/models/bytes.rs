@@ -37,14 +37,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     || matches!(method, "freeze" | "slice" | "split_off" | "split_to" | "unsplit")
                     || method == "split" && seq.kind == SeqKind::BytesMut
             }
-            SeqKind::Vec => is_put(method) && self.imports("bytes", "BufMut"),
-            SeqKind::Slice => is_get(method) && self.imports("bytes", "Buf"),
+            SeqKind::Vec => is_put(method),
+            SeqKind::Slice => is_get(method),
             _ => false,
         }
     }
 
     /// Whether another crate's trait is imported by name.
-    fn imports(&self, package: &str, name: &str) -> bool {
+    pub(super) fn imports(&self, package: &str, name: &str) -> bool {
         let imports = self.sources.unread_imports(self.host.scope());
         let paths = imports.iter().filter_map(|import| import.text.strip_prefix("use "));
         let of_that_name = paths.filter(|path| path.rsplit("::").next() == Some(name));
@@ -57,10 +57,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// The size and the type of the number that a method of `byteorder` writes or reads.
     pub fn byteorder_number(&self, method: &str) -> Option<(Poly, Ty)> {
-        let written = method.strip_prefix("write_").map(|number| (number, "WriteBytesExt"));
-        let (number, of_trait) =
-            written.or(method.strip_prefix("read_").map(|number| (number, "ReadBytesExt")))?;
-        number_named(number).filter(|_| self.imports("byteorder", of_trait))
+        number_named(method.strip_prefix("write_").or(method.strip_prefix("read_"))?)
     }
 
     pub fn buffer_method(&mut self, seq: &Seq, call: &Call) -> Eval {

@@ -13,7 +13,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.note(Question::Cast(c.code.clone()), &value);
                 Some(Num { poly: c.code.clone(), ty: None })
             }
-            (_, Some(Shape::Enum(kind))) if matches!(ty, Ty::Int(_)) => match &value.parts()[0] {
+            (_, Some(Shape::Enum(kind))) if matches!(ty, Ty::Int(_)) => match &value[Part::TAG] {
                 Value::Tag(tag, _) => {
                     Some(H::discriminant(self, kind, tag).and_then(|value| self.integer(value))?)
                 }

@@ -18,7 +18,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.fresh(&if same { ty.meet(known) } else { ty.clone() }, *origin)
             }
             (Value::Compound(pending), _) if pending.shape == Shape::Converted => {
-                self.convert(pending.parts[0].clone(), ty)
+                self.convert(value[Part::INNER].clone(), ty)
             }
             (Value::Mut(place), Ty::Pointer) => {
                 self.expose(place).map(|()| Value::Unknown(Ty::Pointer, None))
@@ -81,14 +81,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             Shape::Enum(EnumKind::Option | EnumKind::Result) => {
                 for variant in 0..2 {
+                    let slot = Part::variant(variant).index();
                     // A payload that is not there must not make assumptions, so an unknown one only learns its type.
                     let fields = Ty::tuple(self.types.fields(ty, variant).into_iter().map(|field| field.ty));
-                    compound.parts[variant + 1] = match compound.parts[variant + 1].parts() {
+                    compound.parts[slot] = match compound.parts[slot].parts() {
                         [Value::Unknown(Ty::Unknown, origin)] => {
                             Value::tuple([Value::Unknown(fields.arg(0), *origin)])
                         }
                         [Value::Int(_) | Value::Seq(_)] => {
-                            self.coerce(compound.parts[variant + 1].clone(), &fields)?
+                            self.coerce(compound.parts[slot].clone(), &fields)?
                         }
                         _ => continue,
                     };
@@ -234,14 +235,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let receiver = self.borrow(operand, mutable)?;
         let target = self.call_function(callee, vec![receiver], &Ty::Unknown)?;
         Ok(Some(self.follow(&Operand::Value(target.clone()))?.unwrap_or(Operand::Value(target))))
-    }
-
-    /// The `Target` of the crate's `Deref` impl for the value's type.
-    pub fn deref_target(&mut self, value: &Value) -> Ty {
-        let deref = self.std_impl(&self.type_of(value), "Deref", "deref", None);
-        deref.map_or(Ty::Unknown, |deref| {
-            self.types.signature(deref.function).output.filled(&deref.generics).arg(0)
-        })
     }
 
     /// `value`, coerced to the type of the `old` one that it replaces.

@@ -42,6 +42,20 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Value::Int(num), Ty::Int(int)) => (num.ty.is_none() || int.is_none() || num.ty == *int)
                 .then(|| Value::int(&num.poly, int.or(num.ty))),
             (Value::Bool(_), Ty::Bool) | (Value::Char(_), Ty::Char) => Some(value.clone()),
+            // rustc leaves no trace of a coercion that only goes through references and boxes.
+            (Value::Mut(place), Ty::Shared(_)) if place.targets.len() == 1 => {
+                self.retyped(&self.peek(&place.targets[0]).shared(), ty)
+            }
+            (Value::Shared(inner), Ty::Shared(to))
+                if to.is_definite() && self.type_of(inner).pointers() > to.pointers() =>
+            {
+                let referent = match &**inner {
+                    Value::Shared(_) | Value::Mut(_) => (**inner).clone(),
+                    boxed if boxed.shape() == Some(Shape::Boxed) => boxed[Part::INNER].clone().shared(),
+                    _ => return None,
+                };
+                self.retyped(&referent, ty)
+            }
             (Value::Shared(inner), Ty::Shared(to)) => {
                 let new = match (&**inner, &**to) {
                     (Value::Seq(seq), Ty::Seq(kind, ..))

@@ -127,7 +127,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             receiver = inner;
         }
         let value = before.map_or_else(|| self.load(&receiver), Ok)?;
-        if value.parts().first().is_some_and(|part| part.shape() == Some(Shape::Collected)) {
+        if value.get(Part::INNER).is_some_and(|part| part.shape() == Some(Shape::Collected)) {
             return Err(Stop::Declined(Some(self.untyped_collect().into())));
         }
         let call = &Call { name, written, receiver, value, holding, args, turbofish, want };
@@ -143,7 +143,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The value as an integer. Anything else that stands where one is needed is any integer.
     pub fn integer(&mut self, value: Value) -> Eval<Num> {
         if value.shape() == Some(Shape::Converted) {
-            return self.integer(value.parts()[0].clone()).map(|num| Num { ty: None, ..num });
+            return self.integer(value[Part::INNER].clone()).map(|num| Num { ty: None, ..num });
         }
         match self.referent(&value)? {
             Value::Int(num) => Ok(num),

@@ -132,11 +132,17 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if let Some(result) = self.common_method(call)? {
             return Ok(result);
         }
+        let of_byteorder = if call.name.starts_with("read") { "ReadBytesExt" } else { "WriteBytesExt" };
+        if self.byteorder_number(call.name).is_some() && !self.imports("byteorder", of_byteorder) {
+            return self.decline();
+        }
+        let is_of_bytes = matches!(&call.value, Value::Seq(seq) if self.has_buffer_method(seq, call.name)
+            && (seq.kind.is_bytes() || self.imports("bytes", if seq.kind == SeqKind::Vec { "BufMut" } else { "Buf" })));
         let of_view = receiver_of(&self.type_of(&call.value), call.name).is_some_and(|method| method.of_view);
         let family = match (&call.value, call.name) {
             (value, "fmt") if self.is_in_display_impl() && self.has_known_methods(value) => Family::Display,
             (Value::Seq(seq), name) if self.is_io_method(seq, name) => Family::Io,
-            (Value::Seq(seq), name) if self.has_buffer_method(seq, name) => Family::Buffer,
+            _ if is_of_bytes => Family::Buffer,
             (Value::Seq(seq), _) if of_view || !seq.kind.can_grow() => Family::View,
             (value, _) if self.is_plain_iterator(value) => Family::Iterator,
             (Value::Unknown(Ty::Opaque(opaque), _), _)

@@ -26,7 +26,10 @@ impl Sources {
         let externs = &self[krate].externs;
         let renamed =
             || externs.values().find(|def| matches!(def, Def::Foreign(package) if package[0] == *first));
-        let loaded = || self.crates.iter().find(|other| other.name == *first).and_then(|other| other.root);
+        let loaded = || {
+            let mut others = self.crates.iter().filter(|other| other.root != self[krate].root);
+            others.find(|other| other.name == *first)?.root
+        };
         let other_crate = externs.get(*first).or_else(renamed).cloned().or_else(|| loaded().map(Def::Module));
         let rest = || rest.iter().map(|&name| name.to_owned());
         match other_crate {

@@ -19,6 +19,14 @@ pub struct Extent {
     pub end: Spot,
 }
 
+impl Extent {
+    pub fn contains(self, inner: Extent) -> bool {
+        self.start.file == inner.start.file
+            && self.start.position <= inner.start.position
+            && inner.end.position <= self.end.position
+    }
+}
+
 /// A token that was passed to a macro has two places, its own and that of the `$name` which stands for it.
 /// rustc uses whichever is in the same text as the expression's other end.
 pub type Spots = SmallVec<[Spot; 2]>;
@@ -59,8 +67,8 @@ pub fn end_of(sources: &Sources, token: Span) -> Option<Spot> {
     spots(sources, token.into(), Side::End).pop()
 }
 
-pub fn start_of(sources: &Sources, token: Span) -> Option<Spot> {
-    spots(sources, token.into(), Side::Start).pop()
+pub fn of_tokens(sources: &Sources, first: Span, last: Span) -> Option<Extent> {
+    Some(Extent { start: spots(sources, first.into(), Side::Start).pop()?, end: end_of(sources, last)? })
 }
 
 fn spots(sources: &Sources, edge: Edge, side: Side) -> Spots {

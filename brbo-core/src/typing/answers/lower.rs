@@ -1,9 +1,10 @@
 //! The types and functions that rustc prints, in terms of the loaded sources.
 
+use super::extent::{Extent, Spot};
 use super::{Resolved, Target, TraitCall};
-use crate::compiler::{Function, ItemPath as Path, Type};
+use crate::compiler::{self, Function, ItemPath as Path, Type};
 use crate::ir::Int;
-use crate::source::{Def, Namespace, ScopeId};
+use crate::source::{Def, Namespace, Position, ScopeId};
 use crate::typing::standard::{opaque, primitive, std_type};
 use crate::typing::{
     Associated, Callee, Fit, Generics, IterKind, Opaque, OpaqueKind, Receiver, SeqKind, Shape, TraitRef, Ty,
@@ -42,6 +43,16 @@ impl Printed<'_> {
 
     pub fn all(&self, types: &[Type]) -> Vec<Ty> {
         types.iter().map(|ty| self.ty(ty)).collect()
+    }
+
+    /// `None` in a file that was not read.
+    pub fn extent(&self, span: &compiler::Span) -> Option<Extent> {
+        let file = self.types.sources.file_printed_as(self.scope, &span.file)?;
+        let spot = |point: compiler::Point| Spot {
+            file,
+            position: Position { line: point.line, column: point.column },
+        };
+        Some(Extent { start: spot(span.start), end: spot(span.end) })
     }
 
     fn meanings(&self, path: &Path, namespace: Namespace) -> Vec<Def> {

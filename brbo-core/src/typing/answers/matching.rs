@@ -4,54 +4,20 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, UnOp};
+use syn::{Expr, UnOp};
 
+use super::events::{
+    Event, Kind, is_about_operand, is_desugaring, is_modelled_pointer, operator_trait, trait_name,
+};
 use super::extent::{self, Extent, Spot};
 use super::lower::Printed;
-use super::{Answers, DerefStep, Difference, Implicit, Operator, Reading, Resolved, Target};
+use super::{Answers, DerefStep, Difference, Implicit, Operator, Reading, Resolved};
 use crate::compiler::{self, Body, Type};
-use crate::source::{ConstId, FnId, MacroCall, Name, Owner, Position, ScopeId, Sources};
-use crate::typing::generics::holes;
-use crate::typing::{Expansions, Fit, Generics, Shape, TraitRef, Ty, Types};
+use crate::source::{MacroCall, Name, ScopeId, Sources};
+use crate::typing::{Expansions, Generics, Ty, Types};
 
 /// Expressions inside one another, through expansions too. It is past what extraction follows.
 const MAX_DEPTH: usize = 5_000;
-
-/// The standard functions that rustc calls for `for`, `?`, `.await`, `..=`, a call of a closure, and its built-in macros.
-/// The evaluator has its own account of each.
-const DESUGARINGS: [&str; 16] = [
-    "ops::Try",
-    "ops::FromResidual",
-    "ops::Fn",
-    "ops::FnMut",
-    "ops::FnOnce",
-    "ops::RangeInclusive",
-    "iter::IntoIterator",
-    "iter::Iterator::next",
-    "future",
-    "pin::Pin",
-    "fmt::rt",
-    "fmt::Arguments",
-    "panicking",
-    "rt",
-    "intrinsics",
-    "ops::AsyncFn",
-];
-
-/// Something that rustc did, and how many expressions account for it.
-struct Event<'b> {
-    span: &'b compiler::Span,
-    kind: Kind<'b>,
-    claims: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Kind<'b> {
-    Use(&'b compiler::Use),
-    Operation(&'b compiler::Operation),
-    Coercion(&'b Type),
-    Range(&'b Type),
-}
 
 /// An expression whose implicit steps are settled once all are known, since several can share one place.
 struct Operand {
@@ -62,7 +28,7 @@ struct Operand {
     is_base: bool,
 }
 
-struct Matcher<'m, 'a> {
+pub struct Matcher<'m, 'a> {
     types: &'m Types<'m>,
     expansions: &'m mut Expansions<'a>,
     parameters: &'m Generics,
@@ -78,115 +44,15 @@ struct Matcher<'m, 'a> {
     operands: Vec<Operand>,
     /// The calls of macros whose expansions are not known.
     unread_macros: Vec<Extent>,
+    /// The outermost block.
+    text: Option<Extent>,
     depth: usize,
     is_too_deep: bool,
     answers: Answers,
 }
 
-impl<'a> Types<'a> {
-    pub fn read_function(&self, id: FnId, expansions: &mut Expansions<'a>) -> Reading {
-        let (function, signature) = (&self.sources[id], self.signature(id));
-        let Some(block) = &function.body else { return Reading::Unconfirmed(None) };
-        let mut parameters = signature.holes.clone();
-        parameters.retain(|name, ty| *ty == Ty::Hole(name.clone()));
-        let printed = Printed { types: self, scope: function.scope, parameters: &parameters };
-        let end = extent::end_of(self.sources, block.brace_token.span.close());
-        let is_here =
-            |body: &Body| body.end.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
-        // A macro can write one function for several types.
-        let fits = |body: &Body| {
-            let written =
-                signature.parameters.iter().chain([&signature.output]).map(|ty| ty.filled(&Generics::new()));
-            written.zip(printed.all(&body.signature)).all(|(ty, compiled)| {
-                ty.any(&mut |ty| ty.opaque().is_some()) || ty.fit(&compiled, &mut Generics::new()) != Fit::No
-            })
-        };
-        self.read(&function.name, &printed, expansions, &is_here, &fits, &|matcher| {
-            matcher.visit_signature(&function.sig);
-            matcher.visit_block(block);
-        })
-    }
-
-    pub fn read_constant(&self, id: ConstId, expansions: &mut Expansions<'a>) -> Reading {
-        let constant = &self.sources[id];
-        let Some(value) = &constant.value else { return Reading::Unconfirmed(None) };
-        let parameters = match constant.owner {
-            Owner::Free => Generics::new(),
-            Owner::Impl(id) => holes(&self.sources[id].generics),
-            Owner::Trait(id) => holes(&self.sources[id].generics)
-                .into_iter()
-                .chain([("Self".into(), Ty::Hole("Self".into()))])
-                .collect(),
-        };
-        let printed = Printed { types: self, scope: constant.scope, parameters: &parameters };
-        let mut written = &constant.ty;
-        while let syn::Type::Group(group) = written {
-            written = &group.elem;
-        }
-        let end = extent::end_of(self.sources, syn::spanned::Spanned::span(written));
-        let is_here =
-            |body: &Body| body.output.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
-        let is_constant = |body: &Body| body.signature.len() == 1;
-        self.read(&constant.name, &printed, expansions, &is_constant, &is_here, &|matcher| {
-            matcher.visit_type(&constant.ty);
-            matcher.visit_expr(value);
-        })
-    }
-
-    /// Matches the bodies that pass `required` with the syntax that `walk` visits. Of those, it takes only the
-    /// `preferred` ones if there are any.
-    fn read(
-        &self,
-        name: &str,
-        printed: &Printed,
-        expansions: &mut Expansions<'a>,
-        required: &dyn Fn(&Body) -> bool,
-        preferred: &dyn Fn(&Body) -> bool,
-        walk: &dyn Fn(&mut Matcher<'_, 'a>),
-    ) -> Reading {
-        if self.sources.compilation(printed.scope).is_none() {
-            return Reading::Unconfirmed(None);
-        }
-        let items = match self.sources.dump(printed.scope).map(|dump| dump.items_named(name)) {
-            Some(Ok(items)) => items,
-            Some(Err(reason)) => return Reading::Unconfirmed(Some(reason)),
-            None => {
-                return Reading::Unconfirmed(Some(
-                    "rustc did not write out its types and callees".to_owned(),
-                ));
-            }
-        };
-        let mut items: Vec<_> = items.iter().filter(|item| required(&item.body)).collect();
-        if items.len() > 1 && items.iter().any(|item| preferred(&item.body)) {
-            items.retain(|item| preferred(&item.body));
-        }
-        let signatures = items.iter().map(|item| printed.all(&item.body.signature));
-        let Some(signature) = signatures.reduce(|a, b| a.iter().zip(&b).map(|(a, b)| a.common(b)).collect())
-        else {
-            return Reading::Unconfirmed(Some("rustc's output has no body for it".to_owned()));
-        };
-        let mut matcher = Matcher::new(printed, expansions, signature);
-        for body in items.iter().flat_map(|item| [&item.body].into_iter().chain(&item.inner)) {
-            matcher.add(body);
-        }
-        walk(&mut matcher);
-        matcher.finish(items.len())
-    }
-}
-
-impl Printed<'_> {
-    fn extent(&self, span: &compiler::Span) -> Option<Extent> {
-        let file = self.types.sources.file_printed_as(self.scope, &span.file)?;
-        let spot = |point: compiler::Point| Spot {
-            file,
-            position: Position { line: point.line, column: point.column },
-        };
-        Some(Extent { start: spot(span.start), end: spot(span.end) })
-    }
-}
-
 impl<'m, 'a> Matcher<'m, 'a> {
-    fn new(printed: &Printed<'m>, expansions: &'m mut Expansions<'a>, signature: Vec<Ty>) -> Self {
+    pub fn new(printed: &Printed<'m>, expansions: &'m mut Expansions<'a>, signature: Vec<Ty>) -> Self {
         Matcher {
             types: printed.types,
             expansions,
@@ -199,6 +65,7 @@ impl<'m, 'a> Matcher<'m, 'a> {
             bindings: FxHashMap::default(),
             operands: Vec::new(),
             unread_macros: Vec::new(),
+            text: None,
             depth: 0,
             is_too_deep: false,
             answers: Answers { signature, ..Answers::default() },
@@ -213,7 +80,7 @@ impl<'m, 'a> Matcher<'m, 'a> {
         self.types.sources
     }
 
-    fn add(&mut self, body: &'m Body) {
+    pub fn add(&mut self, body: &'m Body, copy: usize) {
         let printed = self.printed();
         let uses = body.uses.iter().map(|used| (&used.span, Kind::Use(used)));
         let operations =
@@ -222,7 +89,7 @@ impl<'m, 'a> Matcher<'m, 'a> {
         let ranges = body.ranges.iter().map(|typed| (&typed.span, Kind::Range(&typed.ty)));
         for (span, kind) in uses.chain(operations).chain(coercions).chain(ranges) {
             let (index, extent) = (self.events.len(), printed.extent(span));
-            self.events.push(Event { span, kind, claims: 0 });
+            self.events.push(Event { span, kind, claims: 0, copy });
             let (table, key) = match kind {
                 Kind::Use(used) if is_about_operand(used) => {
                     (&mut self.by_operand, used.receiver.as_ref().and_then(|span| printed.extent(span)))
@@ -383,9 +250,23 @@ impl<'m, 'a> Matcher<'m, 'a> {
     }
 
     /// `copies` bodies were compiled from this text.
-    fn finish(mut self, copies: usize) -> Reading {
-        let left_over = self.events.iter().filter(|event| event.claims == 0 && !self.is_accounted_for(event));
-        let mut differences = left_over.map(|event| {
+    pub fn finish(mut self, copies: usize) -> Reading {
+        let mut left_over: Vec<_> = self
+            .events
+            .iter()
+            .filter(|event| {
+                event.claims == 0 && !event.is_accounted_for(&self.printed(), &self.unread_macros)
+            })
+            .collect();
+        if (0..copies).any(|copy| left_over.iter().all(|event| event.copy != copy)) {
+            // A macro wrote the other copies, and these are in the arguments that it got for them.
+            left_over.retain(|event| {
+                self.printed()
+                    .extent(event.span)
+                    .is_none_or(|at| self.text.is_none_or(|text| text.contains(at)))
+            });
+        }
+        let mut differences = left_over.into_iter().map(|event| {
             let what = match event.kind {
                 Kind::Use(used) => format!("calls `{}`", used.function.path.last().name),
                 _ => "coerces a value".to_owned(),
@@ -446,47 +327,6 @@ impl<'m, 'a> Matcher<'m, 'a> {
             _ => Implicit { is_mixed: true, ..implicit },
         }
     }
-
-    /// Whether the reading covers an event that belongs to no expression.
-    fn is_accounted_for(&self, event: &Event) -> bool {
-        let printed = self.printed();
-        let is_in_unread_macro = match printed.extent(event.span) {
-            Some(at) => self.unread_macros.iter().any(|call| {
-                call.start.file == at.start.file
-                    && call.start.position <= at.start.position
-                    && at.end.position <= call.end.position
-            }),
-            None => !self.unread_macros.is_empty() && !event.span.is_in_standard_library(),
-        };
-        let used = match event.kind {
-            _ if is_in_unread_macro => return true,
-            Kind::Use(used) => used,
-            Kind::Coercion(ty) => {
-                let changes_meaning = ty.any(&|ty| matches!(ty, Type::RawPointer | Type::Dyn(_)));
-                return !changes_meaning || event.span.is_in_standard_library();
-            }
-            Kind::Operation(_) | Kind::Range(_) => return true,
-        };
-        printed.function(&used.function).iter().all(|resolved| match &resolved.target {
-            Target::Trait(call) if matches!(call.of_trait, TraitRef::Std(_)) => {
-                let is_plain = |ty: &Ty| {
-                    !ty.any(&mut |ty| ty.adt().is_some() || matches!(ty, Ty::Hole(_) | Ty::Unknown))
-                };
-                let is_builtin = call.trait_args.iter().all(is_plain)
-                    && (is_modelled_pointer(&call.self_ty)
-                        || is_plain(&call.self_ty) && call.self_ty.is_definite());
-                is_desugaring(used)
-                    || used.is_implicit && is_builtin
-                    // A comparison takes its operands by `&`, and the evaluator draws nothing from one that it cannot follow.
-                    || trait_name(used) == Some("PartialEq") && used.is_implicit
-                    || !is_about_operand(used) && event.span.is_in_standard_library()
-            }
-            Target::Inherent { .. } | Target::Standard { .. } => {
-                is_desugaring(used) || event.span.is_in_standard_library()
-            }
-            _ => false,
-        })
-    }
 }
 
 impl<'a> Visit<'a> for Matcher<'_, 'a> {
@@ -499,6 +339,9 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
     }
 
     fn visit_block(&mut self, block: &'a syn::Block) {
+        self.text = self.text.or_else(|| {
+            extent::of_tokens(self.sources(), block.brace_token.span.join(), block.brace_token.span.join())
+        });
         let outer = self.scope;
         self.scope = self.sources().block_scope(outer, block).unwrap_or(outer);
         visit::visit_block(self, block);
@@ -562,9 +405,8 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
 
 impl Matcher<'_, '_> {
     fn note_unread(&mut self, call: &syn::Macro) {
-        let start = extent::start_of(self.sources(), syn::spanned::Spanned::span(&call.path));
-        let end = extent::end_of(self.sources(), call.delimiter.span().close());
-        self.unread_macros.extend(start.zip(end).map(|(start, end)| Extent { start, end }));
+        let name = syn::spanned::Spanned::span(&call.path);
+        self.unread_macros.extend(extent::of_tokens(self.sources(), name, call.delimiter.span().close()));
     }
 }
 
@@ -577,52 +419,4 @@ fn one_copy<T: PartialEq>(steps: &[T], sharers: usize) -> Option<&[T]> {
             && steps.chunks(one.len()).all(|each| each == one)
     };
     (steps.is_empty() || are_alike()).then_some(one)
-}
-
-/// Whether the machine dereferences the type by itself.
-fn is_modelled_pointer(ty: &Ty) -> bool {
-    matches!(ty, Ty::Seq(..) | Ty::Compound(Shape::Boxed | Shape::Counted | Shape::Cow, _))
-}
-
-fn trait_name(used: &compiler::Use) -> Option<&str> {
-    Some(&used.function.path.owner.as_ref()?.of_trait.as_ref()?.last().name)
-}
-
-/// Whether the call is found by its first argument, since its own place differs between compilers or is in a macro.
-fn is_about_operand(used: &compiler::Use) -> bool {
-    used.is_implicit && matches!(trait_name(used), Some("Deref" | "DerefMut" | "Index" | "IndexMut"))
-        || used.span.is_in_standard_library() && used.function.path.last().name == "write_fmt"
-}
-
-fn is_desugaring(used: &compiler::Use) -> bool {
-    let path = &used.function.path;
-    let of_trait = path.owner.iter().flat_map(|owner| &owner.of_trait).flat_map(|path| &path.segments);
-    let names: Vec<&str> = of_trait.chain(&path.segments).map(|segment| segment.name.as_str()).collect();
-    // The crate's name in front may be several segments, where an `extern crate` stands in a module.
-    let whole = format!("{}::", names.join("::"));
-    DESUGARINGS.iter().any(|known| whole.contains(&format!("::{known}::")))
-}
-
-/// The trait that overloads the expression's operator, without any `Assign`.
-fn operator_trait(expr: &Expr) -> Option<&'static str> {
-    Some(match expr {
-        Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), .. }) => "Neg",
-        Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), .. }) => "Not",
-        Expr::Binary(binary) => match binary.op {
-            BinOp::Add(_) | BinOp::AddAssign(_) => "Add",
-            BinOp::Sub(_) | BinOp::SubAssign(_) => "Sub",
-            BinOp::Mul(_) | BinOp::MulAssign(_) => "Mul",
-            BinOp::Div(_) | BinOp::DivAssign(_) => "Div",
-            BinOp::Rem(_) | BinOp::RemAssign(_) => "Rem",
-            BinOp::Shl(_) | BinOp::ShlAssign(_) => "Shl",
-            BinOp::Shr(_) | BinOp::ShrAssign(_) => "Shr",
-            BinOp::BitAnd(_) | BinOp::BitAndAssign(_) => "BitAnd",
-            BinOp::BitOr(_) | BinOp::BitOrAssign(_) => "BitOr",
-            BinOp::BitXor(_) | BinOp::BitXorAssign(_) => "BitXor",
-            BinOp::Eq(_) | BinOp::Ne(_) => "PartialEq",
-            BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_) => "PartialOrd",
-            _ => return None,
-        },
-        _ => return None,
-    })
 }

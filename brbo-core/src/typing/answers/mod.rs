@@ -3,11 +3,11 @@
 //! They are checked both ways. A call that is written and has no answer is unknown code, and a body in which rustc
 //! does something that no expression accounts for is not followed at all.
 
+mod bodies;
+mod events;
 mod extent;
 mod lower;
 mod matching;
-#[cfg(test)]
-mod tests;
 
 use std::rc::Rc;
 

@@ -77,10 +77,11 @@ impl Extractor<'_> {
             (Value::Seq(seq), _) if seq.kind.can_grow() && !seq.len.is_zero() => {
                 self.note_buffer(Buffer { place, kind: BufferKind::Returned, capacity_hint: None });
             }
-            (_, Some(Shape::Boxed)) => self.note_returned(&value.parts()[0], place, depth),
-            (_, Some(Shape::Cow)) => self.note_returned(&value.parts()[1], place, depth),
+            (_, Some(Shape::Boxed)) => self.note_returned(&value[Part::INNER], place, depth),
+            (_, Some(Shape::Cow)) => self.note_returned(&value[Part::COW_CONTENTS], place, depth),
             (_, Some(Shape::Enum(kind @ (EnumKind::Option | EnumKind::Result)))) => {
-                let payload = value.parts()[crate::extract::models::success(kind) + 1].parts().first();
+                let payload =
+                    value[Part::variant(crate::extract::models::success(kind))].get(Part::ONLY_FIELD);
                 payload.into_iter().for_each(|payload| self.note_returned(payload, place.clone(), depth));
             }
             (_, Some(Shape::Tuple | Shape::Struct(_))) if depth > 0 => {
@@ -112,8 +113,8 @@ impl Extractor<'_> {
             (Value::Mut(place), _) => {
                 place.targets.iter().find_map(|to| self.path_to(to, target, name.clone(), depth))
             }
-            (_, Some(Shape::Boxed)) => self.path_to(&inner(0), target, name, depth),
-            (_, Some(Shape::Cow)) => self.path_to(&inner(1), target, name, depth),
+            (_, Some(Shape::Boxed)) => self.path_to(&inner(Part::INNER.index()), target, name, depth),
+            (_, Some(Shape::Cow)) => self.path_to(&inner(Part::COW_CONTENTS.index()), target, name, depth),
             (_, Some(Shape::Tuple | Shape::Struct(_))) => (0..value.parts().len())
                 .filter(|&index| inner(index).overlaps(target) || value.parts()[index].borrows())
                 .find_map(|index| {

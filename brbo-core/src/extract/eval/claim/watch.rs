@@ -99,7 +99,7 @@ impl<'a> Extractor<'a> {
                 from.overlaps(written) || place.targets.iter().any(|to| self.reaches(to, fields, written))
             }
             (Value::Compound(compound), _) if compound.shape == Shape::Boxed => {
-                self.reaches(&inner(0), fields, written)
+                self.reaches(&inner(Part::INNER.index()), fields, written)
             }
             (_, Some(index)) => self.reaches(&inner(index), &fields[1..], written),
             _ => match value.adt().filter(|_| fields.is_empty()).and_then(|id| self.wrapped_buffer(id)) {

@@ -238,17 +238,25 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(())
     }
 
-    /// Whether the crate implements the trait that has this function, for a standard type and this item.
+    /// Whether the crate, or the one that the item's type is from, may implement the trait that has this function
+    /// for a standard type and this item.
     pub(super) fn may_be_own_impl(&mut self, function: &str, ty: &Ty, item: &Ty) -> bool {
         let fits = |pattern: &Ty, ty| pattern.fit(ty, &mut Generics::new()) != Fit::No;
-        self.types.candidates(function).iter().any(|candidate| {
-            let header = &candidate.header;
-            matches!(header.of_trait, Some(TraitRef::Std(_)))
-                && header.self_ty.is_definite()
-                && header.self_ty.adt().is_none()
-                && fits(&header.self_ty, ty)
-                && header.trait_args.iter().all(|pattern| fits(pattern, item))
-        })
+        let is_others = item
+            .peeled()
+            .opaque()
+            .is_some_and(|item| matches!(item.kind, OpaqueKind::Foreign | OpaqueKind::Generic));
+        let holds_plain_values =
+            if let Ty::Seq(_, elem, _) = ty { elem.is_definite() } else { ty.is_definite() };
+        is_others && holds_plain_values
+            || self.types.candidates(function).iter().any(|candidate| {
+                let header = &candidate.header;
+                matches!(header.of_trait, Some(TraitRef::Std(_)))
+                    && header.self_ty.is_definite()
+                    && header.self_ty.adt().is_none()
+                    && fits(&header.self_ty, ty)
+                    && header.trait_args.iter().all(|pattern| fits(pattern, item))
+            })
     }
 
     /// `partition`, `unzip`, and `collect` into a pair.

@@ -1,29 +1,34 @@
 //! Method calls: by the crate's function, by a model, or as unknown code.
 
-use super::lookup::{Lookup, Query};
-use crate::extract::eval::Extractor;
+use crate::extract::eval::{Access, Extractor};
+use crate::extract::models::MAX_DEREFS;
 use crate::extract::models::{self};
 use crate::extract::prelude::*;
 use crate::typing::{Callee, Method, Receiver, is_trait_method, plain_name, receiver_of};
+use crate::typing::{Pick, Query, Step, Subject};
+
+/// A [`Pick`], with the operand that it applies to.
+enum Lookup {
+    User(Callee, Operand, Receiver),
+    Standard(Operand),
+    Contested(Operand),
+    Unknown(Operand),
+}
 
 impl<'a> Extractor<'a> {
-    pub fn method_call(&mut self, call: &'a syn::ExprMethodCall, want: &Ty) -> Eval {
-        if let Some(answers) = self.answers() {
-            return self.resolved_method(call, &answers);
-        }
-        let name = Name::of(&call.method).text;
-        let mut candidates = self.types.candidates(&name);
-        candidates.retain(|candidate| self.sources[candidate.function].sig.receiver().is_some());
-        candidates.retain(|candidate| self.is_visible(candidate));
-        let access = self.access_of(&name, &candidates);
+    pub fn guessed_method(&mut self, call: &'a syn::ExprMethodCall, want: &Ty) -> Eval {
+        let (name, site) = (Name::of(&call.method).text, &self.site_of_call());
+        let access = match self.types.takes_mut(site, &name) {
+            Some(true) => Access::Write,
+            Some(false) => Access::Read,
+            None => Access::Unsure,
+        };
         let receiver = self.operand(&call.receiver, access, &models::receiver_hint(&name, want))?;
         let bounds = plain_name(&call.receiver)
             .and_then(|name| self.cells[self.host.frame.bindings.lookup(&name)?.0].bounds.clone());
         let turbofish = self.types.lower_turbofish(&self.env(), call.turbofish.as_ref());
-        let lookup = self.look_up(
-            receiver,
-            &Query { name: &name, candidates: &candidates, bounds: bounds.as_deref(), access, want },
-        )?;
+        let lookup =
+            self.look_up(receiver, access, &Query { site, name: &name, bounds: bounds.as_deref(), want })?;
         let (Lookup::Standard(receiver) | Lookup::Contested(receiver) | Lookup::Unknown(receiver)) = &lookup
         else {
             let Lookup::User(mut callee, receiver, adjustment) = lookup else { return self.decline() };
@@ -76,6 +81,52 @@ impl<'a> Extractor<'a> {
                 if this.sources[declared].sig.asyncness.is_some() { Ty::Unknown } else { output },
                 origin,
             )
+        })
+    }
+
+    /// Runs the crate's `Deref` impls until the receiver has the method.
+    fn look_up(&mut self, mut receiver: Operand, access: Access, query: &Query) -> Eval<Lookup> {
+        for _ in 0..MAX_DEREFS {
+            let chain = self.pointer_chain(receiver.clone())?;
+            let innermost = &chain[chain.len() - 1];
+            let subject = self.subject_of(&chain)?;
+            return Ok(match self.types.look_up(&subject, query) {
+                Pick::Deref => match self.deref_for(innermost, access)? {
+                    Some(target) => {
+                        receiver = target;
+                        continue;
+                    }
+                    None => break,
+                },
+                Pick::Own { callee, step, adjustment } => {
+                    let operand = match chain.get(step) {
+                        Some(operand) => Some(operand.clone()),
+                        None => self.deref(innermost, adjustment == Receiver::Mut)?,
+                    };
+                    Lookup::User(callee, operand.unwrap_or(Operand::Value(Value::UNTRACKED)), adjustment)
+                }
+                Pick::Standard => Lookup::Standard(receiver),
+                Pick::Contested => Lookup::Contested(receiver),
+                Pick::Unknown => break,
+            });
+        }
+        Ok(Lookup::Unknown(receiver))
+    }
+
+    fn subject_of(&mut self, chain: &[Operand]) -> Eval<Subject> {
+        let (mut steps, mut core) = (Vec::new(), Value::Absent);
+        for operand in chain {
+            core = self.load(operand)?;
+            let can_change = |target: &Target| !self.cells[target.cell.0].immutable;
+            let is_mutable = matches!(operand, Operand::At(place) if place.targets.iter().any(can_change));
+            steps.push(Step { ty: self.type_of(&core), is_mutable });
+        }
+        Ok(Subject {
+            steps,
+            is_unknown: matches!(&core, Value::Unknown(ty, _) if *ty == Ty::Unknown || *ty == Ty::mixed())
+                || core.shape() == Some(Shape::Converted),
+            is_erased: core.adt().is_some_and(|id| self.erased.contains(&id)),
+            may_be_coerced: self.may_have_been_coerced(&chain[0], &core)?,
         })
     }
 

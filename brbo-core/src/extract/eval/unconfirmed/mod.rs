@@ -1,0 +1,18 @@
+//! Calls in code for which rustc gave no answers. Types and callees are worked out from the values on the way, and a
+//! proof that used any of this is not confirmed.
+
+mod call;
+mod doubt;
+mod infer;
+mod method;
+
+pub use self::doubt::Coercible;
+use super::Extractor;
+use crate::typing::Site;
+
+impl Extractor<'_> {
+    fn site_of_call(&self) -> Site {
+        let frame = &self.host.frame;
+        Site { env: self.env(), function: frame.stack.last().copied(), is_bounded: frame.bounded }
+    }
+}

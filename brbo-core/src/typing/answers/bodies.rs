@@ -1,0 +1,103 @@
+//! Finds the bodies that rustc compiled from a function or a constant.
+
+use syn::visit::Visit;
+
+use super::Reading;
+use super::extent;
+use super::lower::Printed;
+use super::matching::Matcher;
+use crate::compiler::Body;
+use crate::source::{ConstId, FnId, Owner};
+use crate::typing::generics::holes;
+use crate::typing::{Expansions, Fit, Generics, Ty, Types};
+
+impl<'a> Types<'a> {
+    pub fn read_function(&self, id: FnId, expansions: &mut Expansions<'a>) -> Reading {
+        let (function, signature) = (&self.sources[id], self.signature(id));
+        let Some(block) = &function.body else { return Reading::Unconfirmed(None) };
+        let mut parameters = signature.holes.clone();
+        parameters.retain(|name, ty| *ty == Ty::Hole(name.clone()));
+        let printed = Printed { types: self, scope: function.scope, parameters: &parameters };
+        let end = extent::end_of(self.sources, block.brace_token.span.close());
+        let is_here =
+            |body: &Body| body.end.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
+        // A macro can write one function for several types.
+        let fits = |body: &Body| {
+            let written =
+                signature.parameters.iter().chain([&signature.output]).map(|ty| ty.filled(&Generics::new()));
+            written.zip(printed.all(&body.signature)).all(|(ty, compiled)| {
+                ty.any(&mut |ty| ty.opaque().is_some()) || ty.fit(&compiled, &mut Generics::new()) != Fit::No
+            })
+        };
+        self.read(&function.name, &printed, expansions, &is_here, &fits, &|matcher| {
+            matcher.visit_signature(&function.sig);
+            matcher.visit_block(block);
+        })
+    }
+
+    pub fn read_constant(&self, id: ConstId, expansions: &mut Expansions<'a>) -> Reading {
+        let constant = &self.sources[id];
+        let Some(value) = &constant.value else { return Reading::Unconfirmed(None) };
+        let parameters = match constant.owner {
+            Owner::Free => Generics::new(),
+            Owner::Impl(id) => holes(&self.sources[id].generics),
+            Owner::Trait(id) => holes(&self.sources[id].generics)
+                .into_iter()
+                .chain([("Self".into(), Ty::Hole("Self".into()))])
+                .collect(),
+        };
+        let printed = Printed { types: self, scope: constant.scope, parameters: &parameters };
+        let mut written = &constant.ty;
+        while let syn::Type::Group(group) = written {
+            written = &group.elem;
+        }
+        let end = extent::end_of(self.sources, syn::spanned::Spanned::span(written));
+        let is_here =
+            |body: &Body| body.output.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
+        let is_constant = |body: &Body| body.signature.len() == 1;
+        self.read(&constant.name, &printed, expansions, &is_constant, &is_here, &|matcher| {
+            matcher.visit_type(&constant.ty);
+            matcher.visit_expr(value);
+        })
+    }
+
+    /// Matches the bodies that pass `required` with the syntax that `walk` visits. Of those, it takes only the
+    /// `preferred` ones if there are any.
+    fn read(
+        &self,
+        name: &str,
+        printed: &Printed,
+        expansions: &mut Expansions<'a>,
+        required: &dyn Fn(&Body) -> bool,
+        preferred: &dyn Fn(&Body) -> bool,
+        walk: &dyn Fn(&mut Matcher<'_, 'a>),
+    ) -> Reading {
+        if self.sources.compilation(printed.scope).is_none() {
+            return Reading::Unconfirmed(None);
+        }
+        let items = match self.sources.dump(printed.scope).map(|dump| dump.items_named(name)) {
+            Some(Ok(items)) => items,
+            Some(Err(reason)) => return Reading::Unconfirmed(Some(reason)),
+            None => {
+                return Reading::Unconfirmed(Some(
+                    "rustc did not write out its types and callees".to_owned(),
+                ));
+            }
+        };
+        let mut items: Vec<_> = items.iter().filter(|item| required(&item.body)).collect();
+        if items.len() > 1 && items.iter().any(|item| preferred(&item.body)) {
+            items.retain(|item| preferred(&item.body));
+        }
+        let signatures = items.iter().map(|item| printed.all(&item.body.signature));
+        let Some(signature) = signatures.reduce(|a, b| a.iter().zip(&b).map(|(a, b)| a.common(b)).collect())
+        else {
+            return Reading::Unconfirmed(Some("rustc's output has no body for it".to_owned()));
+        };
+        let mut matcher = Matcher::new(printed, expansions, signature);
+        for (copy, item) in items.iter().enumerate() {
+            [&item.body].into_iter().chain(&item.inner).for_each(|body| matcher.add(body, copy));
+        }
+        walk(&mut matcher);
+        matcher.finish(items.len())
+    }
+}
