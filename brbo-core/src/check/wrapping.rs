@@ -119,7 +119,7 @@ mod tests {
         let [finding] = &findings(&source)[..] else { panic!("{source}") };
         assert_eq!(finding.verdict, Verdict::Proved, "{finding:#?}");
         let warnings = finding.diagnostics.iter().filter(|diagnostic| diagnostic.code == "release_wrap");
-        warnings.map(|warning| warning.location.start.column).collect()
+        warnings.map(|warning| warning.primary.location.start.column).collect()
     }
 
     #[test]
@@ -139,7 +139,7 @@ mod tests {
                  for _ in data.iter().take({limit}) {{ seen += 1; if seen <= 3 {{ out.push(n) }} }} out"
             )
         };
-        assert_eq!(blamed("return.len() <= 3", &counting(127)), []);
+        assert_eq!(blamed("return.len() <= 3", &counting(127)), [0_usize; 0]);
         assert_eq!(blamed("return.len() <= 3", &counting(300)).len(), 1);
     }
 }
