@@ -109,8 +109,8 @@ fn a_build_has_the_dump_and_the_versions_of_its_dependencies() {
     project.edit("Cargo.toml", "[workspace]", "bytes = \"1\"\n[workspace]");
     let project = verified(project);
     let built = project.cargo("check --message-format json").exits(0);
-    let artifacts = built.stdout.lines().filter_map(|line| serde_json::from_str::<Artifact>(line).ok());
-    let library = artifacts.last().unwrap().filenames.remove(0);
+    let mut artifacts = built.stdout.lines().filter_map(|line| serde_json::from_str::<Artifact>(line).ok());
+    let library = artifacts.next_back().unwrap().filenames.remove(0);
     let stem = library.file_stem().unwrap().trim_start_matches("lib");
     let archive = std::fs::read_to_string(library.with_file_name(format!("{stem}.brbo-verified"))).unwrap();
     assert!(archive.contains("fn only_in_the_dump_test() -> bytes::BytesMut"), "{archive}");
