@@ -45,7 +45,7 @@ impl<'a> Extractor<'a> {
         self.confirmed(value, ty)
     }
 
-    fn eval_here(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
+    pub(super) fn eval_here(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
         match expr {
             Expr::Lit(literal) => self.literal(&literal.lit, want),
             Expr::Paren(inner) => self.eval(&inner.expr, want),

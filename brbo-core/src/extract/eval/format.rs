@@ -27,7 +27,9 @@ impl<'a> Extractor<'a> {
             Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(literal), .. }) => Name::marks_of(literal),
             _ => Vec::new(),
         };
-        let template = self.eval(template, &Ty::Unknown).and_then(|template| self.referent(&template))?;
+        // Nothing coerces a template. Rust 1.85 shows a coercion at its place, of the array of its pieces.
+        let template = self.nested(|this| this.eval_here(template, &Ty::Unknown))?;
+        let template = self.referent(&template)?;
         let mut given = Vec::new();
         for &arg in args {
             let (name, expr) = match arg {
