@@ -44,6 +44,39 @@ fn no_false_claim_passes_and_true_claims_are_proved() {
     assert!(faults.is_empty(), "of {} labelled claims:\n{}", labels.len(), faults.join("\n"));
 }
 
+/// A false claim that brbo stops following still fails, but no longer tests the model that it was written for.
+#[test]
+fn the_verdict_of_each_false_claim_is_pinned_and_each_proof_is_confirmed() {
+    const HEADING: &str = "# The false claims whose verdict is not `counterexample`. To rewrite this list, run\n\
+                           # BLESS=1 tests/run --test cli pinned\n";
+    let (labels, run) = &*ALL;
+    let is_false = |bound: &&Bound| labels.get(&(bound.file.clone(), bound.line)) == Some(&false);
+    let unrefuted = run.bounds.iter().filter(is_false).filter(|bound| bound.verdict != "counterexample");
+    let mut found: Vec<String> = unrefuted
+        .map(|bound| format!("{}: {} => {}\n", bound.function, bound.claim, bound.verdict))
+        .collect();
+    found.sort();
+    let (file, found) =
+        (repository().join("tests/cases/unrefuted.txt"), HEADING.to_owned() + &found.concat());
+    if std::env::var_os("BLESS").is_some() {
+        std::fs::write(&file, &found).unwrap();
+    }
+    let pinned = std::fs::read_to_string(&file).unwrap();
+    let only_in = |one: &str, other: &str| {
+        one.lines().filter(|line| !other.lines().any(|same| same == *line)).collect::<Vec<_>>().join("\n")
+    };
+    assert!(
+        found == pinned,
+        "pinned, but not found:\n{}\nfound, but not pinned:\n{}\nIf that is right, run this test with BLESS=1.",
+        only_in(&pinned, &found),
+        only_in(&found, &pinned)
+    );
+
+    let proofs = run.bounds.iter().filter(|bound| bound.verdict == "proved");
+    let unconfirmed: Vec<_> = proofs.filter(|proof| !proof.confirmed).map(|proof| &proof.function).collect();
+    assert!(unconfirmed.is_empty(), "rustc did not confirm the proofs for {unconfirmed:#?}");
+}
+
 #[test]
 fn verdicts_do_not_depend_on_threads_or_on_the_order_of_items() {
     let project = project!();
