@@ -2,8 +2,10 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::RefCell;
-use std::io::{BufWriter, Write, stdout};
-use std::panic;
+use std::fmt::Write;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+use std::{panic, process, thread};
 
 /// A run ends with a panic once a length or its number of probes passes this, so that every run is short.
 const LIMIT: usize = 3000;
@@ -83,22 +85,44 @@ pub fn record(gauge: &'static str, value: i128) {
     step();
 }
 
+/// Whether an overflow has panicked in the current run, even if the function caught that.
+static OVERFLOWED: AtomicBool = AtomicBool::new(false);
+/// How many times the watchdog has woken during the current run.
+static TICKS: AtomicUsize = AtomicUsize::new(0);
+
+/// Ends the program if a run lasts half a second, as a loop up to a number that has wrapped does.
+fn watchdog() {
+    while TICKS.fetch_add(1, Relaxed) < 10 {
+        thread::sleep(Duration::from_millis(50));
+    }
+    let _between_runs = std::io::stdout().lock();
+    eprintln!("a run takes too long");
+    process::exit(1);
+}
+
 /// Prints the least and the most that each gauge showed in each run. What was seen before a panic counts.
 /// `done` ends each case, and the program's argument is the number of cases to leave out.
 pub fn run(runs: usize, cases: &[(usize, fn(usize))]) {
-    panic::set_hook(Box::new(|_| {}));
-    let mut out = BufWriter::new(stdout().lock());
+    panic::set_hook(Box::new(|panic| {
+        OVERFLOWED.fetch_or(panic.to_string().contains("with overflow"), Relaxed);
+    }));
+    thread::spawn(watchdog);
     let skipped = std::env::args().nth(1).unwrap().parse().unwrap();
     for &(index, case) in cases.iter().skip(skipped) {
         for run in 0..runs {
             STEPS.set(0);
-            let returned = panic::catch_unwind(|| case(run)).is_ok();
+            TICKS.store(0, Relaxed);
+            let (returned, mut lines) = (panic::catch_unwind(|| case(run)).is_ok(), String::new());
             for Reading { gauge, least, most } in READINGS.take() {
                 if returned || !(gauge.starts_with("exit") || gauge.contains("return")) {
-                    writeln!(out, "{index}\t{run}\t{least}\t{most}\t{gauge}").unwrap();
+                    writeln!(lines, "{index}\t{run}\t{least}\t{most}\t{gauge}").unwrap();
                 }
             }
+            if OVERFLOWED.swap(false, Relaxed) {
+                writeln!(lines, "overflow\t{index}").unwrap();
+            }
+            print!("{lines}");
         }
-        writeln!(out, "done").and_then(|()| out.flush()).unwrap();
+        println!("done");
     }
 }

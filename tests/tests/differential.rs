@@ -1,7 +1,7 @@
 //! A seeded part of the differential tests. The `fuzz` binary runs them at length.
 
 use brbo_core::Verdict;
-use brbo_tests::differential::{Case, Effort, Grammar, Tally, Tester, table};
+use brbo_tests::differential::{Case, Effort, Grammar, Tally, Tester, Typing, table};
 
 const SEED: u64 = 1;
 
@@ -22,10 +22,13 @@ fn no_claim_that_a_random_function_breaks_is_proved() {
 
 /// A checker that understood nothing would prove nothing false, so most claims must be refuted outright.
 fn passes(name: &str, cases: &[Case], effort: Effort) -> Tally {
-    let tally = Tester::new(env!("CARGO_TARGET_TMPDIR").as_ref(), name, effort).test(cases, SEED);
+    let tally =
+        Tester::new(env!("CARGO_TARGET_TMPDIR").as_ref(), name, effort, Typing::Rustc).test(cases, SEED);
     let faults: Vec<String> = tally.faults.iter().map(ToString::to_string).collect();
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
     assert!(tally.functions * 10 > cases.len() * 9, "few functions ran: {tally}");
+    assert!(tally.confirmed * 4 > tally.functions * 3, "few functions were confirmed: {tally}");
+    assert!(tally.warned > 0, "no claim needed an overflow to panic: {tally}");
     let claims: usize = tally.verdicts.values().sum();
     assert!(tally.verdicts[&Verdict::Counterexample] * 4 > claims * 3, "few claims were refuted: {tally}");
     tally

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use brbo_tests::differential::{Case, Effort, Grammar, Tally, Tester, table};
+use brbo_tests::differential::{Case, Effort, Grammar, Tally, Tester, Typing, table};
 use brbo_tests::repository;
 use clap::{Parser, Subcommand};
 
@@ -25,6 +25,9 @@ struct Arguments {
     /// Only the functions with this text in them
     #[arg(long, global = true, default_value = "", hide_default_value = true)]
     with: String,
+    /// Where brbo gets types and callees from
+    #[arg(long, global = true, default_value = "rustc")]
+    typing: Typing,
     /// Goes on after a batch with faults, and does not shrink them
     #[arg(long, global = true)]
     keep_going: bool,
@@ -35,7 +38,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Source {
-    /// The table of snippets for the models of the standard library
+    /// The table of snippets for the models, and for dispatch
     Models,
     /// Random functions
     Functions {
@@ -76,8 +79,8 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, name: &str, effort: Effort, batches: impl Iterator<Item = Vec<Case>>) -> Tally {
-    let tester =
-        Tester::new(&repository().join("target/fuzz"), &format!("{name}-{}", arguments.seed), effort);
+    let name = format!("{name}-{}", arguments.seed);
+    let tester = Tester::new(&repository().join("target/fuzz"), &name, effort, arguments.typing);
     let mut total = Tally::default();
     for (cases, seed) in batches.zip(arguments.seed..) {
         let mut tally = tester.test(&cases, seed);

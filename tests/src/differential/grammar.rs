@@ -155,7 +155,7 @@ impl Writer<'_> {
 
     fn fill(&mut self, production: &str, mut scope: Scope) -> Option<String> {
         self.names += 1;
-        let mut rest = production.replace('#', &format!("_{}", self.names));
+        let mut rest = numbered(production, self.names);
         let mut text = String::new();
         while let Some((before, after)) = rest.split_once('$') {
             text += before;
@@ -175,6 +175,15 @@ impl Writer<'_> {
         }
         Some(text + &rest)
     }
+}
+
+/// Puts the number in the place of each `#` that ends a name. Any other starts an attribute.
+fn numbered(production: &str, number: usize) -> String {
+    let piece = |piece: &str| match piece.strip_suffix('#') {
+        Some(start) if start.ends_with(char::is_alphanumeric) => format!("{start}_{number}"),
+        _ => piece.to_owned(),
+    };
+    production.split_inclusive('#').map(piece).collect()
 }
 
 /// Cuts what follows a `$` into the hole, which is `kind` or `{kind, changes}`, and the rest.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 
-use super::judge::Kind;
+use super::tally::Kind;
 use super::{Case, Effort, Fault, Tester};
 
 /// Enough claims to hit the same mistake again after a cut has changed the sizes.
