@@ -117,6 +117,13 @@ fn a_build_has_the_dump_and_the_versions_of_its_dependencies() {
 }
 
 #[test]
+fn arithmetic_wraps_in_a_build_without_overflow_checks() {
+    let project = verified(project!().library(crate::verdicts::PAD));
+    project.cargo("check").exits(0);
+    project.cargo("rustc --profile check -- -C overflow-checks=off").exits(101).says("out.len() <= width");
+}
+
+#[test]
 fn a_command_line_that_is_too_long_for_the_system_is_read_from_its_file() {
     let project = project!().library(&format!("mod helper;\n{CALLER}"));
     project.write("src/helper.rs", HELPER.replace("out.push(0);", "out.push(0); #[cfg(big)] out.push(1);"));
