@@ -74,11 +74,13 @@ fn a_local_dependency_is_read_if_it_has_a_claim_and_otherwise_fails_safe() {
     project.edit("helper/src/lib.rs", claim, "");
     project.cargo("check").exits(101).says("a build cannot read `helper`").says("run `cargo brbo`");
 
-    // This `clear` wins over the standard one, which a build has no way to know.
+    // This `clear` wins over the standard one, which only rustc's dump tells a build.
     project.write("helper/src/lib.rs", "pub trait Keep { fn clear(&self) {} } impl Keep for Vec<u8> {}");
     let caller = "use helper::Keep; #[brbo_macros::bound(return.len() == 0)]
         pub fn emptied() -> Vec<u8> { let mut out = vec![0u8]; out.clear(); out }";
-    project.write("src/lib.rs", caller);
+    project.write("src/lib.rs", caller).cargo("check").exits(101).says("counterexample");
+    // A crate that reads this variable gets no dump.
+    project.append("src/lib.rs", "pub const FLAG: Option<&str> = option_env!(\"RUSTC_BOOTSTRAP\");");
     project.cargo("check").exits(101).says("may change what standard names mean").says("run `cargo brbo`");
 }
 
