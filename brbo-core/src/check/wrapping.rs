@@ -25,7 +25,7 @@ pub(super) fn culprits(session: &Session, claim: ClaimId, proved: &Proved) -> BT
         return BTreeSet::new();
     }
     inherited.extend(Trial::new(session, &subject, proved).culprits());
-    inherited
+    inherited.into_iter().map(|operation| Operation { in_trial: false, ..operation }).collect()
 }
 
 /// The proof of `first` and all that it leans on, short of `leaner`.
@@ -115,7 +115,8 @@ mod tests {
 
     /// The columns of the operations that are blamed in a function with this claim and one line of body.
     fn blamed(claim: &str, body: &str) -> Vec<usize> {
-        let source = format!("#[bound({claim})] pub fn f(n: u8, data: &[u8]) -> Vec<u8> {{\n{body}\n}}");
+        let source =
+            format!("#[bound({claim})] pub fn f(n: u8, m: u8, data: &[u8]) -> Vec<u8> {{\n{body}\n}}");
         let [finding] = &findings(&source)[..] else { panic!("{source}") };
         assert_eq!(finding.verdict, Verdict::Proved, "{finding:#?}");
         let warnings = finding.diagnostics.iter().filter(|diagnostic| diagnostic.code == "release_wrap");
@@ -124,10 +125,10 @@ mod tests {
 
     #[test]
     fn each_operation_that_matters_is_blamed_and_no_other() {
-        let body = "let (a, b, c) = (n * 2, n + 9, 9 - n); vec![b; usize::from(if a <= 4 { n } else { c })]";
+        let body = "let (a, b, c) = (n * 2, m + 9, 9 - m); vec![b; usize::from(if a <= 4 { n } else { c })]";
         assert_eq!(
             blamed("return.len() <= 9", body),
-            [body.find("n * 2").unwrap(), body.find("9 - n").unwrap()]
+            [body.find("n * 2").unwrap(), body.find("9 - m").unwrap()]
         );
     }
 

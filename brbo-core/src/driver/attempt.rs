@@ -79,13 +79,12 @@ fn prove(session: &Session, extraction: &Extraction, options: extract::Options) 
         Outcome::Proved(proof) => match contradiction(session, extraction) {
             Some(location) => Failure::Vacuous(location.clone()),
             None => {
-                let exact = extraction.overflows.iter().filter(|overflow| !overflow.wraps);
                 return Decision::Proved(Box::new(Proved {
                     proof,
                     options,
                     leans_on: extraction.leans_on.clone(),
                     assumptions: extraction.assumptions.clone(),
-                    exact_operations: exact.map(|overflow| overflow.operation.clone()).collect(),
+                    exact_operations: extraction.overflows.exact.clone(),
                     unconfirmed: extraction.unconfirmed.clone(),
                 }));
             }

@@ -40,15 +40,18 @@ impl Unchecked<'_> {
 
     /// A safe set among `candidates`.
     pub fn safe(&self, mut candidates: BTreeSet<Operation>, evidence: Evidence) -> BTreeSet<Operation> {
+        candidates.retain(|operation| !operation.in_trial);
         while !candidates.is_empty() {
             let mut options = self.options_with(&candidates);
             options.overflow.within_memory = true;
-            let Some(Extraction { mut program, overflows, skips_steps, .. }) = self.extract(options) else {
+            let Some(Extraction { mut program, overflows, .. }) = self.extract(options) else {
                 return BTreeSet::new();
             };
-            ir::narrow_ranges(&mut program, (!skips_steps).then(|| Int::ONE << STEP_BITS).as_ref());
+            ir::narrow_ranges(&mut program, (!overflows.skips_steps).then(|| Int::ONE << STEP_BITS).as_ref());
             let mut in_doubt: BTreeMap<&Operation, Vec<&Overflow>> = BTreeMap::new();
-            for overflow in overflows.iter().filter(|overflow| candidates.contains(&overflow.operation)) {
+            for overflow in
+                overflows.points.iter().filter(|overflow| candidates.contains(&overflow.operation))
+            {
                 if !program.range_of(&overflow.value).within(&overflow.limits) {
                     in_doubt.entry(&overflow.operation).or_default().push(overflow);
                 }
@@ -92,8 +95,7 @@ impl Session<'_> {
     ) -> Result<(Extraction, extract::Options), Failure> {
         options.overflow.wrapping = self.wrapping(subject);
         let all_wrap = self.extract(subject, options.clone())?;
-        let wrapping = all_wrap.overflows.iter().filter(|overflow| overflow.wraps);
-        let candidates: BTreeSet<_> = wrapping.map(|overflow| overflow.operation.clone()).collect();
+        let candidates = all_wrap.overflows.wrapping.clone();
         if candidates.is_empty() || self.is_easily_proved(&all_wrap.program) {
             return Ok((all_wrap, options));
         }

@@ -18,7 +18,7 @@ use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
 use crate::typing::{Env, Types};
 use eval::{Extractor, Survey};
-pub use overflow::{Operation, OperationKind, Overflow, OverflowOptions, Wrapping};
+pub use overflow::{Operation, OperationKind, Overflow, OverflowOptions, Overflows, Wrapping};
 
 /// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
 pub fn extract(
@@ -105,9 +105,7 @@ pub struct Extraction {
     /// Whether [`Calls::Unroll`] would give another program.
     pub recursive: bool,
     pub premises: Vec<Premise>,
-    pub overflows: Vec<Overflow>,
-    /// Whether a loop of the program counts through items that the library can pass over all at once.
-    pub skips_steps: bool,
+    pub overflows: Overflows,
     pub unconfirmed: BTreeSet<Unconfirmed>,
 }
 

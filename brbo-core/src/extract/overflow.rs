@@ -10,6 +10,8 @@ use crate::source::Location;
 pub struct Operation {
     pub location: Location,
     pub kind: OperationKind,
+    /// Stands for its copies in trial runs, which are undone. Those are at no point of the program to be shown safe at.
+    pub in_trial: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,8 +43,19 @@ pub struct Overflow {
     pub value: Poly,
     /// A limit that plainly holds is left out.
     pub limits: Range,
-    /// Whether the program goes on with a wrapped result. Otherwise it need not cover the runs that overflow here.
-    pub wraps: bool,
+}
+
+/// The operations of one extraction that are not plainly safe.
+#[derive(Clone, Debug, Default)]
+pub struct Overflows {
+    /// The program goes on from these with a wrapped result.
+    pub wrapping: BTreeSet<Operation>,
+    /// The program need not cover the runs in which one of these overflows.
+    pub exact: BTreeSet<Operation>,
+    /// Where the exact ones stand in the program.
+    pub points: Vec<Overflow>,
+    /// Whether a loop of the program counts through items that the library can pass over all at once.
+    pub skips_steps: bool,
 }
 
 #[derive(Clone, Default)]

@@ -221,7 +221,7 @@ pub fn zero_sized<T>(items: &[T]) -> Vec<u8> {
 
 // Code that is only looked at for what it may write.
 
-#[bound(log.len() <= 0)] // fails: in a release build, with n = 255 and two keys
+#[bound(log.len() <= 0)] // wraps: keys.len() = 2, n = 255
 pub fn written_by_a_callback(keys: &mut [u8], n: u8) -> Vec<u8> {
     let mut log = Vec::new();
     keys.sort_by_key(|_| if n + 1 == 0 { log.push(n) });

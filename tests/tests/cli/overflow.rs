@@ -32,7 +32,7 @@ fn a_release_build_is_decided_with_wrapping_arithmetic() {
 
 #[test]
 fn a_warning_that_is_inherited_points_into_the_callee() {
-    let source = "use brbo_macros::bound;
+    let source = "
 #[bound(return.len() <= 10)]
 pub fn inner(used: u8, depth: u8) -> Vec<u8> {
     if depth > 0 { return inner(used, depth - 1); }

@@ -209,7 +209,7 @@ impl<'a> Extractor<'a> {
                 .collect::<Vec<_>>()
         };
         let stores = self.borrows_stored.len();
-        let ran = self.in_every_build(|this| {
+        let ran = self.as_trial(|this| {
             this.run_closure(closure, args.to_vec()).and_then(|result| this.escape_to(&result, origin))
         });
         let written = outer(self);

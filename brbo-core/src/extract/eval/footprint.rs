@@ -72,7 +72,7 @@ impl Extractor<'_> {
 
     fn trial_run(&mut self, callee: &Callee) -> Eval<Option<Vec<Write>>> {
         let (start, first_write, mut args) = (self.checkpoint(), self.written.len(), Vec::new());
-        let ran = self.in_every_build(|this| {
+        let ran = self.as_trial(|this| {
             for ty in this.types.parameter_types(callee) {
                 args.push(this.fresh(&ty, None)?);
             }

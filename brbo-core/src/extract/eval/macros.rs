@@ -159,7 +159,7 @@ impl<'a> Extractor<'a> {
                     (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
                 self.until(|this, skipped| {
                     this.maybe(Why::Contents, skipped)?;
-                    this.in_every_build(|this| this.assertion(&name["debug_".len()..], &args).map(drop))
+                    this.as_trial(|this| this.assertion(&name["debug_".len()..], &args).map(drop))
                 })?;
                 if self.notes.watched.len() == watched
                     && self.written[first_write..].iter().all(|target| target.cell >= first_cell)

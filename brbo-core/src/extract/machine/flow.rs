@@ -242,7 +242,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             vars: self.graph.vars.len(),
             resources: self.graph.resources.len(),
             premises: self.notes.premises.len(),
-            overflows: self.notes.overflows.len(),
+            overflows: self.notes.overflows.points.len(),
             arrivals: self.exits.iter().map(Vec::len).collect(),
         }
     }
@@ -261,7 +261,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.graph.vars.truncate(to.vars);
         self.graph.resources.truncate(to.resources);
         self.notes.premises.truncate(to.premises);
-        self.notes.overflows.truncate(to.overflows);
+        self.notes.overflows.points.truncate(to.overflows);
         self.exits.iter_mut().zip(to.arrivals).for_each(|(arrivals, count)| arrivals.truncate(count));
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::extract::prelude::*;
 use crate::extract::{
-    Assumption, AssumptionKind, Extraction, Overflow, Premise, Site, Unconfirmed, Unsupported,
+    Assumption, AssumptionKind, Extraction, Overflows, Premise, Site, Unconfirmed, Unsupported,
 };
 use crate::ir::Program;
 use crate::source::{ClaimId, Location, ScopeId};
@@ -36,11 +36,9 @@ pub struct Notes {
     pub leans_on: BTreeSet<ClaimId>,
     pub inlined_claims: bool,
     pub recursive: bool,
-    pub overflows: Vec<Overflow>,
-    /// See [`Extraction::skips_steps`].
-    pub skips_steps: bool,
-    /// Whether the code being run has to be covered with overflow checks and without.
-    pub covers_every_build: bool,
+    pub overflows: Overflows,
+    /// Whether a trial run is under way whose findings will outlast it.
+    pub is_in_trial: bool,
     pub unconfirmed: BTreeSet<Unconfirmed>,
     /// Where names were resolved, so that unread imports there can be listed.
     pub scopes: BTreeSet<ScopeId>,
@@ -136,7 +134,6 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             unconfirmed: notes.unconfirmed,
             premises: notes.premises,
             overflows: notes.overflows,
-            skips_steps: notes.skips_steps,
         }
     }
 

@@ -105,7 +105,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             elem => {
                 let start = self.checkpoint();
-                let each = self.in_every_build(|this| {
+                let each = self.as_trial(|this| {
                     this.fresh(elem, None).and_then(|element| this.inner_len(&element, spec, depth + 1))
                 });
                 let range = each.map(|each| self.interval(&each));

@@ -93,12 +93,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         })
     }
 
-    /// Runs `trial` with overflow that wraps, which covers a panic too. A trial run that is undone needs this if what it
-    /// found is kept, since the overflows that it noted are undone with it.
-    pub fn in_every_build<T>(&mut self, trial: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.notes.covers_every_build, true);
+    /// Runs code that will be undone, though what is learnt from it will be kept. That may rest on an overflow too.
+    pub fn as_trial<T>(&mut self, trial: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.notes.is_in_trial, true);
         let found = trial(self);
-        self.notes.covers_every_build = outer;
+        self.notes.is_in_trial = outer;
         found
     }
 
@@ -134,26 +133,23 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if *limits == Range::default() || self.host.is_in_constant() {
             return false;
         }
-        if self.notes.covers_every_build {
-            return true;
-        }
-        let operation = Operation { location: self.sources.locate(self.at), kind };
+        let in_trial = self.notes.is_in_trial;
+        let operation = Operation { location: self.sources.locate(self.at), kind, in_trial };
         let options = &self.options.overflow;
         let is_unchecked = match options.wrapping {
             Wrapping::Nowhere => false,
             Wrapping::WhereUnchecked => !self.sources.checks_overflow(self.host.scope()),
             Wrapping::Everywhere => true,
         };
-        let wraps = is_unchecked && !options.exact.contains(&operation);
+        let overflows = &mut self.notes.overflows;
+        if is_unchecked && !options.exact.contains(&operation) {
+            overflows.wrapping.insert(operation);
+            return true;
+        }
+        overflows.exact.insert(operation.clone());
         let node = Node::new(self.state.node);
-        self.notes.overflows.push(Overflow {
-            operation,
-            node,
-            value: value.clone(),
-            limits: limits.clone(),
-            wraps,
-        });
-        wraps
+        overflows.points.push(Overflow { operation, node, value: value.clone(), limits: limits.clone() });
+        false
     }
 
     /// Ends the runs in which `value` overflows, where that is worth telling the prover.

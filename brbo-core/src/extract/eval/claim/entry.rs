@@ -7,7 +7,7 @@ use super::plan::Plan;
 use crate::extract::eval::Extractor;
 use crate::extract::eval::{Frame, Returns, parameter_name};
 use crate::extract::prelude::*;
-use crate::extract::{AssumptionKind, Unsupported};
+use crate::extract::{AssumptionKind, Overflows, Unsupported};
 use crate::spec::{self, ClaimKind, Quantity};
 use crate::typing::statement_span;
 
@@ -64,7 +64,10 @@ impl<'a> Extractor<'a> {
         self.graph.resources.clear();
         self.graph.nodes = 1;
         self.state = State::default();
+        // What trial runs found is cached, so the overflows that they met still count.
+        let overflows = Overflows { points: Vec::new(), ..std::mem::take(&mut self.notes.overflows) };
         self.notes = Default::default();
+        self.notes.overflows = overflows;
         self.host.plan = None;
     }
 

@@ -84,7 +84,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let count = match counted {
             Some(count) => count,
             None => {
-                self.notes.skips_steps |= adds_counts;
+                self.notes.overflows.skips_steps |= adds_counts;
                 let total = self.fold(place, counter(0, Some(self.usize)), &mut |this, total, _| {
                     this.integer(total).map(|total| Value::int(total.poly + 1, total.ty))
                 })?;

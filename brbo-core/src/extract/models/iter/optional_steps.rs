@@ -79,7 +79,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Iter::Enumerate { source, .. } => self.has_stage(source, &is_computed),
             _ => false,
         });
-        self.notes.skips_steps |= has_unbounded_counter && !self.surely(le(count, SHORT_LEAP));
+        self.notes.overflows.skips_steps |= has_unbounded_counter && !self.surely(le(count, SHORT_LEAP));
     }
 
     /// Whether `test` holds for the iterator or for one that it draws on, perhaps through a `&mut`.

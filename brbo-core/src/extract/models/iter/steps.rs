@@ -133,7 +133,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     (self.counter(&index.place)?.poly, self.counter(&step.place)?.poly);
                 self.add_to(&index.place, step)?;
                 // One item at a time, no run lasts long enough for the index to overflow.
-                if self.notes.skips_steps && wants_item {
+                if self.notes.overflows.skips_steps && wants_item {
                     position = self.fitted_counter(OperationKind::Count, position, Some(self.usize))?;
                 }
                 Ok(Value::tuple([self.usize(position), item]))
