@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Body, MirDump};
+use super::{Body, MirDump, Type};
 
 /// A function or a constant as rustc compiled it.
 #[derive(Debug)]
 pub struct Item {
+    pub is_in_impl: bool,
     pub body: Body,
     /// The closures, `async` blocks and anonymous constants in it.
     pub inner: Vec<Body>,
@@ -41,15 +42,27 @@ impl Dump {
     /// Every function and constant of this name, in whatever module or impl.
     pub fn items_named(&self, name: &str) -> Items {
         let read_all = || {
-            let all =
-                self.index.get_or_init(|| self.make_index()).get(name).into_iter().flat_map(BTreeMap::values);
-            let read_item = |files: &ItemFiles| {
+            let all = self.index.get_or_init(|| self.make_index()).get(name).into_iter().flatten();
+            let read_item = |(path, files): (&String, &ItemFiles)| {
+                let is_in_impl = path.rsplit('-').nth(1).is_some_and(|owner| owner.starts_with("{impl"));
                 let inner = files.inner.iter().map(|file| self.body(file)).collect::<Result<_, _>>();
-                files.own.as_ref().map(|own| Ok(Item { body: self.body(own)?, inner: inner? }))
+                files.own.as_ref().map(|own| Ok(Item { is_in_impl, body: self.body(own)?, inner: inner? }))
             };
             all.filter_map(read_item).collect()
         };
         self.read.borrow_mut().entry(name.to_owned()).or_insert_with(read_all).clone()
+    }
+
+    /// For each function of this name in an impl, whoever wrote it, the bare name of the type that its first
+    /// parameter is or refers to. `None` if the dump cannot tell.
+    pub fn receivers_of(&self, method: &str) -> Option<Vec<String>> {
+        let bare_name = |item: &Item| match item.body.signature.split_last()?.1.first()? {
+            Type::Shared(ty) | Type::Mut(ty) => ty.name().map(str::to_owned),
+            ty => ty.name().map(str::to_owned),
+        };
+        let items = self.items_named(method).ok()?;
+        let has_files = self.index.get().is_some_and(|index| !index.is_empty());
+        has_files.then(|| items.iter().filter(|item| item.is_in_impl).filter_map(bare_name).collect())
     }
 
     fn body(&self, file: &str) -> Result<Body, String> {

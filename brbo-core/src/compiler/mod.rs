@@ -1,7 +1,6 @@
 //! What rustc said about a crate. Only this module knows the form of its output, which is no stable interface.
 
 pub mod command_line;
-mod methods;
 
 mod body;
 mod dump;

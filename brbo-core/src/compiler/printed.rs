@@ -80,6 +80,11 @@ impl Type {
         Parser { rest: text, depth: 0 }.ty()
     }
 
+    /// The last segment of a type that is a path.
+    pub fn name(&self) -> Option<&str> {
+        if let Type::Path(path) = self { Some(&path.last().name) } else { None }
+    }
+
     /// Whether the test holds for this type or one inside it.
     pub fn any(&self, test: &impl Fn(&Type) -> bool) -> bool {
         test(self)

@@ -6,7 +6,7 @@ use super::budget::{Budget, Limited};
 use super::direct::{self, Power};
 use super::ghosts::{Counted, quotas, remainders, rounds};
 use super::refute::{self, Effort};
-use super::system::{Flow, Shape};
+use super::system::{Flow, Granularity};
 use super::{Options, Proof, Reason, budget, checks, refine, relax, segments, unmodelled};
 use crate::decompose::Strategy;
 use crate::ir::{Program, Var};
@@ -53,15 +53,15 @@ impl Attempts<'_> {
         let relaxed = polynomial.then(|| relax::without_type_limits(program)).flatten();
         if let Some(blind) = relax::without_tests(relaxed.as_ref().unwrap_or(program)) {
             self.run(|budget| {
-                direct::prove(&Flow::new(&blind, &[]), &Shape::default(), Power::Narrow, budget)
+                direct::prove(&Flow::new(&blind, &[]), &Granularity::default(), Power::Narrow, budget)
             })?;
         }
         let first = Flow::new(relaxed.as_ref().unwrap_or(program), &[]);
         if program.graph.edge_count() >= MANY_EDGES {
-            let loose = Shape { loose_joins: true, ..Shape::default() };
+            let loose = Granularity { loose_joins: true, ..Granularity::default() };
             self.run(|budget| direct::prove(&first, &loose, Power::Narrow, budget))?;
         }
-        self.run(|budget| direct::prove(&first, &Shape::default(), Power::Narrow, budget))?;
+        self.run(|budget| direct::prove(&first, &Granularity::default(), Power::Narrow, budget))?;
         let flow = if relaxed.is_some() { Flow::new(program, &[]) } else { first };
         let cyclic = remainders::counted(program);
         if let Some(Counted { program, counters }) = &cyclic {
@@ -111,7 +111,7 @@ impl Attempts<'_> {
 /// Tries the plain shape, and then one that splits on `counters`, which stand for remainders.
 fn with_cycles(program: &Program, counters: &[Var], budget: &Budget) -> Limited<Option<Proof>> {
     let flow = Flow::new(program, &[]);
-    match direct::prove(&flow, &Shape::default(), Power::Narrow, budget)? {
+    match direct::prove(&flow, &Granularity::default(), Power::Narrow, budget)? {
         None => direct::prove(&flow, &refine::cyclic(&flow, counters, budget)?, Power::Narrow, budget),
         proof => Ok(proof),
     }

@@ -10,7 +10,7 @@ use super::ghosts::remainders;
 use super::invariants::Analysis;
 use super::lp::Rat;
 use super::potential::{Goal, Reach, Space, Synthesis};
-use super::system::{Flow, Shape, System};
+use super::system::{Flow, Granularity, System};
 use super::{Bound, Options, Reason, Stop, budget, refine, refute, relax, with_checks};
 use crate::ir::{Check, Command, Int, Monomial, Node, Poly, Program, Side, SiteId, Var, is_wide, simplify};
 
@@ -65,7 +65,7 @@ fn without_bounds(program: &Program) -> Program {
 }
 
 fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>> {
-    let mut best = bound_in(flow, &Shape::default(), inputs, most_degree(flow), budget)?;
+    let mut best = bound_in(flow, &Granularity::default(), inputs, most_degree(flow), budget)?;
     // Finer shapes gain a term here and there, which is not worth their price in a bound of high degree.
     if best.is_tight || best.bound.as_ref().is_some_and(|bound| bound.numerator.degree() > 2) {
         return Ok(best.bound);
@@ -91,7 +91,13 @@ fn search(flow: &Flow, inputs: &[Var], budget: &Budget) -> Limited<Option<Bound>
     Ok(best.bound)
 }
 
-fn bound_in(flow: &Flow, shape: &Shape, inputs: &[Var], degree: usize, budget: &Budget) -> Limited<Found> {
+fn bound_in(
+    flow: &Flow,
+    shape: &Granularity,
+    inputs: &[Var],
+    degree: usize,
+    budget: &Budget,
+) -> Limited<Found> {
     let system = System::build(flow, shape, budget)?;
     let synthesis = Synthesis::new(&mut Analysis::of(&system, budget)?, budget)?;
     let goals = goals(&system, |_| true);

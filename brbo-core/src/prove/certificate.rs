@@ -67,7 +67,7 @@ pub struct SegmentLimits {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Flaw {
     /// The certificate does not fit the system, or takes something for granted at the entry.
-    Shape,
+    Granularity,
     /// A step of this transition is wrong.
     Step(usize),
     /// A goal of this transition is not derived.
@@ -78,7 +78,7 @@ impl Certificate {
     /// Accepts only if no run of the system fails a check.
     pub fn check(&self, system: &System) -> Result<(), Flaw> {
         if !self.fits(system) {
-            return Err(Flaw::Shape);
+            return Err(Flaw::Granularity);
         }
         let definitions: Vec<_> =
             self.invariants.iter().map(|invariant| solve(&invariant.definitions)).collect();

@@ -8,7 +8,7 @@ use super::budget::{Budget, Limited};
 use super::certificate::Certificate;
 use super::invariants::Analysis;
 use super::potential::{Affordable, Goal, Potential, Reach, Space, Synthesis};
-use super::system::{Flow, Shape, System};
+use super::system::{Flow, Granularity, System};
 use super::{Method, Proof, describe};
 use crate::ir::{Check, Poly, Side};
 
@@ -24,7 +24,7 @@ pub enum Power {
 }
 
 /// `flow` is of a program without resets.
-pub fn prove(flow: &Flow, shape: &Shape, power: Power, budget: &Budget) -> Limited<Option<Proof>> {
+pub fn prove(flow: &Flow, shape: &Granularity, power: Power, budget: &Budget) -> Limited<Option<Proof>> {
     let system = System::build(flow, shape, budget)?;
     let mut analysis = Analysis::of(&system, budget)?;
     let Some((certificate, potentials)) = certify(&mut analysis, power, budget)? else { return Ok(None) };

@@ -34,7 +34,7 @@ pub use outcome::*;
 use self::budget::Budget;
 use self::direct::Power;
 use self::refute::Effort;
-use self::system::{Flow, Shape};
+use self::system::{Flow, Granularity};
 use crate::decompose::Strategy;
 use crate::ir::{
     Cause, Check, Command, Dominators, Loops, Node, Poly, Program, Resource, Side, SiteId, simplify,
@@ -105,7 +105,7 @@ pub fn stays_in_range(program: &Program, deadline: Option<Instant>) -> bool {
         return false;
     }
     let budget = budget(&sliced, &Options { amortize: None, deadline, frugal: true });
-    let (flow, shape) = (Flow::new(&sliced, &[]), Shape { wide_limits: true, ..refine::roomy() });
+    let (flow, shape) = (Flow::new(&sliced, &[]), Granularity { wide_limits: true, ..refine::roomy() });
     matches!(direct::prove(&flow, &shape, Power::Narrow, &budget), Ok(Some(_)))
 }
 
@@ -121,7 +121,7 @@ pub fn unreachable(program: &Program, node: Node) -> bool {
     if refute::search(&marked, &sliced, Effort::Quick, None).is_some() {
         return false;
     }
-    let (flow, shape) = (Flow::new(&sliced, &[]), Shape { wide_limits: true, ..refine::roomy() });
+    let (flow, shape) = (Flow::new(&sliced, &[]), Granularity { wide_limits: true, ..refine::roomy() });
     matches!(direct::prove(&flow, &shape, Power::Wide, &budget(&sliced, &Options::default())), Ok(Some(_)))
 }
 

@@ -8,7 +8,7 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use super::algebra::{HalfSpace, complement, eliminate, linear_coefficient, shifted, varying_terms};
 use super::budget::{Budget, Limited};
 use super::checks;
-use super::system::{Flow, Shape, System, Transition};
+use super::system::{Flow, Granularity, System, Transition};
 use crate::ir::{Command, Expr, Int, Node, Poly, Program, Role, Var};
 
 /// The most conditions that one loop's head is split on.
@@ -25,41 +25,42 @@ const MOST_MILESTONES: usize = 16;
 const MOST_ROUNDS: usize = 130;
 
 /// A shape that cuts fewer paths short, and keeps apart the cases of the bound's minima and maxima.
-pub fn roomy() -> Shape {
-    Shape { paths: 24, choices: true, ..Shape::default() }
+pub fn roomy() -> Granularity {
+    Granularity { paths: 24, choices: true, ..Granularity::default() }
 }
 
 /// A shape in which the first round of each loop is a case of its own.
-fn peeled(flow: &Flow) -> Shape {
-    Shape { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..roomy() }
+fn peeled(flow: &Flow) -> Granularity {
+    Granularity { unrolled: flow.loops.heads().iter().map(|&head| (head, 1)).collect(), ..roomy() }
 }
 
 /// A peeled shape that splits on the tests of counters which go round and round.
-pub fn cyclic(flow: &Flow, counters: &[Var], budget: &Budget) -> Limited<Shape> {
-    let system = System::build(flow, &Shape { choices: false, ..roomy() }, budget)?;
+pub fn cyclic(flow: &Flow, counters: &[Var], budget: &Budget) -> Limited<Granularity> {
+    let system = System::build(flow, &Granularity { choices: false, ..roomy() }, budget)?;
     let tested =
         tested_in_loops(&system).into_iter().filter(|fact| fact.vars().any(|var| counters.contains(&var)));
-    Ok(Shape { global_splits: tested.take(MOST_COMBINED).collect(), ..peeled(flow) })
+    Ok(Granularity { global_splits: tested.take(MOST_COMBINED).collect(), ..peeled(flow) })
 }
 
 /// The most promising first. There is at least one.
-pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Shape>> {
-    let system = System::build(flow, &Shape { choices: false, ..roomy() }, budget)?;
-    let guarded = Shape { splits: loop_guards(&system), ..roomy() };
-    let peeled = Shape { splits: guarded.splits.clone(), ..peeled(flow) };
+pub fn shapes(flow: &Flow, budget: &Budget) -> Limited<Vec<Granularity>> {
+    let system = System::build(flow, &Granularity { choices: false, ..roomy() }, budget)?;
+    let guarded = Granularity { splits: loop_guards(&system), ..roomy() };
+    let peeled = Granularity { splits: guarded.splits.clone(), ..peeled(flow) };
     let conditions = conditions(&system, &guarded);
     let short = short_loops(flow);
 
     let mut shapes = vec![guarded.clone()];
-    shapes.extend((!short.is_empty()).then(|| Shape { unrolled: short, wide_limits: true, ..roomy() }));
-    shapes.extend(has_hard_division(flow).then(|| Shape { quotients: true, ..roomy() }));
+    shapes.extend((!short.is_empty()).then(|| Granularity { unrolled: short, wide_limits: true, ..roomy() }));
+    shapes.extend(has_hard_division(flow).then(|| Granularity { quotients: true, ..roomy() }));
     shapes.push(peeled.clone());
     shapes.extend(
-        conditions.iter().map(|split| Shape { global_splits: vec![split.clone()], ..guarded.clone() }),
+        conditions.iter().map(|split| Granularity { global_splits: vec![split.clone()], ..guarded.clone() }),
     );
-    shapes.extend(milestones(&system).map(|splits| Shape { global_splits: splits, ..guarded.clone() }));
-    shapes.push(Shape { wide_limits: true, ..guarded });
-    shapes.push(Shape { global_splits: conditions.into_iter().take(MOST_COMBINED).collect(), ..peeled });
+    shapes.extend(milestones(&system).map(|splits| Granularity { global_splits: splits, ..guarded.clone() }));
+    shapes.push(Granularity { wide_limits: true, ..guarded });
+    shapes
+        .push(Granularity { global_splits: conditions.into_iter().take(MOST_COMBINED).collect(), ..peeled });
     let mut distinct = Vec::new();
     for shape in shapes {
         if !distinct.contains(&shape) {
@@ -96,7 +97,7 @@ fn loop_guards(system: &System) -> BTreeMap<Node, BTreeSet<Poly>> {
 
 /// Conditions under which code tends to behave differently: nothing used yet, a test inside a loop, or an
 /// empty input.
-fn conditions(system: &System, guarded: &Shape) -> Vec<Poly> {
+fn conditions(system: &System, guarded: &Granularity) -> Vec<Poly> {
     let flow = system.flow;
     let mut tested = tested_in_loops(system);
     tested.retain(|fact| guarded.splits.values().flatten().all(|guard| upright(guard) != *fact));

@@ -8,7 +8,7 @@ use super::certificate::SegmentLimits;
 use super::direct::{self, MOST_DEGREE, Power};
 use super::invariants::Analysis;
 use super::potential::{Goal, Potential, Reach, Space, Synthesis};
-use super::system::{End, Flow, Meter, Shape, System};
+use super::system::{End, Flow, Granularity, Meter, System};
 use super::{Bound, Method, Proof, checks, describe, refine, relax, with_checks};
 use crate::decompose::{self, Plan, Strategy};
 use crate::ir::{Check, Command, Expr, Int, Poly, Program, Resource, Side, Var};
@@ -49,7 +49,7 @@ pub fn prove(program: &Program, strategy: Strategy, budget: &Budget) -> Limited<
 
 fn whole(program: &Program, plan: &Plan, strategy: Strategy, budget: &Budget) -> Limited<Option<Proof>> {
     let flow = Flow::new(program, &[]);
-    let mut proof = direct::prove(&flow, &Shape::default(), Power::Linear, budget)?;
+    let mut proof = direct::prove(&flow, &Granularity::default(), Power::Linear, budget)?;
     if proof.is_none() {
         proof = direct::prove(&flow, &refine::shapes(&flow, budget)?[0], Power::Linear, budget)?;
     }
@@ -92,7 +92,7 @@ fn try_plan(original: &Program, plan: &Plan, strategy: Strategy, budget: &Budget
     let program = decompose::apply(original, plan);
     let inputs = super::best::inputs_read(&program);
     let flow = Flow::new(&program, &inputs);
-    let mut attempt = try_shape(&flow, &Shape::default(), plan, strategy, &inputs, budget)?;
+    let mut attempt = try_shape(&flow, &Granularity::default(), plan, strategy, &inputs, budget)?;
     // Of two sizes that look equally good, such as a sum and a maximum, only the claim's own may be tight enough.
     let claimed: Vec<Var> = inputs
         .iter()
@@ -102,7 +102,7 @@ fn try_plan(original: &Program, plan: &Plan, strategy: Strategy, budget: &Budget
     if matches!(attempt, Attempt::TooLoose)
         && claimed != inputs
         && let proved @ Attempt::Proved(_) =
-            try_shape(&flow, &Shape::default(), plan, strategy, &claimed, budget)?
+            try_shape(&flow, &Granularity::default(), plan, strategy, &claimed, budget)?
     {
         return Ok(proved);
     }
@@ -114,7 +114,7 @@ fn try_plan(original: &Program, plan: &Plan, strategy: Strategy, budget: &Budget
 
 fn try_shape(
     flow: &Flow,
-    shape: &Shape,
+    shape: &Granularity,
     plan: &Plan,
     strategy: Strategy,
     inputs: &[Var],

@@ -257,7 +257,7 @@ pub(crate) fn unconfirmed(heading: &Heading, items: &BTreeSet<extract::Unconfirm
     let warning = Diagnostic::new(Level::Warning, "unconfirmed", message, &heading.location)
         .remark("proved with brbo's own reading of types and calls")
         .fact(*reason)
-        .help("check with a compiler that brbo's installation page lists as tested, or update brbo");
+        .help("use a compiler that docs/installing.md lists as tested, or update brbo");
     Some(items.take(MOST_LABELS).fold(warning, |warning, (unconfirmed, _)| {
         warning.label(&unconfirmed.location, format!("`{}` is not confirmed", unconfirmed.item))
     }))

@@ -58,9 +58,9 @@ impl Sources {
     }
 
     fn compiled_methods(&self, krate: CrateId, method: &str) -> Option<Rc<[String]>> {
-        let compilation = self[krate].compilation.as_ref()?;
+        let dump = self[krate].dump.as_ref()?;
         let mut known = self.compiled_methods.borrow_mut();
-        let ask = || compilation.first_parameter_types(method).map(Rc::from);
+        let ask = || dump.receivers_of(method).map(Rc::from);
         known.entry((krate, method.to_owned())).or_insert_with(ask).clone()
     }
 

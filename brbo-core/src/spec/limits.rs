@@ -48,7 +48,7 @@ fn count_tokens(tokens: TokenStream, limit: usize, what: &str) -> syn::Result<()
 
 /// Checks that the expression stays small when it is multiplied out.
 pub fn check_polynomial(expr: &Expr, span: Span) -> syn::Result<()> {
-    let shape = Shape::of(expr);
+    let shape = Estimate::of(expr);
     let message = if shape.degree > MAX_DEGREE {
         format!("this polynomial's degree is above {MAX_DEGREE}")
     } else if shape.factors > MAX_FACTORS {
@@ -63,14 +63,14 @@ pub fn check_polynomial(expr: &Expr, span: Span) -> syn::Result<()> {
 
 /// Upper estimates for an expression as a polynomial.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Estimate {
     degree: u64,
     /// Like the degree, but literals count too, which bounds the coefficients.
     factors: u64,
     terms: u64,
 }
 
-impl Shape {
+impl Estimate {
     const VARIABLE: Self = Self { degree: 1, factors: 1, terms: 1 };
 
     fn of(expr: &Expr) -> Self {

@@ -10,7 +10,7 @@ use super::{
 use crate::source::{AdtId, Def, FnId, Namespace, Owner, TraitId};
 
 /// Where a name is used.
-pub struct Site {
+pub struct CallSite {
     pub env: Env,
     pub function: Option<FnId>,
     /// Whether a value of a known type may be used through a bound, which brings the crate's traits in without an import.
@@ -19,7 +19,7 @@ pub struct Site {
 
 /// A method call.
 pub struct Query<'q> {
-    pub site: &'q Site,
+    pub site: &'q CallSite,
     pub name: &'q str,
     /// For a receiver that is a parameter of a generic type: the crate's traits that bound it.
     pub bounds: Option<&'q [TraitId]>,
@@ -28,7 +28,7 @@ pub struct Query<'q> {
 
 /// What is known of the receiver.
 #[derive(Default)]
-pub struct Subject {
+pub struct ReceiverTypes {
     /// The receiver, and then what each reference or standard pointer in it points to.
     pub steps: Vec<Step>,
     /// The innermost value may be of any type.
@@ -101,7 +101,7 @@ impl Query<'_> {
     }
 }
 
-impl Subject {
+impl ReceiverTypes {
     fn core(&self) -> &Ty {
         self.steps.last().map_or(&Ty::Unknown, |step| &step.ty)
     }
@@ -109,7 +109,7 @@ impl Subject {
 
 impl Types<'_> {
     /// The crate's methods of this name that can be seen from `site`.
-    fn methods(&self, site: &Site, name: &str) -> Vec<Candidate> {
+    fn methods(&self, site: &CallSite, name: &str) -> Vec<Candidate> {
         let mut methods = self.candidates(name);
         methods.retain(|found| {
             self.sources[found.function].sig.receiver().is_some() && self.is_visible(site, found)
@@ -118,7 +118,7 @@ impl Types<'_> {
     }
 
     /// Whether every method of this name takes `&mut self`, or none does. `None` if they differ.
-    pub fn takes_mut(&self, site: &Site, name: &str) -> Option<bool> {
+    pub fn takes_mut(&self, site: &CallSite, name: &str) -> Option<bool> {
         let mut mutable: Vec<bool> =
             receivers_named(name).map(|receiver| receiver == Receiver::Mut).collect();
         for candidate in self.methods(site, name) {
@@ -142,11 +142,11 @@ impl Types<'_> {
         }
     }
 
-    pub fn is_visible(&self, site: &Site, candidate: &Candidate) -> bool {
+    pub fn is_visible(&self, site: &CallSite, candidate: &Candidate) -> bool {
         self.sources.is_visible(site.env.scope, self.sources[candidate.function].visibility)
     }
 
-    pub fn may_be_in_scope(&self, site: &Site, candidate: &Candidate) -> bool {
+    pub fn may_be_in_scope(&self, site: &CallSite, candidate: &Candidate) -> bool {
         let Some(TraitRef::User(id)) = candidate.header.of_trait else { return true };
         let is_enclosing = |function: FnId| match self.sources[function].owner {
             Owner::Trait(owner) => owner == id,
@@ -160,7 +160,7 @@ impl Types<'_> {
             || self.sources.trait_in_scope(site.env.scope, id)
     }
 
-    pub fn look_up(&self, subject: &Subject, query: &Query) -> Pick {
+    pub fn look_up(&self, subject: &ReceiverTypes, query: &Query) -> Pick {
         if self.sources.has_unread_method(query.name) {
             return Pick::Unknown;
         }
@@ -224,7 +224,13 @@ impl Types<'_> {
     }
 
     /// Whether the compiler is sure to pick the first match, though a standard method `may_be_std` have the name too.
-    fn is_the_one(&self, matches: &[Match], subject: &Subject, query: &Query, may_be_std: bool) -> bool {
+    fn is_the_one(
+        &self,
+        matches: &[Match],
+        subject: &ReceiverTypes,
+        query: &Query,
+        may_be_std: bool,
+    ) -> bool {
         let (first, header, site, core) =
             (&matches[0], &matches[0].candidate.header, query.site, subject.core());
         let is_generic = query.bounds.is_some() || subject.is_erased;
@@ -276,13 +282,13 @@ impl Types<'_> {
     }
 
     /// The trait whose impl the site is in.
-    fn enclosing_trait(&self, site: &Site) -> Option<TraitRef> {
+    fn enclosing_trait(&self, site: &CallSite) -> Option<TraitRef> {
         let Owner::Impl(id) = self.sources[site.function?].owner else { return None };
         self.header(id).of_trait.clone()
     }
 
     /// The methods that fit one of the receiver's types, in the order in which the compiler tries them.
-    fn matches(&self, subject: &Subject, query: &Query, methods: &[Candidate]) -> Vec<Match> {
+    fn matches(&self, subject: &ReceiverTypes, query: &Query, methods: &[Candidate]) -> Vec<Match> {
         let mut types: Vec<Ty> = subject.steps.iter().map(|step| step.ty.clone()).collect();
         if let Ty::Seq(kind, elem, _) = subject.core() {
             types.extend(
@@ -361,7 +367,7 @@ fn pointer_has(pointer: &Ty, name: &str) -> bool {
 }
 
 /// Whether a blanket impl that takes `self` may hold for a `&mut` to the receiver only.
-fn may_be_borrowed_instead(first: &Match, subject: &Subject) -> bool {
+fn may_be_borrowed_instead(first: &Match, subject: &ReceiverTypes) -> bool {
     let header = &first.candidate.header;
     let is_plain = |ty: &Ty| !matches!(ty, Ty::Mut(_) | Ty::Shared(_) | Ty::Compound(Shape::Iter(_), _));
     first.adjustment == Receiver::Value

@@ -28,12 +28,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use self::answers::{Answers, DerefStep, Implicit, Operator, Reading, Resolved, Target, TraitCall};
+pub use self::answers::{Answers, Called, DerefStep, Implicit, Operator, Reading, Resolved, TraitCall};
 pub use self::expansions::{Expansions, Invocation};
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
 pub use self::impls::{Callee, Candidate, TraitRef};
 pub use self::iter_kind::*;
-pub use self::lookup::{Pick, Query, Site, Step, Subject};
+pub use self::lookup::{CallSite, Pick, Query, ReceiverTypes, Step};
 pub use self::lower::{Constant, MAX_NESTING};
 pub use self::paths::{Associated, Item};
 pub use self::receivers::*;

@@ -2,7 +2,7 @@
 
 use super::generics::{IN_TRAIT, names};
 use super::standard::primitive;
-use super::{Callee, EnumKind, Env, Generics, Shape, Target, TraitCall, TraitRef, Ty, Types};
+use super::{Called, Callee, EnumKind, Env, Generics, Shape, TraitCall, TraitRef, Ty, Types};
 use crate::source::{ConstId, Def, FnId, Name, Namespace};
 
 #[derive(Clone)]
@@ -65,14 +65,14 @@ impl Item {
     }
 
     /// Whether rustc's answer can be for the path that brbo takes for this item.
-    pub fn may_be(&self, target: &Target) -> bool {
+    pub fn may_be(&self, target: &Called) -> bool {
         match (self, target) {
-            (Item::Function(own), Target::Function(other)) => own.function == other.function,
+            (Item::Function(own), Called::Function(other)) => own.function == other.function,
             (
                 Item::Associated(own),
-                Target::Inherent { ty, name, .. } | Target::Trait(TraitCall { self_ty: ty, name, .. }),
+                Called::Inherent { ty, name, .. } | Called::Trait(TraitCall { self_ty: ty, name, .. }),
             ) => own.name == *name && own.ty.agrees_with(ty),
-            (Item::Std(own, _), Target::Standard { path, .. }) => own.last() == path.last(),
+            (Item::Std(own, _), Called::Standard { path, .. }) => own.last() == path.last(),
             (Item::Function(_) | Item::Std(..), _) => false,
             _ => true,
         }

@@ -113,3 +113,20 @@ pub fn clearing_runs_destructors(lines: &mut Vec<Line>) {
 pub fn assigning_runs_destructors(lines: &mut Vec<Line>) {
     *lines = Vec::new();
 }
+
+#[derive(Copy)]
+pub struct Resetting(usize);
+
+#[allow(clippy::non_canonical_clone_impl)]
+impl Clone for Resetting {
+    fn clone(&self) -> Self {
+        Resetting(0)
+    }
+}
+
+#[bound(return.len() == n)] // holds
+#[bound(return.len() == 0)] // fails: n = 1
+pub fn an_iterators_copied_runs_no_clone(n: usize) -> Vec<u8> {
+    let item = Resetting(n);
+    vec![0; std::iter::once(&item).copied().next().unwrap().0]
+}

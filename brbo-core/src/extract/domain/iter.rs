@@ -118,7 +118,11 @@ iterators! {
     Scan { source, function, state } = [Scan]
     TakeWhile { source, function, has_stopped } = [TakeWhile]
     SkipWhile { source, function, has_started } = [SkipWhile]
-    Cloned { source } = [Cloned]
+    Cloned {
+        source,
+        /// Present for `copied`, which runs no `Clone` impl.
+        is_bitwise,
+    } = [Cloned]
     /// Gives each item of its source as an iterator that runs from its end.
     Turned { source } = [Turned]
     /// `step` is -1 once it is reversed.

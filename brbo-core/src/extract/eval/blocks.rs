@@ -120,7 +120,7 @@ impl<'a> Extractor<'a> {
             self.operand(&init.expr, access_for(pattern), &ty)?
         };
         let bindings = match &init.diverge {
-            None => self.insist(|this, fail| this.matched(pattern, &operand, fail))?,
+            None => self.assume_passes(|this, fail| this.matched(pattern, &operand, fail))?,
             Some((_, otherwise)) => {
                 let mut bindings = Vec::new();
                 let first = |this: &mut Self, fail| {

@@ -4,7 +4,7 @@ use super::place::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::Namespace;
-use crate::typing::{Item, Target, bare, expr_span, plain_name};
+use crate::typing::{Called, Item, bare, expr_span, plain_name};
 
 /// `ty`, with its missing generic arguments taken from the expected type.
 pub fn hinted(ty: &Ty, want: &Ty) -> Ty {
@@ -28,7 +28,7 @@ impl<'a> Extractor<'a> {
                 let args = self.confirmed_arguments(&call.args, &callee.parameters)?;
                 self.note_request(
                     &call.args,
-                    matches!(&callee.target, Target::Inherent { name, .. } if name == "with_capacity"),
+                    matches!(&callee.target, Called::Inherent { name, .. } if name == "with_capacity"),
                 );
                 return self.call_resolved(&callee, args);
             }

@@ -120,7 +120,7 @@ impl<'a> Extractor<'a> {
                     Body::Closure(closure) => {
                         let args = args.into_iter().chain(std::iter::repeat(Value::UNTRACKED));
                         for (pattern, arg) in closure.inputs.iter().zip(args) {
-                            this.insist(|this, fail| {
+                            this.assume_passes(|this, fail| {
                                 this.match_and_bind(pattern, &Operand::Value(arg), fail)
                             })?;
                         }
@@ -162,7 +162,7 @@ impl<'a> Extractor<'a> {
                 if self.notes.watched.len() > watched {
                     // It declares a variable that the claim names, so one run has to stay in the program.
                     self.until(|this, skipped| {
-                        this.maybe(Why::Contents, skipped)
+                        this.may_jump(Why::Contents, skipped)
                             .and_then(|()| this.run_closure(&closure, args))
                             .and(Err(Stop::Diverged))
                     })?;

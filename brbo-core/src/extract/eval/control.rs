@@ -137,7 +137,9 @@ impl<'a> Extractor<'a> {
             let iterator = this.temporary(iterator);
             this.drive(&iterator, end, &mut |this, item| {
                 this.round(looped.label.as_ref(), end, &Ty::Unknown, |this| {
-                    this.insist(|this, fail| this.match_and_bind(&looped.pat, &Operand::Value(item), fail))?;
+                    this.assume_passes(|this, fail| {
+                        this.match_and_bind(&looped.pat, &Operand::Value(item), fail)
+                    })?;
                     this.block(&looped.body, &Ty::Unknown)
                 })
             })
@@ -200,7 +202,7 @@ impl<'a> Extractor<'a> {
             self.escape(&value)?;
             let unknown = Value::Unknown(Ty::Unknown, value.origin());
             return self.attempt(
-                |this, fail| this.maybe(Why::Contents, fail).map(|()| unknown.clone()),
+                |this, fail| this.may_jump(Why::Contents, fail).map(|()| unknown.clone()),
                 |this| this.return_failure(unknown.clone()),
             );
         };

@@ -73,7 +73,7 @@ impl<'a> Extractor<'a> {
             }
             _ => {
                 if !matches!(item, Item::Constructor(Ty::Compound(Shape::Struct(_), _), _)) {
-                    self.maybe(Why::Contents, fail)?;
+                    self.may_jump(Why::Contents, fail)?;
                 }
                 self.escape(&value)?;
                 if mode == Mode::RefMut || writes {
@@ -128,7 +128,7 @@ impl<'a> Extractor<'a> {
     ) -> Eval<()> {
         let (operand, mode) = self.through_references(operand, mode)?;
         let Value::Seq(seq) = self.load(&operand)? else {
-            self.maybe(Why::Contents, matching.fail)?;
+            self.may_jump(Why::Contents, matching.fail)?;
             let part = self.unknown_part(&operand, mode, pattern)?;
             return slice
                 .elems

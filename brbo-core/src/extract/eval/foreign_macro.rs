@@ -58,7 +58,9 @@ impl<'a> Extractor<'a> {
         let optional_steps =
             if is_old { vec![message, fields, message, fields] } else { vec![&in_order[..]] };
         optional_steps.into_iter().try_for_each(|step| {
-            self.until(|this, skipped| this.maybe(Why::Contents, skipped).and_then(|()| this.peek_at(step)))
+            self.until(|this, skipped| {
+                this.may_jump(Why::Contents, skipped).and_then(|()| this.peek_at(step))
+            })
         })
     }
 
@@ -113,12 +115,12 @@ impl<'a> Extractor<'a> {
             .collect();
         for exit in exits {
             self.until(|this, stays| {
-                this.maybe(Why::Contents, stays).and_then(|()| this.jump(exit, unknown.clone()))
+                this.may_jump(Why::Contents, stays).and_then(|()| this.jump(exit, unknown.clone()))
             })?;
         }
         if !matches!(self.host.frame.returns, super::Returns::Never) {
             self.until(|this, stays| {
-                this.maybe(origin.into(), stays).and_then(|()| this.return_value(unknown.clone()))
+                this.may_jump(origin.into(), stays).and_then(|()| this.return_value(unknown.clone()))
             })?;
         }
         Ok(unknown)

@@ -74,7 +74,7 @@ impl<'a> Extractor<'a> {
             return Ok(value);
         };
         if implicit.is_mixed {
-            return self.perhaps_coerced(value, implicit);
+            return self.coerced_in_some_copies(value, implicit);
         }
         if let Some(last) = implicit.derefs.last() {
             let target =
@@ -93,7 +93,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// For text that a macro repeats, of which only some copies are coerced.
-    fn perhaps_coerced(&mut self, value: Value, implicit: &Implicit) -> Eval {
+    fn coerced_in_some_copies(&mut self, value: Value, implicit: &Implicit) -> Eval {
         let own = self.type_of(&value);
         if own.pointers() == 0 {
             return Ok(value);

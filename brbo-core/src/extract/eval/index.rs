@@ -16,7 +16,7 @@ impl<'a> Extractor<'a> {
             let (base, position) = self.base_and_position(index, access, &Ty::Unknown)?;
             return self.index(base.operand, position, access);
         };
-        let (Some(typing::Target::Trait(call)), [receiver, of_position]) =
+        let (Some(typing::Called::Trait(call)), [receiver, of_position]) =
             (Some(&callee.target), callee.parameters.as_slice())
         else {
             return self.refuse(
@@ -95,7 +95,7 @@ impl<'a> Extractor<'a> {
                     self.host.indexed_arrays.extend(place.targets.iter().cloned());
                 }
                 let index = |this: &mut Self| {
-                    this.insist(|this, fail| this.index_seq(&base, seq, &position, mutable, fail))
+                    this.assume_passes(|this, fail| this.index_seq(&base, seq, &position, mutable, fail))
                 };
                 let found = self.or_else(index, |_, _| Ok(Value::Absent))?;
                 match self.follow(&Operand::Value(found))? {

@@ -8,7 +8,7 @@ use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::MacroCall;
-use crate::typing::{Invocation, Selection, Target, macro_span};
+use crate::typing::{Called, Invocation, Selection, macro_span};
 
 impl<'a> Extractor<'a> {
     fn invocation(&mut self, call: &'a syn::Macro) -> &'a Invocation {
@@ -80,7 +80,7 @@ impl<'a> Extractor<'a> {
         let (first_cell, first_write) = (self.next_cell(), self.written.len());
         let assumed = self.premise(location, |this| {
             this.scoped(|this| {
-                this.insist(|this, fail| this.condition(condition, fail)).map(|()| Value::Absent)
+                this.assume_passes(|this, fail| this.condition(condition, fail)).map(|()| Value::Absent)
             })
             .map(drop)
         });
@@ -158,7 +158,7 @@ impl<'a> Extractor<'a> {
                 let (start, first_cell, first_write, watched) =
                     (self.checkpoint(), self.next_cell(), self.written.len(), self.notes.watched.len());
                 self.until(|this, skipped| {
-                    this.maybe(Why::Contents, skipped)?;
+                    this.may_jump(Why::Contents, skipped)?;
                     this.as_trial(|this| this.assertion(&name["debug_".len()..], &args).map(drop))
                 })?;
                 if self.notes.watched.len() == watched
@@ -201,10 +201,10 @@ impl<'a> Extractor<'a> {
         };
         !implicit.is_mixed
             && self.instantiated_all(&implicit.callees).iter().all(|callee| match &callee.target {
-                Target::Trait(call) => {
+                Called::Trait(call) => {
                     call.is_standard() && self.types.select(call, None) == Selection::Outside
                 }
-                Target::Inherent { ty, .. } => {
+                Called::Inherent { ty, .. } => {
                     ty.opaque().is_some_and(|formatter| formatter.kind == OpaqueKind::Std)
                 }
                 _ => false,

@@ -113,7 +113,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn may_be_own_comparison(&self, callee: &Resolved) -> bool {
-        let typing::Target::Trait(call) = &callee.target else { return true };
+        let typing::Called::Trait(call) = &callee.target else { return true };
         let required =
             if call.path.last().is_some_and(|name| name == "PartialEq") { "eq" } else { "partial_cmp" };
         let call = TraitCall { name: required.to_owned(), ..call.clone() };

@@ -129,7 +129,7 @@ impl<'a> Extractor<'a> {
                     });
                 }
                 syn::FnArg::Typed(typed) => bindings.extend(
-                    self.insist(|this, fail| this.matched(&typed.pat, &Operand::Value(value), fail))?,
+                    self.assume_passes(|this, fail| this.matched(&typed.pat, &Operand::Value(value), fail))?,
                 ),
             }
         }
@@ -243,10 +243,10 @@ impl<'a> Extractor<'a> {
                     return self.test_path(None, &path, operand, matching);
                 }
                 // It may be a constant from a crate that was not read, or a new variable.
-                Def::Foreign(_) => self.maybe(Why::Contents, matching.fail)?,
-                Def::Unknown if capitalized => self.maybe(Why::Contents, matching.fail)?,
+                Def::Foreign(_) => self.may_jump(Why::Contents, matching.fail)?,
+                Def::Unknown if capitalized => self.may_jump(Why::Contents, matching.fail)?,
                 _ if self.answers().is_some_and(|answers| !answers.has_variable(&name.text)) => {
-                    self.maybe(Why::Contents, matching.fail)?
+                    self.may_jump(Why::Contents, matching.fail)?
                 }
                 _ => {}
             }
@@ -307,7 +307,7 @@ impl<'a> Extractor<'a> {
                     let mut inner = Matching { fail: next, guarded, bindings: Vec::new() };
                     this.test(case, operand.clone(), mode, &mut inner)?;
                     if guarded && !inner.bindings.is_empty() && index + 1 < alternatives.cases.len() {
-                        this.maybe(Why::Contents, next)?;
+                        this.may_jump(Why::Contents, next)?;
                     }
                     inner.bindings.sort_by(|a, b| a.name.text.cmp(&b.name.text));
                     let values = Value::tuple(inner.bindings.iter().map(|binding| binding.value.clone()));

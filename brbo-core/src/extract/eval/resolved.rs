@@ -7,11 +7,11 @@ use super::implicit::Base;
 use super::{Access, Extractor};
 use crate::extract::models::{Family, Method};
 use crate::extract::prelude::*;
-use crate::typing::{Answers, Item, Receiver, Resolved, Selection, Target, TraitCall};
+use crate::typing::{Answers, Called, Item, Receiver, Resolved, Selection, TraitCall};
 
 /// The receiver of a call.
 #[derive(Clone)]
-struct Subject {
+struct SelfArgument {
     /// The value of the type `Self`, or where that is kept.
     operand: Operand,
     /// How the first parameter takes it.
@@ -88,7 +88,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// Adjusts the receiver to the callee's first parameter.
-    fn subject(&mut self, base: &Base, callee: &Resolved) -> Eval<Option<Subject>> {
+    fn subject(&mut self, base: &Base, callee: &Resolved) -> Eval<Option<SelfArgument>> {
         let Some(first) = callee.parameters.first() else { return Ok(None) };
         let (target, taken) = match first {
             Ty::Shared(to) => (&**to, Receiver::Shared),
@@ -105,19 +105,19 @@ impl<'a> Extractor<'a> {
         let value = self.load(&operand)?;
         let is_viewed = matches!((&value, target), (Value::Seq(seq), Ty::Seq(kind, ..)) if seq.kind != *kind);
         // The models of slices and of `str` work on the buffer that holds one.
-        if is_viewed && !matches!(callee.target, Target::Inherent { .. }) {
+        if is_viewed && !matches!(callee.target, Called::Inherent { .. }) {
             let Some(view) = self.deref(&operand, taken == Receiver::Mut)? else { return Ok(None) };
             operand = view;
         }
         Ok(Some(match (taken, operand) {
             (Receiver::Value, operand) => {
                 let value = self.take(&operand)?;
-                Subject { operand: Operand::Value(self.confirmed(value, target)?), taken }
+                SelfArgument { operand: Operand::Value(self.confirmed(value, target)?), taken }
             }
             (_, Operand::Value(value)) => {
-                Subject { operand: Operand::Value(self.retyped(&value, target).unwrap_or(value)), taken }
+                SelfArgument { operand: Operand::Value(self.retyped(&value, target).unwrap_or(value)), taken }
             }
-            (_, operand) => Subject { operand, taken },
+            (_, operand) => SelfArgument { operand, taken },
         }))
     }
 
@@ -144,7 +144,7 @@ impl<'a> Extractor<'a> {
         }
         let name = || path.path.segments.last().map(|last| Name::of(&last.ident).text).unwrap_or_default();
         let unknown =
-            || Resolved { target: Target::Unknown(name()), parameters: Vec::new(), output: Ty::Unknown };
+            || Resolved { target: Called::Unknown(name()), parameters: Vec::new(), output: Ty::Unknown };
         Some(Resolved::common(&callees).unwrap_or_else(unknown))
     }
 
@@ -160,37 +160,39 @@ impl<'a> Extractor<'a> {
     /// Calls a function with all its arguments, the receiver among them.
     pub(super) fn call_resolved(&mut self, callee: &Resolved, mut args: Vec<Value>) -> Eval {
         let taken = match (&callee.target, args.first()) {
-            (Target::Trait(call), Some(_)) => call.receiver,
+            (Called::Trait(call), Some(_)) => call.receiver,
             _ => None,
         };
         let subject = match taken {
             Some(Receiver::Value) => {
-                Some(Subject { operand: Operand::Value(args.remove(0)), taken: Receiver::Value })
+                Some(SelfArgument { operand: Operand::Value(args.remove(0)), taken: Receiver::Value })
             }
             Some(taken) => self.follow(&Operand::Value(args[0].clone()))?.map(|operand| {
                 args.remove(0);
-                Subject { operand, taken }
+                SelfArgument { operand, taken }
             }),
             None => None,
         };
         self.call_on(callee, subject, args)
     }
 
-    fn call_on(&mut self, callee: &Resolved, mut subject: Option<Subject>, args: Vec<Value>) -> Eval {
+    fn call_on(&mut self, callee: &Resolved, mut subject: Option<SelfArgument>, args: Vec<Value>) -> Eval {
         let want = &callee.output.as_hint();
         let mut own = None;
-        if let Target::Trait(call) = &callee.target {
+        if let Called::Trait(call) = &callee.target {
             // Where `Self` is a reference, passing it is borrowing what it points to again.
             if let (Some(borrowed), Some(Receiver::Value)) = (&subject, call.receiver) {
-                subject =
-                    Some(Subject { operand: Operand::Value(self.passed(borrowed)?), taken: Receiver::Value });
+                subject = Some(SelfArgument {
+                    operand: Operand::Value(self.passed(borrowed)?),
+                    taken: Receiver::Value,
+                });
             }
             own = match self.select_impl(call, subject.as_ref(), &args)? {
                 Selection::Own(function) => Some(function),
                 Selection::Outside | Selection::Virtual => None,
                 Selection::Unsure => return self.call_unknown(callee, subject.as_ref(), &args, None),
             };
-        } else if let Target::Function(function) = &callee.target {
+        } else if let Called::Function(function) = &callee.target {
             own = Some(function.clone());
         }
         if let Some(function) = own {
@@ -210,7 +212,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The receiver as the callee's first argument.
-    fn passed(&mut self, subject: &Subject) -> Eval {
+    fn passed(&mut self, subject: &SelfArgument) -> Eval {
         match subject.taken {
             Receiver::Value => self.load(&subject.operand),
             taken => self.borrow(&subject.operand, taken == Receiver::Mut),
@@ -220,7 +222,7 @@ impl<'a> Extractor<'a> {
     fn select_impl(
         &mut self,
         call: &TraitCall,
-        subject: Option<&Subject>,
+        subject: Option<&SelfArgument>,
         args: &[Value],
     ) -> Eval<Selection> {
         if self.types.candidates(&call.name).is_empty()
@@ -246,19 +248,19 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn run_model(&mut self, callee: &Resolved, subject: Option<&Subject>, args: Vec<Value>) -> Eval {
+    fn run_model(&mut self, callee: &Resolved, subject: Option<&SelfArgument>, args: Vec<Value>) -> Eval {
         let want = &callee.output.as_hint();
         let (family, name, generics, owner) = match &callee.target {
-            Target::Trait(call) => (Family::of_trait(call), &call.name, &call.generics, &call.self_ty),
-            Target::Inherent { ty, name, generics } => (Some(Family::of_type(ty)), name, generics, ty),
-            Target::Standard { path, generics } => return self.standard_function(path, generics, args, want),
-            Target::Function(_) | Target::Unknown(_) => return self.decline(),
+            Called::Trait(call) => (Family::of_trait(call), &call.name, &call.generics, &call.self_ty),
+            Called::Inherent { ty, name, generics } => (Some(Family::of_type(ty)), name, generics, ty),
+            Called::Standard { path, generics } => return self.standard_function(path, generics, args, want),
+            Called::Function(_) | Called::Unknown(_) => return self.decline(),
         };
         let (Some(family), turbofish) = (family, &generics.iter().map(Ty::as_hint).collect::<Vec<_>>())
         else {
             return self.decline();
         };
-        let is_inherent = matches!(callee.target, Target::Inherent { .. });
+        let is_inherent = matches!(callee.target, Called::Inherent { .. });
         if is_inherent && owner.opaque().is_some_and(|opaque| opaque.kind != OpaqueKind::Std) {
             return self.decline();
         }
@@ -296,7 +298,7 @@ impl<'a> Extractor<'a> {
     fn call_unknown(
         &mut self,
         callee: &Resolved,
-        subject: Option<&Subject>,
+        subject: Option<&SelfArgument>,
         args: &[Value],
         origin: Origin,
     ) -> Eval {
@@ -308,7 +310,7 @@ impl<'a> Extractor<'a> {
             all.insert(0, self.conformed(passed.clone(), first)?.unwrap_or(passed));
         }
         // A pointer that a buffer gives out leads to its elements, and so cannot change its length.
-        if callee.may_keep_address() && !matches!(callee.target, Target::Inherent { ty: Ty::Seq(..), .. }) {
+        if callee.may_keep_address() && !matches!(callee.target, Called::Inherent { ty: Ty::Seq(..), .. }) {
             for arg in &all {
                 self.coerce(arg.clone(), &Ty::Pointer)?;
             }
@@ -319,7 +321,7 @@ impl<'a> Extractor<'a> {
     fn why_unknown(&mut self, callee: &Resolved, receiver: Option<&Value>, args: &[Value]) -> Origin {
         let changes_others = args.iter().any(|arg| matches!(arg, Value::Mut(_)));
         let name = match &callee.target {
-            Target::Trait(TraitCall { name, self_ty, .. })
+            Called::Trait(TraitCall { name, self_ty, .. })
                 if self_ty
                     .peeled()
                     .opaque()
@@ -334,11 +336,11 @@ impl<'a> Extractor<'a> {
             _ if !changes_others && receiver.is_some_and(|value| value.origin().is_some()) => {
                 return receiver?.origin();
             }
-            Target::Trait(TraitCall { name, .. }) | Target::Inherent { name, .. } | Target::Unknown(name) => {
+            Called::Trait(TraitCall { name, .. }) | Called::Inherent { name, .. } | Called::Unknown(name) => {
                 name.clone()
             }
-            Target::Standard { path, .. } => path.join("::"),
-            Target::Function(callee) => self.sources[callee.function].path.clone(),
+            Called::Standard { path, .. } => path.join("::"),
+            Called::Function(callee) => self.sources[callee.function].path.clone(),
         };
         self.unread(&name)
     }
@@ -370,7 +372,7 @@ impl<'a> Extractor<'a> {
                 args.iter().zip(&callee.parameters).all(|(arg, ty)| self.retyped(arg, ty).is_some())
             });
         }
-        let Some(callee @ Resolved { target: Target::Trait(call), .. }) = &Resolved::common(&fitting) else {
+        let Some(callee @ Resolved { target: Called::Trait(call), .. }) = &Resolved::common(&fitting) else {
             let origin = self.unplaced("an operator");
             return self.unknown_call(&args, Ty::Unknown, origin);
         };

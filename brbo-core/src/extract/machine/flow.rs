@@ -131,7 +131,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     /// Goes on only where `test` does not jump: the other runs panic, or do not exist.
-    pub fn insist<T>(&mut self, test: impl FnOnce(&mut Self, Exit) -> Eval<T>) -> Eval<T> {
+    pub fn assume_passes<T>(&mut self, test: impl FnOnce(&mut Self, Exit) -> Eval<T>) -> Eval<T> {
         self.exits.push(Vec::new());
         let result = test(self, Exit(self.exits.len() - 1));
         self.exits.pop();
@@ -150,7 +150,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     /// Either goes on or jumps to `fail`.
-    pub fn maybe(&mut self, why: Why, fail: Exit) -> Eval<()> {
+    pub fn may_jump(&mut self, why: Why, fail: Exit) -> Eval<()> {
         let coin = self.coin(why);
         self.require(ge(coin, 1), fail)
     }
@@ -270,7 +270,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Value::Bool(flag) => self.require(self.is_set(flag), fail),
             other => {
                 self.escape(other)?;
-                self.maybe(Why::Contents, fail)
+                self.may_jump(Why::Contents, fail)
             }
         }
     }

@@ -46,7 +46,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match (value.get(Part::TAG), value.get(Part::variant(variant))) {
             (_, Some(Value::Absent)) => self.leave(fail),
             (Some(Value::Tag(tag, _)), _) => self.require(eq(tag, Poly::constant(variant)), fail),
-            _ => self.maybe(Why::Contents, fail),
+            _ => self.may_jump(Why::Contents, fail),
         }
     }
 }

@@ -67,7 +67,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("chunk", [], _) => Ok(borrowed(seq.view())),
             ("freeze", [], _) => self.take(&call.receiver).map(|_| seq.to_kind(SeqKind::Bytes).into()),
             ("slice", [range], _) => {
-                let span = self.insist(|this, fail| this.span_in(seq, range, fail))?;
+                let span = self.assume_passes(|this, fail| this.span_in(seq, range, fail))?;
                 Ok(Seq::bytes(SeqKind::Bytes, span.end - span.start).into())
             }
             (_, [], Some((size, ty))) => self.take_front(call, &size).and_then(|()| self.fresh(&ty, None)),

@@ -106,7 +106,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let granted = self.reserved(seq, more)?;
         let room = granted.room.as_ref().map(|room| Room { asked: room.asked.clone(), ..seq.room() });
         let succeeds = |this: &mut Self, fail| {
-            this.maybe(Why::Contents, fail)?;
+            this.may_jump(Why::Contents, fail)?;
             this.update(place, granted).map(Value::ok)
         };
         self.attempt(succeeds, |this| {

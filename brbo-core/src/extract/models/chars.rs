@@ -62,7 +62,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                             let is_digit = this.class_test(&call.value, class)?;
                             this.require_true(&is_digit, fail)?;
                         }
-                        _ => this.maybe(Why::Contents, fail)?,
+                        _ => this.may_jump(Why::Contents, fail)?,
                     }
                     this.assume(le(&c.width, 1))?;
                     Ok(Value::int(this.pick(0, radix - 1, Why::Contents), Some(IntTy::U32)))
@@ -159,16 +159,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let code = this.integer(code.clone())?;
             this.require(le(&code.poly, Poly::constant(u32::from(char::MAX))), fail)?;
             if !this.range_of(&code).meet(&between(0xD800, 0xDFFF)).is_empty() {
-                this.maybe(Why::Contents, fail)?;
+                this.may_jump(Why::Contents, fail)?;
             }
             this.char_of(&code.poly, &this.range_of(&code).meet(&any))
         };
         Some(match (name, args) {
             ("from_u32", [code]) => self.optional(|this, fail| from_code(this, code, fail)),
-            ("from_u32_unchecked", [code]) => self.insist(|this, fail| from_code(this, code, fail)),
+            ("from_u32_unchecked", [code]) => self.assume_passes(|this, fail| from_code(this, code, fail)),
 
             ("from_digit", [_, _]) => self.optional(|this, fail| {
-                this.maybe(Why::Contents, fail)?;
+                this.may_jump(Why::Contents, fail)?;
                 Ok(Value::char(this.pick_in(between(b'0', b'z'), Why::Contents), 1))
             }),
             _ => return None,

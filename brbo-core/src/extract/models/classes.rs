@@ -61,8 +61,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if runs.len() == 1 && class.last.is_none() {
             return self.require_between(value, &first, &last, true, fail);
         }
-        self.maybe(Why::Contents, fail)?;
-        self.insist(|this, never| this.require_between(value, &first, &last, true, never))
+        self.may_jump(Why::Contents, fail)?;
+        self.assume_passes(|this, never| this.require_between(value, &first, &last, true, never))
     }
 
     /// States that a code which passes or fails this test is none that is known to do the opposite.

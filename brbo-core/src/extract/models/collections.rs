@@ -84,12 +84,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             })?,
             ("as_slices", []) => {
                 let mid = self.pick(0, &seq.len, Why::Contents);
-                self.insist(|this, fail| this.halves(&call.receiver, seq, &this.usize(mid), false, fail))?
+                self.assume_passes(|this, fail| {
+                    this.halves(&call.receiver, seq, &this.usize(mid), false, fail)
+                })?
             }
             ("range" | "range_mut", [range]) => {
                 let mutable = call.name == "range_mut";
-                let part =
-                    self.insist(|this, fail| this.index_seq(&call.receiver, seq, range, mutable, fail))?;
+                let part = self
+                    .assume_passes(|this, fail| this.index_seq(&call.receiver, seq, range, mutable, fail))?;
                 self.iterator_of(part)?
             }
             ("spilled", []) => self.unknown_bool(),
@@ -111,7 +113,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let fits = |this: &mut Self, full| {
             match &grown.extent {
                 Ty::Const(capacity) => this.require(le(&grown.len, capacity), full)?,
-                _ => this.maybe(Why::Contents, full)?,
+                _ => this.may_jump(Why::Contents, full)?,
             }
             this.update(place, grown).map(Value::ok)
         };
@@ -145,7 +147,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 if seq.kind == SeqKind::Deque || call.name.contains("pop") {
                     self.optional(at)
                 } else {
-                    self.insist(at)
+                    self.assume_passes(at)
                 }
             }
             ("append", [other]) => self.move_into(place, seq, other),
@@ -243,7 +245,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
             // If taking them panics, the range is gone already.
             self.until(|this, all_taken| {
-                this.maybe(Why::Contents, all_taken)?;
+                this.may_jump(Why::Contents, all_taken)?;
                 this.cut_out(place, seq, Some(range)).and(Err(Stop::Diverged))
             })?;
         }
@@ -283,7 +285,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.concatenated(seq, &more)?
             }
             ("extend_from_within", [range]) => {
-                let Span { start, end } = self.insist(|this, fail| this.span_in(seq, range, fail))?;
+                let Span { start, end } = self.assume_passes(|this, fail| this.span_in(seq, range, fail))?;
                 let more = self.slice(seq, &start, &end).and_then(|more| self.cloned_seq(&more))?;
                 self.concatenated(seq, &more)?
             }
@@ -306,7 +308,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn cut_out(&mut self, place: &Place, seq: &Seq, range: Option<&Value>) -> Eval<Seq> {
         let count = match range {
             Some(range) => self
-                .insist(|this, fail| this.span_in(seq, range, fail))
+                .assume_passes(|this, fail| this.span_in(seq, range, fail))
                 .map(|Span { start, end }| end - start)?,
             None => seq.len.clone(),
         };

@@ -72,9 +72,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 (Contents::Bytes(x), Contents::Bytes(y)) if x == y => Ok(()),
                 (Contents::Bytes(_), Contents::Bytes(_)) => self.leave(fail),
                 _ if a.len.is_zero() || b.len.is_zero() => self.require(le(&a.len + &b.len, 0), fail),
-                _ => self.perhaps(eq(&a.len, &b.len), fail),
+                _ => self.passes_only_if(eq(&a.len, &b.len), fail),
             },
-            _ if own_impl(&a) || own_impl(&b) || a.shape() != b.shape() => self.maybe(Why::Contents, fail),
+            _ if own_impl(&a) || own_impl(&b) || a.shape() != b.shape() => self.may_jump(Why::Contents, fail),
             (Value::Compound(compound), Value::Compound(_)) => match (compound.shape, a.tag(), b.tag()) {
                 (Shape::Tuple | Shape::Struct(_), ..) => {
                     a.parts().iter().zip(b.parts()).try_for_each(|(x, y)| self.require_equal(x, y, fail))
@@ -89,12 +89,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                         _ if xs.iter().all(|fields| *fields == Value::Absent || *fields == Value::unit()) => {
                             Ok(())
                         }
-                        _ => self.maybe(Why::Contents, fail),
+                        _ => self.may_jump(Why::Contents, fail),
                     }
                 }
-                _ => self.maybe(Why::Contents, fail),
+                _ => self.may_jump(Why::Contents, fail),
             },
-            _ => self.maybe(Why::Contents, fail),
+            _ => self.may_jump(Why::Contents, fail),
         }
     }
 
@@ -155,7 +155,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 (Some(x), Some(end), Order::Ge) => self.require(ge(x, end), fail)?,
                 (Some(x), Some(end), Order::Le) => self.require(le(x, end), fail)?,
                 (Some(x), Some(end), _) => self.require(lt(x, end), fail)?,
-                _ => self.maybe(Why::Contents, fail)?,
+                _ => self.may_jump(Why::Contents, fail)?,
             }
         }
         let value = self.uncast(&value);
@@ -174,8 +174,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         codes.sort_by(|a, b| a.0.cmp(&b.0));
         let (Some((_, first)), Some((_, last))) = (codes.first(), codes.last()) else { return Ok(None) };
         let among = |this: &mut Self, fail| {
-            this.maybe(Why::Contents, fail)?;
-            this.insist(|this, never| this.require_between(&value, first, last, true, never))
+            this.may_jump(Why::Contents, fail)?;
+            this.assume_passes(|this, never| this.require_between(&value, first, last, true, never))
         };
         self.passes(among).map(Some)
     }
@@ -194,7 +194,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// The lesser or the greater of two values whose order is not tracked.
     pub fn either(&mut self, a: Value, b: Value) -> Eval {
-        self.attempt(|this, other| this.maybe(Why::Contents, other).map(|()| a), |_| Ok(b))
+        self.attempt(|this, other| this.may_jump(Why::Contents, other).map(|()| a), |_| Ok(b))
     }
 
     fn any_ordering(&mut self, args: &[Value]) -> Eval {

@@ -108,7 +108,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `Ok` of the value, or an error.
     pub fn fallible(&mut self, value: Value) -> Eval {
         self.attempt(
-            |this, fail| this.maybe(Why::Contents, fail).map(|()| value.ok()),
+            |this, fail| this.may_jump(Why::Contents, fail).map(|()| value.ok()),
             |_| Ok(Value::UNTRACKED.err()),
         )
     }
@@ -124,13 +124,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let text = if owned { text.into() } else { borrowed(text.view()) };
         match name {
             "from_utf8" if owned => self.attempt(
-                |this, invalid| this.maybe(Why::Contents, invalid).map(|()| text.ok()),
+                |this, invalid| this.may_jump(Why::Contents, invalid).map(|()| text.ok()),
                 |_| Ok(Value::compound(Shape::InvalidText, [bytes.clone().into()]).err()),
             ),
             "from_utf8" => self.fallible(text),
             "from_utf8_unchecked" => Ok(text),
             "from_utf8_lossy" => self.attempt(
-                |this, invalid| this.maybe(Why::Contents, invalid).and_then(|()| this.cow(text, false)),
+                |this, invalid| this.may_jump(Why::Contents, invalid).and_then(|()| this.cow(text, false)),
                 |this| {
                     // One to three bad bytes become the three of U+FFFD.
                     let len = this.pick(&bytes.len, &bytes.len * 3, Why::Contents);

@@ -264,7 +264,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             {
                 match &**extent {
                     Ty::Const(capacity) => this.require(le(&seq.len, capacity), fail)?,
-                    _ => this.maybe(Why::Contents, fail)?,
+                    _ => this.may_jump(Why::Contents, fail)?,
                 }
                 let copy = Seq { extent: (**extent).clone(), ..seq.to_kind(*kind) };
                 Ok(Value::from(this.cloned_seq(&copy)?).ok())
@@ -273,7 +273,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Value::Int(_) | Value::Char(_) | Value::Seq(_), _)
                 if !value.borrows() && ty.adt().is_none() && !matches!(ty, Ty::Seq(..)) =>
             {
-                this.maybe(Why::Contents, fail)?;
+                this.may_jump(Why::Contents, fail)?;
                 this.fresh(ty, None).map(Value::ok)
             }
             _ => this.decline(),

@@ -11,7 +11,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return Ok(());
         }
         self.until(|this, goes_on| {
-            this.maybe(Why::Contents, goes_on)?;
+            this.may_jump(Why::Contents, goes_on)?;
             this.assume(ge(&seq.len, 1))?;
             let element = this.draw(seq)?;
             let element = this.lend_element(place, element)?;

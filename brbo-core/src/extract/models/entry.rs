@@ -46,16 +46,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             // The key in the map is equal to the one that was given, but need not be as long.
             ("key", [], _) => Ok(self.fresh(&self.type_of(key), None)?.shared()),
             ("get", [], Some(1)) => {
-                let pair = self.insist(|this, absent| this.found(map, present, absent))?;
+                let pair = self.assume_passes(|this, absent| this.found(map, present, absent))?;
                 Ok(value_of(map, pair).shared())
             }
-            ("get_mut" | "into_mut", [], Some(1)) => self.insist(existing),
+            ("get_mut" | "into_mut", [], Some(1)) => self.assume_passes(existing),
             ("insert", [new], Some(1)) => {
-                let value = self.insist(existing)?;
+                let value = self.assume_passes(existing)?;
                 self.replace_at(&value, new.clone())
             }
             ("remove" | "remove_entry", [], Some(1)) => {
-                let pair = self.insist(|this, absent| this.remove_found(place, present, absent))?;
+                let pair = self.assume_passes(|this, absent| this.remove_found(place, present, absent))?;
                 Ok(if call.name == "remove" { value_of(map, pair) } else { pair })
             }
             _ => self.decline(),

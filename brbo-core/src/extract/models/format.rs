@@ -22,7 +22,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn written_out(&mut self, pieces: &[Ready]) -> Eval<Seq> {
         let text = self.scoped(|this| {
             let place = this.temporary(Seq::bytes(SeqKind::String, 0).into());
-            this.insist(|this, error| this.write_pieces(&place, pieces, error))?;
+            this.assume_passes(|this, error| this.write_pieces(&place, pieces, error))?;
             this.read(&place)
         })?;
         let text = self.coerce(text, &Ty::text(SeqKind::String))?;
@@ -131,7 +131,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let any =
                     self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
                 self.append(place, &any)?;
-                self.maybe(Why::Contents, error)?;
+                self.may_jump(Why::Contents, error)?;
             }
         }
         Ok(())

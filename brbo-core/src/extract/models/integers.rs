@@ -65,7 +65,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             call.name.strip_prefix("checked_")
         {
             return self.optional(|this, fail| {
-                this.maybe(Why::Contents, fail)?;
+                this.may_jump(Why::Contents, fail)?;
                 match name {
                     "next_power_of_two" => Ok(int(this.power_of_two_from(x))),
                     _ => this.bits_method(num, &Call { name, ..call.clone() }),
@@ -305,7 +305,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         };
         Ok(match mode {
             "checked" => self.optional(fits)?,
-            "strict" => self.insist(fits)?,
+            "strict" => self.assume_passes(fits)?,
             "saturating" => {
                 let raised = if may_sink { self.max(&exact, ty.min()) } else { exact };
                 Value::int(if may_rise { self.min(raised, ty.max()) } else { raised }, Some(ty))

@@ -74,7 +74,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `found` is an `Option` of one of the items of `iterator`. If that is a map's, notes that the map has its key.
     pub fn with_key_noted(&mut self, iterator: &Value, found: Value) -> Value {
         match (iterator.as_iter(), found.parts()) {
-            (Some(Iter::Cloned { source } | Iter::Filter { source, .. }), _) => {
+            (Some(Iter::Cloned { source, .. } | Iter::Filter { source, .. }), _) => {
                 self.with_key_noted(source, found)
             }
             (Some(Iter::Items { how: Yield::Shared, left: Value::Seq(map), .. }), [is_some, _, fields])

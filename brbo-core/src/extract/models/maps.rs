@@ -59,7 +59,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("is_subset" | "is_superset", [other]) => {
                 let other = self.seq_of_value(other)?.len;
                 let fits = if call.name == "is_subset" { le(&map.len, other) } else { ge(&map.len, other) };
-                self.passes(|this, fail| this.perhaps(fits, fail))
+                self.passes(|this, fail| this.passes_only_if(fits, fail))
             }
             ("is_disjoint", [_]) => Ok(self.unknown_bool()),
             _ => self.map_update(call),

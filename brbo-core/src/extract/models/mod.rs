@@ -209,8 +209,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     /// Goes on where something about the contents is so, which is only possible if `fact` holds.
-    pub fn perhaps(&mut self, fact: Atom, fail: Exit) -> Eval<()> {
-        self.maybe(Why::Contents, fail)?;
+    pub fn passes_only_if(&mut self, fact: Atom, fail: Exit) -> Eval<()> {
+        self.may_jump(Why::Contents, fail)?;
         self.assume(fact)
     }
 

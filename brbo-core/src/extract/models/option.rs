@@ -29,7 +29,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             _ => {
                 self.escape(&value)?;
-                self.maybe(Why::Contents, fail).map(|()| Value::Unknown(Ty::Unknown, value.origin()))
+                self.may_jump(Why::Contents, fail).map(|()| Value::Unknown(Ty::Unknown, value.origin()))
             }
         }
     }
@@ -50,7 +50,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn option_method(&mut self, kind: EnumKind, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
             ("unwrap" | "unwrap_unchecked", []) | ("expect", [_]) => {
-                self.insist(|this, fail| this.unwrap_or_leave(&call.value, kind, fail))
+                self.assume_passes(|this, fail| this.unwrap_or_leave(&call.value, kind, fail))
             }
             ("as_ref" | "as_mut" | "as_deref" | "as_deref_mut", []) => self.lend_payload(kind, call),
             ("iter" | "iter_mut", []) => {

@@ -146,7 +146,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let matched = self.integer(matched)?.poly;
         Ok(Some(if call.name == "find" {
             let later = |this: &mut Self, none| {
-                this.perhaps(ge(&text.len, 2), none)?;
+                this.passes_only_if(ge(&text.len, 2), none)?;
                 let start = this.pick(1, &text.len - 1, Why::Choice);
                 Ok(this.usize(start))
             };
@@ -180,7 +180,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match self.known_match(text, needle, anchor) {
             _ if needle.literal.as_deref().is_some_and(<[u8]>::is_empty) => {}
             Some(matches) => self.require(ge(matches, 1), fail)?,
-            None => self.maybe(Why::Contents, fail)?,
+            None => self.may_jump(Why::Contents, fail)?,
         }
         let len = self.pick(&needle.least, &needle.most, Why::Choice);
         self.assume(le(&len, &text.len))?;

@@ -180,8 +180,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let succeeds = |this: &mut Self, error| {
             match supply {
                 Supply::Exactly(left) => this.require(le(count, left), error)?,
-                Supply::AtMost(limit) => this.perhaps(le(count, limit), error)?,
-                _ => this.maybe(Why::Contents, error)?,
+                Supply::AtMost(limit) => this.passes_only_if(le(count, limit), error)?,
+                _ => this.may_jump(Why::Contents, error)?,
             }
             this.consume(call, supply, Some(count)).map(|()| result.ok())
         };
@@ -232,7 +232,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         };
         let before = self.seq_at(&buffer)?;
         let succeeds = |this: &mut Self, error| {
-            this.maybe(Why::Contents, error)?;
+            this.may_jump(Why::Contents, error)?;
             this.append(&buffer, &Seq::bytes(kind, &count))?;
             this.consume(call, supply, Some(&count)).map(|()| this.usize(&count).ok())
         };
@@ -258,9 +258,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn next_read(&mut self, left: &Place, lines: bool, end: Exit) -> Eval {
         let most = self.read(left)?;
         let most = self.integer(most)?.poly;
-        self.maybe(Why::Contents, end)?;
+        self.may_jump(Why::Contents, end)?;
         let succeeds = |this: &mut Self, error| {
-            this.perhaps(ge(&most, 1), error)?;
+            this.passes_only_if(ge(&most, 1), error)?;
             let used = if lines { this.pick(1, &most, Why::Choice) } else { 1.into() };
             this.write(left, Value::int(&most - &used, Some(OFFSET)))?;
             if lines {

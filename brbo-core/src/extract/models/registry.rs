@@ -2,7 +2,7 @@
 
 use super::{Call, Interpreter};
 use crate::extract::prelude::*;
-use crate::typing::{TraitCall, receiver_of};
+use crate::typing::{Receiver, TraitCall, receiver_of, takes_self_in_trait};
 
 /// A group of models. Within one, a method's name is enough to tell which it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +25,8 @@ pub enum Family {
     Buffer,
 }
 
-/// By the standard module or the package, and the trait's name.
-const TRAITS: [(&str, &str, Family); 57] = [
+/// By the module and the trait's name.
+const STANDARD_TRAITS: &[(&str, &str, Family)] = &[
     ("borrow", "Borrow", Family::Common),
     ("borrow", "BorrowMut", Family::Common),
     ("borrow", "ToOwned", Family::Copying),
@@ -80,6 +80,10 @@ const TRAITS: [(&str, &str, Family); 57] = [
     ("ops", "SubAssign", Family::Own),
     ("str", "FromStr", Family::Making),
     ("string", "ToString", Family::Common),
+];
+
+/// By the package and the trait's name.
+const FOREIGN_TRAITS: &[(&str, &str, Family)] = &[
     ("byteorder", "ReadBytesExt", Family::Io),
     ("byteorder", "WriteBytesExt", Family::Io),
     ("bytes", "Buf", Family::Buffer),
@@ -89,7 +93,8 @@ const TRAITS: [(&str, &str, Family); 57] = [
 impl Family {
     pub fn of_trait(call: &TraitCall) -> Option<Family> {
         let (module, name) = call.path.first().zip(call.path.last())?;
-        TRAITS.iter().find(|entry| (entry.0, entry.1) == (module, name)).map(|entry| entry.2)
+        let listed = if call.is_standard() { STANDARD_TRAITS } else { FOREIGN_TRAITS };
+        listed.iter().find(|(from, called, _)| from == module && called == name).map(|&(_, _, family)| family)
     }
 
     pub fn of_type(owner: &Ty) -> Family {
@@ -117,6 +122,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             },
             (Family::Display, _) => self.display_into(&call.receiver, &call.args),
             (Family::IntoIterator, _) => self.load(&call.written).and_then(|source| self.iterator_of(source)),
+            // Only an impl for the reference itself can advance what is behind a `&`.
+            (Family::Iterator, _) if call.holding == Receiver::Shared && takes_self_in_trait(call.name) => {
+                self.decline()
+            }
             (Family::Iterator, Value::Unknown(..)) => self.opaque_iterator_method(call),
             (Family::Iterator, value) if self.is_iterator(value) => self.iterator_method(call),
             (Family::Io, _) => self.io_method(call),

@@ -39,7 +39,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         fail: Exit,
     ) -> Eval {
         if seq.kind == SeqKind::Map {
-            self.maybe(Why::Contents, fail)?;
+            self.may_jump(Why::Contents, fail)?;
             self.assume(ge(&seq.len, 1))?;
             let pair = self.draw(seq)?;
             return Ok(pair.get(Part::VALUE).cloned().unwrap_or(Value::UNTRACKED).shared());
@@ -48,7 +48,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let Span { start, end } = self.span_in(seq, position, fail)?;
             if seq.kind.is_text() {
                 // It may also fall inside a `char`.
-                self.until(|this, whole| this.maybe(Why::Contents, whole).and_then(|()| this.leave(fail)))?;
+                self.until(|this, whole| {
+                    this.may_jump(Why::Contents, whole).and_then(|()| this.leave(fail))
+                })?;
             }
             let part = self.slice(seq, &start, &end)?;
             return self.lent_slice(base, part, mutable);
@@ -98,7 +100,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Ok(found)
             }
             ("get_unchecked", [position]) => {
-                self.insist(|this, fail| this.index_seq(base, seq, position, mutable, fail))
+                self.assume_passes(|this, fail| this.index_seq(base, seq, position, mutable, fail))
             }
             ("first" | "last" | "front" | "back", []) => {
                 let index = self.usize(if end == End::Front { Poly::ZERO } else { &seq.len - 1 });
@@ -136,7 +138,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 this.write(&reference, rest).map(|()| taken)
             }),
             ("split_at" | "split_at_unchecked", [mid]) => {
-                self.insist(|this, fail| this.halves(base, seq, mid, mutable, fail))
+                self.assume_passes(|this, fail| this.halves(base, seq, mid, mutable, fail))
             }
             ("split_at_checked", [mid]) => {
                 self.optional(|this, fail| this.halves(base, seq, mid, mutable, fail))
@@ -255,7 +257,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     as_index(&seq.len).and_then(|len| (0..len).map(|index| seq.item(index)).collect());
                 match self.is_among(wanted, &known.unwrap_or_else(|| vec![Value::UNTRACKED]))? {
                     Some(found) => Ok(found),
-                    None => self.passes(|this, fail| this.perhaps(ge(&seq.len, 1), fail)),
+                    None => self.passes(|this, fail| this.passes_only_if(ge(&seq.len, 1), fail)),
                 }
             }
             ("starts_with" | "ends_with" | "strip_prefix" | "strip_suffix", [affix]) => {
@@ -274,7 +276,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     return Ok(found);
                 }
                 let hit = |this: &mut Self, fail| {
-                    this.perhaps(lt(&index, &seq.len), fail).map(|()| found.clone().ok())
+                    this.passes_only_if(lt(&index, &seq.len), fail).map(|()| found.clone().ok())
                 };
                 self.attempt(hit, |_| Ok(found.clone().err()))
             }

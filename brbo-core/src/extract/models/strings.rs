@@ -44,7 +44,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 }
             }
             ("extend_from_within", [range]) => {
-                let span = self.insist(|this, fail| this.span_in(text, range, fail))?;
+                let span = self.assume_passes(|this, fail| this.span_in(text, range, fail))?;
                 self.slice(text, &span.start, &span.end)?
             }
             ("pop", []) => {

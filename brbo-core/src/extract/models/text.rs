@@ -37,13 +37,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.optional(|this, fail| this.index_seq(&call.receiver, text, range, false, fail))?
             }
             ("get_unchecked", [range]) => {
-                self.insist(|this, fail| this.index_seq(&call.receiver, text, range, false, fail))?
+                self.assume_passes(|this, fail| this.index_seq(&call.receiver, text, range, false, fail))?
             }
             ("split_at", [mid]) => {
-                self.insist(|this, fail| this.halves(&call.receiver, text, mid, false, fail))?
+                self.assume_passes(|this, fail| this.halves(&call.receiver, text, mid, false, fail))?
             }
             ("split_at_checked", [mid]) => self.optional(|this, fail| {
-                this.maybe(Why::Contents, fail)
+                this.may_jump(Why::Contents, fail)
                     .and_then(|()| this.halves(&call.receiver, text, mid, false, fail))
             })?,
             ("is_char_boundary", [index]) => {
@@ -54,7 +54,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     Ok(false.into())
                 };
                 self.attempt(
-                    |this, fail| this.perhaps(le(&index, len), fail).map(|()| true.into()),
+                    |this, fail| this.passes_only_if(le(&index, len), fail).map(|()| true.into()),
                     elsewhere,
                 )?
             }
@@ -76,12 +76,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("is_ascii", []) => self.passes(|this, fail| {
                 this.wanted.insert(Stat::Chars);
-                this.maybe(Why::Contents, fail)?;
+                this.may_jump(Why::Contents, fail)?;
                 text.stats.get(&Stat::Chars).map_or(Ok(()), |chars| this.assume(eq(chars, len)))
             })?,
             ("eq_ignore_ascii_case", [other]) => {
                 let other = self.str_argument(other.clone())?;
-                self.passes(|this, fail| this.perhaps(eq(len, other.len), fail))?
+                self.passes(|this, fail| this.passes_only_if(eq(len, other.len), fail))?
             }
             ("parse", []) => {
                 let ty = call.turbofish.first().cloned().unwrap_or_else(|| call.want.payload());

@@ -106,7 +106,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let text = this.seq_at(&left)?;
                 this.until(|this, more| {
                     this.require(le(&text.len, 0), more)?;
-                    this.maybe(Why::Contents, more)?;
+                    this.may_jump(Why::Contents, more)?;
                     this.jump(done, Value::unit().ok())
                 })?;
                 let piece = this.some_part(&text)?;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::path::{Path, Paths, range_facts};
-use super::{Case, End, Flow, Location, Meter, Shape, System, Transition};
+use super::{Case, End, Flow, Granularity, Location, Meter, System, Transition};
 use crate::ir::{Command, Edge, Int, Node, Poly, Role, Var};
 use crate::prove::algebra::{complement, expansion};
 use crate::prove::budget::{Budget, Limited};
@@ -25,7 +25,7 @@ const MOST_SOURCES: usize = 4;
 const STEP_COST: usize = 40;
 
 impl<'f> System<'f> {
-    pub fn build(flow: &'f Flow<'f>, shape: &Shape, budget: &Budget) -> Limited<Self> {
+    pub fn build(flow: &'f Flow<'f>, shape: &Granularity, budget: &Budget) -> Limited<Self> {
         let mut builder = Builder {
             flow,
             shape,
@@ -65,7 +65,7 @@ impl<'f> System<'f> {
 
 struct Builder<'f, 'b> {
     flow: &'f Flow<'f>,
-    shape: &'b Shape,
+    shape: &'b Granularity,
     budget: &'b Budget<'b>,
     /// The nodes at which paths end.
     cuts: BTreeSet<Node>,

@@ -37,7 +37,7 @@ pub struct Case {
     /// The flags whose values are known. They are not part of the state.
     pub flags: Vec<(Var, Int)>,
     pub conditions: Vec<Poly>,
-    /// For loops around the node, how often each has gone round, up to its limit in the [`Shape`].
+    /// For loops around the node, how often each has gone round, up to its limit in the [`Granularity`].
     pub rounds: Vec<(Node, usize)>,
     /// Which way the first few minima and maxima outside loops went.
     pub choices: Vec<bool>,
@@ -71,9 +71,9 @@ pub enum Meter {
     Segments,
 }
 
-/// How finely a system tells runs apart. Every shape is sound; a finer one proves more and costs more.
+/// How finely a system tells runs apart. Every granularity is sound; a finer one proves more and costs more.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Shape {
+pub struct Granularity {
     /// A node that more paths reach becomes a location.
     pub paths: usize,
     /// Whether to forget the tests that tell so many paths apart, where that avoids a location.
@@ -93,9 +93,9 @@ pub struct Shape {
     pub quotients: bool,
 }
 
-impl Default for Shape {
+impl Default for Granularity {
     fn default() -> Self {
-        Shape {
+        Granularity {
             paths: 6,
             loose_joins: false,
             splits: BTreeMap::new(),

@@ -8,7 +8,7 @@ use crate::prove::budget::Budget;
 use crate::prove::certificate::{Certificate, Factor, Flaw, Step, Term};
 use crate::prove::direct::{Power, certify};
 use crate::prove::invariants::Analysis;
-use crate::prove::system::{Flow, Shape, System};
+use crate::prove::system::{Flow, Granularity, System};
 
 fn grid(bound: &str) -> String {
     format!(
@@ -23,7 +23,7 @@ fn verdict(bound: &str, tamper: impl FnOnce(&mut Certificate)) -> Result<(), Fla
     let programs = [parse(&grid("2 * n * m")), parse(&grid(bound))];
     let flows = programs.each_ref().map(|program| Flow::new(program, &[]));
     let [original, checked] =
-        flows.each_ref().map(|flow| System::build(flow, &Shape::default(), &budget).unwrap());
+        flows.each_ref().map(|flow| System::build(flow, &Granularity::default(), &budget).unwrap());
     let mut analysis = Analysis::of(&original, &budget).unwrap();
     let (mut certificate, _) = certify(&mut analysis, Power::Narrow, &budget).unwrap().unwrap();
     tamper(&mut certificate);
@@ -53,14 +53,14 @@ fn changed_weights_and_missing_steps_are_rejected() {
     assert!(matches!(doubled, Err(Flaw::Step(_))));
     let missing = verdict("2 * n * m", |certificate| certificate.derivations.iter_mut().for_each(Vec::clear));
     assert!(matches!(missing, Err(Flaw::Goal(_))));
-    assert_eq!(verdict("2 * n * m", |certificate| _ = certificate.derivations.pop()), Err(Flaw::Shape));
+    assert_eq!(verdict("2 * n * m", |certificate| _ = certificate.derivations.pop()), Err(Flaw::Granularity));
 }
 
 #[test]
 fn invariants_cannot_be_taken_for_granted() {
     let absurd =
         |location: usize| move |c: &mut Certificate| c.invariants[location].facts.push(Poly::from(-1));
-    assert_eq!(verdict("n * m", absurd(0)), Err(Flaw::Shape));
+    assert_eq!(verdict("n * m", absurd(0)), Err(Flaw::Granularity));
     assert!(matches!(verdict("n * m", absurd(2)), Err(Flaw::Goal(_))));
     let defined = verdict("2 * n * m", |c| c.invariants[2].definitions.push((Var(0), Var(0).into())));
     assert!(defined.is_err());

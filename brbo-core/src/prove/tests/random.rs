@@ -6,7 +6,7 @@ use crate::decompose::Strategy;
 use crate::ir::{Effect, Int, Machine, Program, random, simplify};
 use crate::prove::budget::Budget;
 use crate::prove::direct::{self, Power};
-use crate::prove::system::{Flow, Shape};
+use crate::prove::system::{Flow, Granularity};
 use crate::prove::{Options, attempts, refine, segments};
 
 fn breaks(program: &Program, rng: &mut Rng) -> bool {
@@ -24,10 +24,10 @@ fn proves(program: &Program, rng: &mut Rng) -> bool {
     let flow = Flow::new(program, &[]);
     let proof = match rng.u8(..7) {
         0 => segments::prove(program, [Strategy::WorstCase, Strategy::Selective][rng.usize(..2)], &budget),
-        1 => direct::prove(&flow, &Shape::default(), Power::Narrow, &budget),
+        1 => direct::prove(&flow, &Granularity::default(), Power::Narrow, &budget),
         2 => direct::prove(
             &flow,
-            &Shape { paths: 1, loose_joins: rng.bool(), ..Shape::default() },
+            &Granularity { paths: 1, loose_joins: rng.bool(), ..Granularity::default() },
             Power::Narrow,
             &budget,
         ),

@@ -2,7 +2,7 @@
 
 use syn::{BinOp, Expr, UnOp};
 
-use super::Target;
+use super::Called;
 use super::extent::Extent;
 use super::lower::Printed;
 use crate::compiler::{self, Type};
@@ -63,7 +63,7 @@ impl Event<'_> {
             Kind::Operation(_) | Kind::Range(_) => return true,
         };
         printed.function(&used.function).iter().all(|resolved| match &resolved.target {
-            Target::Trait(call) if call.is_standard() => {
+            Called::Trait(call) if call.is_standard() => {
                 let is_plain = |ty: &Ty| {
                     !ty.any(&mut |ty| ty.adt().is_some() || matches!(ty, Ty::Hole(_) | Ty::Unknown))
                 };
@@ -76,7 +76,7 @@ impl Event<'_> {
                     || trait_name(used) == Some("PartialEq") && used.is_implicit
                     || !is_about_operand(used) && self.span.is_in_standard_library()
             }
-            Target::Inherent { .. } | Target::Standard { .. } => {
+            Called::Inherent { .. } | Called::Standard { .. } => {
                 is_desugaring(used) || self.span.is_in_standard_library()
             }
             _ => false,

@@ -1,7 +1,7 @@
 //! The types and functions that rustc prints, in terms of the loaded sources.
 
 use super::extent::{Extent, Spot};
-use super::{Resolved, Target, TraitCall};
+use super::{Called, Resolved, TraitCall};
 use crate::compiler::{self, Function, ItemPath as Path, Type};
 use crate::ir::Int;
 use crate::source::{Def, Namespace, Position, ScopeId};
@@ -125,13 +125,13 @@ impl Printed<'_> {
         let mut targets = self.targets(function);
         if targets.is_empty() {
             let names: Vec<_> = function.path.segments.iter().map(|segment| segment.name.as_str()).collect();
-            targets.push(Target::Unknown(names.join("::")));
+            targets.push(Called::Unknown(names.join("::")));
         }
         let resolved = |target| Resolved { target, parameters: parameters.clone(), output: output.clone() };
         targets.into_iter().map(resolved).collect()
     }
 
-    fn targets(&self, function: &Function) -> Vec<Target> {
+    fn targets(&self, function: &Function) -> Vec<Called> {
         let path = &function.path;
         let (name, generics) = (&path.last().name, self.all(&path.last().args));
         if let (Some(owner), [_]) = (&path.owner, path.segments.as_slice()) {
@@ -153,19 +153,19 @@ impl Printed<'_> {
                 generics: generics.clone(),
                 receiver,
             };
-            return self.traits(written).map(call).map(Target::Trait).collect();
+            return self.traits(written).map(call).map(Called::Trait).collect();
         }
         let mut targets = Vec::new();
         for def in self.meanings(path, Namespace::Value) {
             match def {
-                Def::Fn(function) => targets.push(Target::Function(Callee {
+                Def::Fn(function) => targets.push(Called::Function(Callee {
                     function,
                     generics: self.types.turbofished(function, Generics::new(), &generics),
                 })),
                 Def::Std(path)
                     if !path.iter().rev().nth(1).is_some_and(|name| name.starts_with(char::is_uppercase)) =>
                 {
-                    targets.push(Target::Standard { path, generics: generics.clone() });
+                    targets.push(Called::Standard { path, generics: generics.clone() });
                 }
                 _ => {}
             }
@@ -179,7 +179,7 @@ impl Printed<'_> {
                     &generics,
                 ));
             } else if let Def::Foreign(module) = def {
-                targets.push(Target::Unknown(format!("{}::{name}", module.join("::"))));
+                targets.push(Called::Unknown(format!("{}::{name}", module.join("::"))));
             }
         }
         targets
@@ -188,9 +188,8 @@ impl Printed<'_> {
     fn traits(&self, written: &Path) -> impl Iterator<Item = (TraitRef, Vec<String>)> {
         let (types, mut meanings) = (self.types, self.meanings(written, Namespace::Type));
         if meanings.is_empty() {
-            // It is of a crate that only a dependency names.
-            meanings
-                .push(Def::Foreign(written.segments.iter().map(|segment| segment.name.clone()).collect()));
+            // It is of a crate that only a dependency names, so its version is not known and no model applies.
+            meanings.push(Def::Foreign(vec![written.last().name.clone()]));
         }
         meanings.into_iter().map(|def| match def {
             Def::Trait(id) => (TraitRef::User(id), Vec::new()),
@@ -203,10 +202,10 @@ impl Printed<'_> {
         })
     }
 
-    fn inherent(&self, ty: Ty, name: &str, generics: &[Ty]) -> Vec<Target> {
+    fn inherent(&self, ty: Ty, name: &str, generics: &[Ty]) -> Vec<Called> {
         let is_own = ty.adt().is_some() || ty.opaque().is_some_and(|object| !object.traits.is_empty());
         if !is_own && ty != Ty::Unknown {
-            return vec![Target::Inherent { ty, name: name.to_owned(), generics: generics.to_vec() }];
+            return vec![Called::Inherent { ty, name: name.to_owned(), generics: generics.to_vec() }];
         }
         let mut targets = Vec::new();
         for candidate in
@@ -215,7 +214,7 @@ impl Printed<'_> {
             let mut bindings = Generics::new();
             if candidate.header.self_ty.fit_exactly(&ty, &mut bindings) != Fit::No {
                 let generics = self.types.turbofished(candidate.function, bindings, generics);
-                targets.push(Target::Function(Callee { function: candidate.function, generics }));
+                targets.push(Called::Function(Callee { function: candidate.function, generics }));
             }
         }
         targets

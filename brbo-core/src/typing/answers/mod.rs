@@ -56,13 +56,13 @@ type Table<Syntax, T> = FxHashMap<*const Syntax, T>;
 /// A function that rustc chose, with the types that it takes and gives there.
 #[derive(Clone, PartialEq)]
 pub struct Resolved {
-    pub target: Target,
+    pub target: Called,
     pub parameters: Vec<Ty>,
     pub output: Ty,
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Target {
+pub enum Called {
     /// A free or an inherent function of a crate whose source is read.
     Function(Callee),
     Trait(TraitCall),
@@ -180,7 +180,7 @@ impl Resolved {
             }) == blank(first);
             let mut types = types.iter();
             let merged = common.map(&mut |ty| types.next().map_or(Ty::Unknown, |other| ty.common(other)));
-            let has_owner = !matches!(merged.target, Target::Inherent { ty: Ty::Unknown, .. });
+            let has_owner = !matches!(merged.target, Called::Inherent { ty: Ty::Unknown, .. });
             Some(merged).filter(|_| is_same && has_owner)
         })
     }
@@ -195,19 +195,19 @@ impl Resolved {
         };
         let is_unsafe = |name: &String| name == "ptr" || name.starts_with("transmute");
         self.output.any(&mut |ty| is_pointer(ty))
-            || matches!(&self.target, Target::Standard { path, .. } if path.iter().any(is_unsafe))
+            || matches!(&self.target, Called::Standard { path, .. } if path.iter().any(is_unsafe))
     }
 
     fn map(&self, change: &mut dyn FnMut(&Ty) -> Ty) -> Resolved {
         let mut resolved = self.clone();
         let types: Vec<&mut Ty> = match &mut resolved.target {
-            Target::Function(callee) => callee.generics.values_mut().collect(),
-            Target::Trait(TraitCall { self_ty, trait_args, generics, .. }) => {
+            Called::Function(callee) => callee.generics.values_mut().collect(),
+            Called::Trait(TraitCall { self_ty, trait_args, generics, .. }) => {
                 [self_ty].into_iter().chain(trait_args).chain(generics).collect()
             }
-            Target::Inherent { ty, generics, .. } => [ty].into_iter().chain(generics).collect(),
-            Target::Standard { generics, .. } => generics.iter_mut().collect(),
-            Target::Unknown(_) => Vec::new(),
+            Called::Inherent { ty, generics, .. } => [ty].into_iter().chain(generics).collect(),
+            Called::Standard { generics, .. } => generics.iter_mut().collect(),
+            Called::Unknown(_) => Vec::new(),
         };
         for ty in types.into_iter().chain(&mut resolved.parameters).chain([&mut resolved.output]) {
             *ty = change(ty);

@@ -13,7 +13,7 @@ fn read<T>(types: &Types, inspect: impl FnOnce(&Reading, &syn::Block) -> T) -> T
 /// What the answers say of the syntax in `probe`, outside macros.
 #[derive(Default)]
 struct Found {
-    targets: Vec<Target>,
+    targets: Vec<Called>,
     variables: Vec<Ty>,
     implicit: Vec<Implicit>,
 }
@@ -46,7 +46,7 @@ fn found(types: &Types) -> Found {
     })
 }
 
-pub(super) fn targets(types: &Types) -> Vec<Target> {
+pub(super) fn targets(types: &Types) -> Vec<Called> {
     found(types).targets
 }
 
@@ -86,7 +86,7 @@ fn a_guards_variable_has_its_own_type() {
 fn a_method_of_a_trait_is_told_from_one_of_a_slice() {
     let text = "use std::io::BufRead; fn probe(a: &[u8], b: impl BufRead) { a.split(|_| true); b.split(0); }";
     with_answers(text, |types| {
-        let [Target::Inherent { ty: owner, .. }, Target::Trait(call)] = &targets(types)[..] else { panic!() };
+        let [Called::Inherent { ty: owner, .. }, Called::Trait(call)] = &targets(types)[..] else { panic!() };
         assert_eq!((owner, call.path.join("::").as_str()), (&ty(types, "[u8]"), "io::BufRead"));
     });
 }
@@ -95,7 +95,7 @@ fn a_method_of_a_trait_is_told_from_one_of_a_slice() {
 fn items_inside_functions_are_told_apart() {
     let text = r#"fn other() { fn f() -> &'static str { "other" } } fn probe() { fn f() -> &'static str { "own" } f(); }"#;
     with_answers(text, |types| {
-        let [Target::Function(callee)] = &targets(types)[..] else { panic!() };
+        let [Called::Function(callee)] = &targets(types)[..] else { panic!() };
         assert_eq!(label(types, callee), "own");
     });
 }
@@ -106,7 +106,7 @@ fn a_module_called_core_is_not_the_standard_one() {
         "mod core { pub struct Word; } fn probe(s: &str) { let w = core::Word; s.len(); }",
         |types| {
             assert!(found(types).variables[0].adt().is_some());
-            assert!(matches!(&targets(types)[..], [Target::Inherent { name, .. }] if name == "len"));
+            assert!(matches!(&targets(types)[..], [Called::Inherent { name, .. }] if name == "len"));
         },
     );
 }

@@ -9,10 +9,13 @@ fn look_up(text: &str, receiver: &str, name: &str) -> String {
             std::iter::successors(Some(ty(types, receiver)), |ty| (ty.pointers() > 0).then(|| ty.arg(0)));
         let steps = chain.map(|ty| Step { ty, is_mutable: true }).collect();
         let probe = function(types, "probe");
-        let site =
-            &Site { env: Env::plain(types.sources[probe].scope), function: Some(probe), is_bounded: false };
+        let site = &CallSite {
+            env: Env::plain(types.sources[probe].scope),
+            function: Some(probe),
+            is_bounded: false,
+        };
         let query = Query { site, name, bounds: None, want: &Ty::Unknown };
-        match types.look_up(&Subject { steps, ..Subject::default() }, &query) {
+        match types.look_up(&ReceiverTypes { steps, ..ReceiverTypes::default() }, &query) {
             Pick::Own { callee, .. } => label(types, &callee),
             Pick::Standard => "standard".to_owned(),
             Pick::Contested => "contested".to_owned(),

@@ -6,7 +6,7 @@ use super::*;
 fn select(text: &str) -> String {
     let text = &text.replace("-> L", "-> &'static str");
     with_types(text, Some(compile(text)), |types| {
-        let [Target::Trait(call)] = &answers::targets(types)[..] else {
+        let [Called::Trait(call)] = &answers::targets(types)[..] else {
             panic!("`probe` has no single call of a trait")
         };
         let generics = types.own_generics(function(types, "probe"), |_, _| 0.into());

@@ -137,7 +137,7 @@ impl<'a> Extractor<'a> {
             }
             if !requires.is_empty() {
                 self.premise(location, |this| {
-                    this.insist(|this, fail| {
+                    this.assume_passes(|this, fail| {
                         requires.iter().try_for_each(|cond| this.test_cond(cond, &entry, fail))
                     })
                 })?;

@@ -28,7 +28,7 @@ impl<'a> Extractor<'a> {
                         format!("the `is_empty` of `{subject}` is not known to mean `len() == 0`"),
                         "write the condition on the length, or on the fields",
                     );
-                    return self.maybe(origin.into(), fail);
+                    return self.may_jump(origin.into(), fail);
                 }
                 let operand = self.claim_subject(subject, entry, None)?;
                 let len = self.reading(operand, Reading::Len, &subject.place, entry)?;

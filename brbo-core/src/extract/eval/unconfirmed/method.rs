@@ -5,7 +5,7 @@ use crate::extract::models::MAX_DEREFS;
 use crate::extract::models::{self};
 use crate::extract::prelude::*;
 use crate::typing::{Callee, Method, Receiver, is_trait_method, plain_name, receiver_of};
-use crate::typing::{Pick, Query, Step, Subject};
+use crate::typing::{Pick, Query, ReceiverTypes, Step};
 
 /// A [`Pick`], with the operand that it applies to.
 enum Lookup {
@@ -113,7 +113,7 @@ impl<'a> Extractor<'a> {
         Ok(Lookup::Unknown(receiver))
     }
 
-    fn subject_of(&mut self, chain: &[Operand]) -> Eval<Subject> {
+    fn subject_of(&mut self, chain: &[Operand]) -> Eval<ReceiverTypes> {
         let (mut steps, mut core) = (Vec::new(), Value::Absent);
         for operand in chain {
             core = self.load(operand)?;
@@ -121,7 +121,7 @@ impl<'a> Extractor<'a> {
             let is_mutable = matches!(operand, Operand::At(place) if place.targets.iter().any(can_change));
             steps.push(Step { ty: self.type_of(&core), is_mutable });
         }
-        Ok(Subject {
+        Ok(ReceiverTypes {
             steps,
             is_unknown: matches!(&core, Value::Unknown(ty, _) if *ty == Ty::Unknown || *ty == Ty::mixed())
                 || core.shape() == Some(Shape::Converted),

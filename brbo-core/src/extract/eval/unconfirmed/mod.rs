@@ -8,11 +8,11 @@ mod method;
 
 pub use self::doubt::Coercible;
 use super::Extractor;
-use crate::typing::Site;
+use crate::typing::CallSite;
 
 impl Extractor<'_> {
-    fn site_of_call(&self) -> Site {
+    fn site_of_call(&self) -> CallSite {
         let frame = &self.host.frame;
-        Site { env: self.env(), function: frame.stack.last().copied(), is_bounded: frame.bounded }
+        CallSite { env: self.env(), function: frame.stack.last().copied(), is_bounded: frame.bounded }
     }
 }

@@ -25,7 +25,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("skip_while", [f]) => {
                 Iter::SkipWhile { source: self.source(call)?, function: f.clone(), has_started: false.into() }
             }
-            ("copied" | "cloned", []) => Iter::Cloned { source: self.source(call)? },
+            ("cloned", []) => Iter::Cloned { source: self.source(call)?, is_bitwise: Value::Absent },
+            ("copied", []) => Iter::Cloned { source: self.source(call)?, is_bitwise: true.into() },
             ("enumerate", []) => {
                 let (index, step) = (counter(0, Some(self.usize)), Value::int(1, None));
                 Iter::Enumerate { source: self.source(call)?, index, step }
@@ -85,8 +86,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `take`, `skip` and `step_by`. On a slice or a range they are worked out at once.
     fn thinned(&mut self, name: &str, source: Value, count: Poly) -> Eval {
         match source.as_iter() {
-            Some(Iter::Cloned { source: inner }) => {
-                return Ok(Iter::Cloned { source: self.thinned(name, inner.clone(), count)? }.into());
+            Some(Iter::Cloned { source: inner, is_bitwise }) => {
+                let source = self.thinned(name, inner.clone(), count)?;
+                return Ok(Iter::Cloned { source, is_bitwise: is_bitwise.clone() }.into());
             }
             Some(Iter::Items { how, left: Value::Seq(seq), .. }) if how != Yield::Unfused => {
                 let kept = match name {

@@ -30,7 +30,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             Ty::Unknown if self.is_self_contained(&items)? => {
                 let all = self.optional(|this, stops_early| {
-                    this.maybe(Why::Contents, stops_early)?;
+                    this.may_jump(Why::Contents, stops_early)?;
                     this.collect(items, &Ty::seq(SeqKind::Vec, Ty::Unknown))
                 })?;
                 Ok(Value::compound(Shape::Converted, [Value::compound(Shape::Collected, [all])]))
@@ -46,7 +46,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             if !matches!(ty.peeled(), Ty::Seq(kind, ..) if !kind.has_extent()) {
                 return this.decline();
             }
-            let all = this.insist(|this, never| this.unwrap_any(collected[Part::INNER].clone(), never))?;
+            let all =
+                this.assume_passes(|this, never| this.unwrap_any(collected[Part::INNER].clone(), never))?;
             let items = this.iterator_of(all)?;
             this.collect(items, ty)
         };
@@ -136,7 +137,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 };
                 Seq { elem, ..seq.shuffled() }
             }
-            Iter::Cloned { source } => match source.as_iter() {
+            Iter::Cloned { source, .. } => match source.as_iter() {
                 Some(Iter::Items { how: Yield::Shared, left: Value::Seq(seq), .. }) => {
                     self.cloned_seq(&seq.shuffled())?
                 }
@@ -211,7 +212,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             && !self.stats_for(target.kind, &self.type_of(&item)).is_empty()
         {
             self.until(|this, first_stays| {
-                this.perhaps(ge(&target.len, 1), first_stays)?;
+                this.passes_only_if(ge(&target.len, 1), first_stays)?;
                 this.remove_found(place, &1.into(), first_stays).map(drop)
             })?;
         }

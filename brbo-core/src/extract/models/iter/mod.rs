@@ -187,7 +187,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             | Iter::Windows { count: Value::Int(count), .. } => Some(count.poly.clone()),
             Iter::Map { source, .. }
             | Iter::Inspect { source, .. }
-            | Iter::Cloned { source }
+            | Iter::Cloned { source, .. }
             | Iter::Enumerate { source, .. } => self.exact_len(source)?,
             Iter::Take { source, count: Value::Int(count) } => match source.as_iter() {
                 Some(Iter::Repeat { .. } | Iter::RepeatWith { .. }) => Some(count.poly.clone()),
@@ -232,7 +232,7 @@ fn is_nest(iterator: &Value) -> bool {
         Some(Iter::Flatten { inner, .. }) => *inner == Value::none(),
         Some(
             Iter::Map { source, .. }
-            | Iter::Cloned { source }
+            | Iter::Cloned { source, .. }
             | Iter::Inspect { source, .. }
             | Iter::Filter { source, .. }
             | Iter::FilterMap { source, .. },

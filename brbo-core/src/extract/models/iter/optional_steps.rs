@@ -24,7 +24,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Iter::Counting { end: Value::Absent, sample, .. }
                 | Iter::Stepped { count: Value::Absent, sample, .. },
             ) => self.type_of(sample).int().is_none_or(|ty| ty.bits <= STATED_BITS),
-            Some(Iter::Cloned { source })
+            Some(Iter::Cloned { source, .. })
                 if source.any(&mut |part| matches!(part, Value::Seq(seq) if is_crates(&seq.elem))) =>
             {
                 true
@@ -38,7 +38,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Where `second` has ended, `zip` may see that without taking one more item from its first source.
     pub(super) fn zip_may_end(&mut self, second: &Place, end: Exit) -> Eval<()> {
         self.until(|this, goes_on| {
-            this.maybe(Why::Choice, goes_on)?;
+            this.may_jump(Why::Choice, goes_on)?;
             this.next_for(second, end, false).and(Err(Stop::Diverged))
         })
     }
@@ -53,7 +53,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.until(|this, works_it_out| {
             let left = this.counter(to_skip)?.poly;
             this.require(ge(left, 1), works_it_out)?;
-            this.maybe(Why::Contents, works_it_out)?;
+            this.may_jump(Why::Contents, works_it_out)?;
             this.step(source, Request { wants_item: false, ..request })?;
             this.add_to(to_skip, -1).and_then(|()| this.leave(request.retry))
         })

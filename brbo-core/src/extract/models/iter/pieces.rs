@@ -82,7 +82,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Cut::Between => self.require(ge(&open, 1), end)?,
             Cut::Words => {
                 self.require(ge(&whole.len, 1), end)?;
-                self.maybe(Why::Contents, end)?;
+                self.may_jump(Why::Contents, end)?;
             }
             Cut::After | Cut::Cover => self.require_element(&whole, end)?,
         }
@@ -99,7 +99,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let separated = |this: &mut Self, is_last: Exit| {
             let mut gap = Poly::ZERO;
             if cut != Cut::Cover {
-                this.maybe(Why::Choice, is_last)?;
+                this.may_jump(Why::Choice, is_last)?;
                 limit.iter().try_for_each(|limit| this.assume(ge(limit, 2)))?;
                 let least = this.size(shortest_separator.value.clone())?;
                 let most = if cut == Cut::Words {
@@ -139,7 +139,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return self.decline();
         };
         let left = self.seq_of_value(text.value)?;
-        self.maybe(Why::Contents, end)?;
+        self.may_jump(Why::Contents, end)?;
         if let Some(most) = self.optional_number(limit.value)? {
             self.assume(ge(most, 1))?;
             self.add_to(&limit.place, -1)?;

@@ -35,7 +35,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             | Iter::Filter { source, .. }
             | Iter::FilterMap { source, .. }
             | Iter::Inspect { source, .. }
-            | Iter::Cloned { source } => *source = self.reversed(source)?,
+            | Iter::Cloned { source, .. } => *source = self.reversed(source)?,
             Iter::Chain { first, second, first_has_ended } if *first_has_ended == false.into() => {
                 (*first, *second) = (self.reversed(second)?, self.reversed(first)?);
             }
@@ -113,7 +113,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 next.poly = &next.poly + start;
                 *end = Value::int(&next.poly + len, next.ty);
             }
-            Iter::Map { source, .. } | Iter::Cloned { source } => {
+            Iter::Map { source, .. } | Iter::Cloned { source, .. } => {
                 *source = self.window(source, start, len)?
             }
             Iter::Enumerate { source, index: Value::Int(index), step: Value::Int(step) } => {

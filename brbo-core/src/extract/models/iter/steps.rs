@@ -24,7 +24,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.choose(choice.value, |this, index| this.step(&choice.place.part(index), request))
             }
             Iter::Any { item } => {
-                self.maybe(item.value.origin().into(), end)?;
+                self.may_jump(item.value.origin().into(), end)?;
                 self.force(item.value.clone())
             }
             Iter::Items { how, left, owner, values_only } => {
@@ -80,13 +80,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let following = self.call_value(function.value, vec![item.clone().shared()])?;
                 self.write(&next.place, following).map(|()| item)
             }
-            Iter::Map { source, .. } | Iter::Cloned { source } | Iter::Inspect { source, .. }
+            Iter::Map { source, .. } | Iter::Cloned { source, .. } | Iter::Inspect { source, .. }
                 if !wants_item =>
             {
                 self.step(&source.place, request).map(|_| Value::UNTRACKED)
             }
             Iter::Map { source, .. }
-            | Iter::Cloned { source }
+            | Iter::Cloned { source, .. }
             | Iter::Inspect { source, .. }
             | Iter::Filter { source, .. }
             | Iter::FilterMap { source, .. } => {
@@ -251,6 +251,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Some(Iter::FilterMap { function, .. }) => {
                 self.call_value(function, vec![item]).and_then(|mapped| self.unwrap_any(mapped, dropped))
             }
+            Some(Iter::Cloned { is_bitwise: Value::Bool(_), .. }) => self.bitwise_copy(item),
             _ => self.or_else(|this| this.copied(item), |_, _| Ok(Value::UNTRACKED)),
         }
     }
@@ -262,7 +263,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             None => {
                 let origin = self.iterator_origin(iterator);
                 self.scramble(place, origin)?;
-                self.maybe(origin.into(), end)?;
+                self.may_jump(origin.into(), end)?;
                 Value::Unknown(Ty::Unknown, origin).some()
             }
         };

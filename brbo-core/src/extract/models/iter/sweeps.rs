@@ -34,7 +34,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn whole_input(&mut self, iterator: &Place) -> Eval<Option<(Place, Seq)>> {
         let value = self.read(iterator)?;
         match value.iter_at(iterator) {
-            Some(Iter::Map { source, .. } | Iter::Cloned { source } | Iter::Enumerate { source, .. }) => {
+            Some(Iter::Map { source, .. } | Iter::Cloned { source, .. } | Iter::Enumerate { source, .. }) => {
                 self.whole_input(&source.place)
             }
             Some(Iter::Items {

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::{Cases, Path};
 use crate::ir::{Int, Poly, Var};
 use crate::prove::algebra::{divide, factorings, varying_terms};
-use crate::prove::system::{Flow, Shape};
+use crate::prove::system::{Flow, Granularity};
 
 /// A quotient is compared with at most this many earlier ones.
 const MOST_COMPARED: usize = 2;
@@ -18,7 +18,7 @@ impl Path {
     pub(super) fn divide(
         self,
         flow: &Flow,
-        shape: &Shape,
+        shape: &Granularity,
         dividend: &Poly,
         divisor: &Poly,
         fresh: Var,

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use smallvec::SmallVec;
 
-use super::{Flow, Shape};
+use super::{Flow, Granularity};
 use crate::ir::{Atom, Edge, Expr, Havoc, Int, Poly, Range, Relation, Var};
 use crate::prove::algebra::{HalfSpace, Substitution, complement, eliminate, shifted, solve_for, substitute};
 
@@ -99,7 +99,7 @@ impl Path {
         self.write(flow, havoc.var, fresh.into(), fresh)?.assume_all(flow, &facts)
     }
 
-    pub fn assign(self, flow: &Flow, shape: &Shape, edge: Edge, var: Var, expr: &Expr) -> Paths {
+    pub fn assign(self, flow: &Flow, shape: &Granularity, edge: Edge, var: Var, expr: &Expr) -> Paths {
         let fresh = flow.fresh(edge);
         let remember = shape.choices && flow.loops.around(flow.program.source(edge)).next().is_none();
         let at_least = |a: &Poly, b: &Poly| Atom { poly: a - b, relation: Relation::Ge };
@@ -130,7 +130,7 @@ impl Path {
 
     /// Forgets the variables that no longer matter, and the fresh ones where that is cheap, so that
     /// paths which differ only in those become equal.
-    pub fn tidy(mut self, flow: &Flow, shape: &Shape, matters: impl Fn(Var) -> bool) -> Option<Path> {
+    pub fn tidy(mut self, flow: &Flow, shape: &Granularity, matters: impl Fn(Var) -> bool) -> Option<Path> {
         self.store.retain(|&var, value| matters(var) && value.as_var() != Some(var));
         while let Some((var, value)) = self.solved_fresh(flow) {
             let solution = Substitution::from([(var, value)]);
