@@ -397,6 +397,13 @@ impl<S: Sink + ?Sized> Sink for &mut S {
     }
 }
 
+impl<S: Sink + ?Sized> Sink for Box<S> {
+    fn one(&mut self, byte: u8) {
+        S::one(self, byte);
+        Sink::one(&mut **self, byte);
+    }
+}
+
 impl Sink for Toll<'_> {
     fn one(&mut self, _: u8) {
         self.pop();

@@ -250,6 +250,13 @@ impl Ty {
         !matches!(self.peeled(), Ty::Unknown | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _))
     }
 
+    /// Whether it is, or points to, a `dyn` of one of the crate's traits. No known value in one is a pointer itself.
+    pub fn is_own_trait_object(&self) -> bool {
+        self.peeled()
+            .opaque()
+            .is_some_and(|object| object.kind == OpaqueKind::Dyn && !object.traits.is_empty())
+    }
+
     /// How many references and standard smart pointers stand around [`Self::peeled`].
     pub fn pointers(&self) -> usize {
         if std::ptr::eq(self.peeled(), self) { 0 } else { 1 + self.arg(0).pointers() }

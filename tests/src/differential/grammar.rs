@@ -10,6 +10,8 @@ use super::{Case, content, data};
 /// The kinds that can be changed. Naming one borrows it for the rest of the production.
 const PLACES: [&str; 12] =
     ["fixed", "page", "cursor", "action", "vec", "text", "rows", "words", "deque", "set", "map", "total"];
+/// The kind that holds a borrow of each place that it names, for the rest of the production.
+const BORROWER: &str = "pointer";
 /// How deep holes may nest before only the first production of each rule is used, which must lead to an end.
 const DEPTH: usize = 6;
 /// How many statements a function has before it opens no more blocks.
@@ -169,6 +171,9 @@ impl Writer<'_> {
             let made = self.make(kind, &inner)?;
             if PLACES.contains(&kind) {
                 scope.lend(&made);
+            } else if kind == BORROWER {
+                let named = inner.of("vec").filter(|place| mentions(&made, variable(place)));
+                named.for_each(|place| scope.lend(place));
             }
             rest = alias.map_or_else(|| after.to_owned(), |alias| after.replace(&format!("@{alias}"), &made));
             text += &made;

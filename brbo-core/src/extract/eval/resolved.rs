@@ -163,7 +163,7 @@ impl<'a> Extractor<'a> {
             (Called::Trait(call), Some(_)) => call.receiver,
             _ => None,
         };
-        let subject = match taken {
+        let mut subject = match taken {
             Some(Receiver::Value) => {
                 Some(SelfArgument { operand: Operand::Value(args.remove(0)), taken: Receiver::Value })
             }
@@ -173,6 +173,14 @@ impl<'a> Extractor<'a> {
             }),
             None => None,
         };
+        // rustc leaves no trace where it takes a `&mut Box<dyn Trait>` for the `&mut dyn Trait` in it.
+        if let (Some(subject), Called::Trait(call)) = (&mut subject, &callee.target)
+            && subject.taken != Receiver::Value
+            && call.self_ty.is_own_trait_object()
+            && let Some(object) = self.reach(subject.operand.clone(), &call.self_ty, None)?
+        {
+            subject.operand = object;
+        }
         self.call_on(callee, subject, args)
     }
 

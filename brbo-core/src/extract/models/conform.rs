@@ -47,7 +47,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.retyped(&self.peek(&place.targets[0]).shared(), ty)
             }
             (Value::Shared(inner), Ty::Shared(to))
-                if to.is_definite() && self.type_of(inner).pointers() > to.pointers() =>
+                if (to.is_definite() || to.is_own_trait_object())
+                    && self.type_of(inner).pointers() > to.pointers() =>
             {
                 let referent = match &**inner {
                     Value::Shared(_) | Value::Mut(_) => (**inner).clone(),
