@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::driver::{Decision, Evidence, Proved, Session, Subject, Unchecked};
 use crate::extract::{Operation, Wrapping};
-use crate::ir::{self, Program};
+use crate::ir::Program;
 use crate::source::ClaimId;
 
 /// The operations to blame, in the claim's own proof and in the proofs that it needs.
@@ -64,11 +64,13 @@ impl<'a> Trial<'a> {
         if safe == *all {
             return Vec::new();
         }
-        let proved_slice = release.extract(proved.options.clone()).map(|found| slice(&found.program));
+        let checked = release.extract(proved.options.clone());
+        let is_as_proved = |program: &Program| {
+            checked.as_ref().is_some_and(|checked| release.session.have_one_slice(program, &checked.program))
+        };
         let holds = |exact: &BTreeSet<Operation>, is_proved: &dyn Fn(&Program) -> bool| {
             let found = release.extract(release.options_with(exact));
-            found
-                .is_some_and(|found| Some(slice(&found.program)) == proved_slice || is_proved(&found.program))
+            found.is_some_and(|found| is_as_proved(&found.program) || is_proved(&found.program))
         };
         if holds(&safe, &|program| release.session.is_easily_proved(program)) {
             return Vec::new();
@@ -99,13 +101,6 @@ impl<'a> Trial<'a> {
             .extract(release.options_with(&safe))
             .is_some_and(|found| release.session.is_proved(&found.program))
     }
-}
-
-/// What the checks of a program depend on, in a form that can be compared.
-fn slice(program: &Program) -> String {
-    let mut sliced = ir::without_unused(&ir::simplify(program));
-    sliced.graph.edge_weights_mut().for_each(|step| step.site = None);
-    sliced.to_string()
 }
 
 #[cfg(test)]

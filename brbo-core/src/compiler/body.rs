@@ -132,7 +132,7 @@ impl Body {
             if line == "}" {
                 return reader.finish().ok_or_else(|| unreadable(header));
             }
-            reader.line(line.trim_start()).ok_or_else(|| unreadable(line))?;
+            reader.line(line.trim_ascii_start()).ok_or_else(|| unreadable(line))?;
         }
         Err("the end of the file".to_owned())
     }
@@ -177,15 +177,20 @@ impl<'t> Reader<'t> {
         if let Some(comment) = text.strip_prefix("// ") {
             return self.comment(comment);
         }
-        if text.starts_with("Storage") || text.ends_with('{') || text == "}" {
+        if ["Storage", "goto", "drop(", "false", "FakeRead"].iter().any(|idle| text.starts_with(idle))
+            || text.ends_with(['{', '}'])
+        {
             return Some(());
         }
-        let (code, comment) = text.rsplit_once("// ")?;
-        let line = Line { code: code.trim_end().strip_suffix(';')?, span: comment.split_once(" at ")?.1 };
+        // A string in the code may hold anything, so the comment is looked for from the end.
+        let comment = memchr::memmem::rfind(text.as_bytes(), b"// ")?;
+        let place = comment + memchr::memmem::find(&text.as_bytes()[comment..], b" at ")? + " at ".len();
+        let line = Line { code: text[..comment].trim_ascii_end().strip_suffix(';')?, span: &text[place..] };
         if let Some(declared) = line.code.strip_prefix("let ") {
-            let (name, ty) = declared.trim_start_matches("mut ").split_once(": ")?;
+            let (name, ty) = declared.strip_prefix("mut ").unwrap_or(declared).split_once(':')?;
+            let ty = ty.trim_ascii_start();
             self.locals.insert(name, Local { ty, span: line.span });
-            if ty.split('<').next().is_some_and(|head| head.contains("::ops::Range"))
+            if ty.split('<').next().is_some_and(|head| has(head, "::ops::Range"))
                 && let Some(span) = self.span(line.span)
             {
                 self.body.ranges.push(Typed { span, ty: Type::parse_prefix(ty)? });
@@ -212,6 +217,11 @@ impl<'t> Reader<'t> {
         else {
             return Some(());
         };
+        // Most statements only move or borrow.
+        let is_plain = ["move ", "copy ", "&mut ", "&(", "&_"].iter().any(|start| value.starts_with(start));
+        if is_plain && !has(value, "(PointerCoercion(") {
+            return Some(());
+        }
         let named = value
             .split("const ")
             .skip(1)
@@ -231,7 +241,7 @@ impl<'t> Reader<'t> {
         if is_call {
             return Some(());
         }
-        let is_coercion = value.ends_with("))") && value.contains(" (PointerCoercion(");
+        let is_coercion = value.ends_with("))") && has(value, " (PointerCoercion(");
         if let Some(&name) = OPERATIONS.iter().find(|&&name| name == head.trim_end_matches("WithOverflow")) {
             if let Some((Typed { span, ty }, is_checked)) = self.typed(place).zip(Some(head != name)) {
                 let ty = match ty {
@@ -317,6 +327,11 @@ impl<'t> Reader<'t> {
         self.file = Some(file.clone());
         Some(Span { file, start, end })
     }
+}
+
+/// [`str::contains`] takes longer to prepare a search than these short texts take to search.
+fn has(text: &str, part: &str) -> bool {
+    memchr::memmem::find(text.as_bytes(), part.as_bytes()).is_some()
 }
 
 /// The operands of `callee(a, b) -> targets`.

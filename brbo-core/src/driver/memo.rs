@@ -36,6 +36,7 @@ enum Answer {
     Unreachable(bool),
     Holds(bool),
     InRange(bool),
+    Alike(bool),
 }
 
 impl Memo {
@@ -84,6 +85,11 @@ impl Session<'_> {
     pub fn is_easily_proved(&self, program: &Program) -> bool {
         let options = prove::Options { frugal: true, ..self.prove_options() };
         ask!(self, Holds, program, "easily", prove::holds(program, &options))
+    }
+
+    /// Whether the checks of both programs depend on the same commands, so that a proof of one proves the other.
+    pub fn have_one_slice(&self, program: &Program, other: &Program) -> bool {
+        ask!(self, Alike, program, format_args!("{other}"), slice(program) == slice(other))
     }
 
     pub fn stays_in_range(&self, program: &Program) -> bool {
@@ -139,4 +145,11 @@ impl Session<'_> {
         }
         answer
     }
+}
+
+/// What the checks of a program depend on, in a form that can be compared.
+fn slice(program: &Program) -> String {
+    let mut sliced = ir::without_unused(&ir::simplify(program));
+    sliced.graph.edge_weights_mut().for_each(|step| step.site = None);
+    sliced.to_string()
 }
