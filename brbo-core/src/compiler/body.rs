@@ -128,9 +128,15 @@ impl Body {
             // That of an `async` body goes on to say what it yields.
             lines.find(|line| line.ends_with('{'));
         }
+        let mut is_unwinding = false;
         for line in lines {
             if line == "}" {
                 return reader.finish().ok_or_else(|| unreadable(header));
+            }
+            // What runs while a panic unwinds only drops values, or repeats an assignment.
+            is_unwinding = if line.ends_with('{') { line.ends_with("(cleanup): {") } else { is_unwinding };
+            if is_unwinding {
+                continue;
             }
             reader.line(line.trim_ascii_start()).ok_or_else(|| unreadable(line))?;
         }

@@ -18,14 +18,19 @@ pub struct Item {
     pub inner: Vec<Body>,
 }
 
-/// The items of one name. The error says what could not be read.
-pub type Items = Result<Rc<[Item]>, String>;
+/// The items of one name.
+#[derive(Default)]
+pub struct Items {
+    pub read: Vec<Item>,
+    /// Why another could not be read.
+    pub error: Option<String>,
+}
 
 pub struct Dump {
     files: Arc<dyn MirDump>,
     /// The files of each item, by the item's name and then by its path.
     index: OnceCell<FxHashMap<String, BTreeMap<String, ItemFiles>>>,
-    read: RefCell<FxHashMap<String, Items>>,
+    read: RefCell<FxHashMap<String, Rc<Items>>>,
 }
 
 #[derive(Default)]
@@ -40,15 +45,22 @@ impl Dump {
     }
 
     /// Every function and constant of this name, in whatever module or impl.
-    pub fn items_named(&self, name: &str) -> Items {
+    pub fn items_named(&self, name: &str) -> Rc<Items> {
         let read_all = || {
             let all = self.index.get_or_init(|| self.make_index()).get(name).into_iter().flatten();
             let read_item = |(path, files): (&String, &ItemFiles)| {
                 let is_in_impl = path.rsplit('-').nth(1).is_some_and(|owner| owner.starts_with("{impl"));
-                let inner = files.inner.iter().map(|file| self.body(file)).collect::<Result<_, _>>();
+                let inner = files.inner.iter().map(|file| self.body(file)).collect::<Result<_, String>>();
                 files.own.as_ref().map(|own| Ok(Item { is_in_impl, body: self.body(own)?, inner: inner? }))
             };
-            all.filter_map(read_item).collect()
+            let mut items = Items::default();
+            for item in all.filter_map(read_item) {
+                match item {
+                    Ok(item) => items.read.push(item),
+                    Err(error) => items.error = Some(error),
+                }
+            }
+            Rc::new(items)
         };
         self.read.borrow_mut().entry(name.to_owned()).or_insert_with(read_all).clone()
     }
@@ -60,9 +72,9 @@ impl Dump {
             Type::Shared(ty) | Type::Mut(ty) => ty.name().map(str::to_owned),
             ty => ty.name().map(str::to_owned),
         };
-        let items = self.items_named(method).ok()?;
+        let items = Some(self.items_named(method)).filter(|items| items.error.is_none())?;
         let has_files = self.index.get().is_some_and(|index| !index.is_empty());
-        has_files.then(|| items.iter().filter(|item| item.is_in_impl).filter_map(bare_name).collect())
+        has_files.then(|| items.read.iter().filter(|item| item.is_in_impl).filter_map(bare_name).collect())
     }
 
     fn body(&self, file: &str) -> Result<Body, String> {

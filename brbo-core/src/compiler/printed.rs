@@ -70,14 +70,14 @@ impl Path {
 
     /// The path at the start of `text`.
     pub fn parse_prefix(text: &str) -> Option<Path> {
-        Parser { rest: text, depth: 0 }.path()
+        Parser::new(text, 0).path()
     }
 }
 
 impl Type {
     /// The type at the start of `text`.
     pub fn parse_prefix(text: &str) -> Option<Type> {
-        Parser { rest: text, depth: 0 }.ty()
+        Parser::new(text, 0).ty()
     }
 
     /// The last segment of a type that is a path.
@@ -101,9 +101,15 @@ impl Type {
 struct Parser<'t> {
     rest: &'t str,
     depth: usize,
+    /// The path of the latest function type, and the text after it.
+    latest: Option<(Path, &'t str)>,
 }
 
 impl<'t> Parser<'t> {
+    fn new(text: &'t str, depth: usize) -> Self {
+        Parser { rest: text, depth, latest: None }
+    }
+
     fn eat(&mut self, token: &str) -> bool {
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
@@ -257,12 +263,19 @@ impl<'t> Parser<'t> {
 
     fn function(&mut self) -> Option<Type> {
         self.rest = self.rest.split_once("fn(")?.1;
-        let (parameters, output) = (self.list(")")?, self.output()?);
-        if self.eat(" {") {
-            let path = self.path()?;
-            return self.expect("}").map(|()| Type::Function(Function { path, parameters, output }.into()));
-        }
-        Some(Type::FnPointer)
+        let (parameters, mut output) = (self.list(")")?, self.output()?);
+        let path = if self.eat(" {") {
+            self.path().filter(|_| self.eat("}"))?
+        } else if let Some((path, _)) = self.latest.take().filter(|(_, after)| after.len() == self.rest.len())
+        {
+            // It returns a function pointer, and the path that seemed to be that one's is its own.
+            output = if matches!(output, Type::Function(_)) { Type::FnPointer } else { Type::Unnamed };
+            path
+        } else {
+            return Some(Type::FnPointer);
+        };
+        self.latest = Some((path.clone(), self.rest));
+        Some(Type::Function(Function { path, parameters, output }.into()))
     }
 
     fn path(&mut self) -> Option<Path> {
@@ -294,7 +307,7 @@ impl<'t> Parser<'t> {
 
     /// `<impl Type>` or `<impl Trait for Type>`, if more of the path follows. Consumes nothing otherwise.
     fn impl_block(&mut self) -> Option<Owner> {
-        let mut ahead = Parser { rest: self.rest.strip_prefix("<impl ")?, depth: self.depth };
+        let mut ahead = Parser::new(self.rest.strip_prefix("<impl ")?, self.depth);
         let first = ahead.ty()?;
         let owner = match (ahead.eat(" for "), first) {
             (true, Type::Path(of_trait)) => Owner { ty: ahead.ty()?, of_trait: Some(of_trait) },

@@ -43,6 +43,12 @@ fn a_function_type_has_its_signature_and_path() {
 }
 
 #[test]
+fn a_function_that_returns_a_function_pointer_keeps_its_path() {
+    let Type::Function(function) = ty("fn(u8) -> for<'a> fn(&'a mut u8) {make}") else { panic!() };
+    assert_eq!((names(&function.path), &function.output), (vec!["make"], &Type::FnPointer));
+}
+
+#[test]
 fn a_trait_object_keeps_its_traits_and_its_item() {
     let Type::Shared(object) = ty("&(dyn for<'a> std::iter::Iterator<Item = u8> + Send + 'static)") else {
         panic!()

@@ -113,6 +113,15 @@ impl Sources {
         self.associated_functions.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a trait, or an impl of one, has a constant of this name.
+    pub fn has_constant_in_trait(&self, name: &str) -> bool {
+        self.consts.iter().filter(|constant| constant.name == name).any(|constant| match constant.owner {
+            Owner::Free => false,
+            Owner::Trait(_) => true,
+            Owner::Impl(block) => self[block].trait_path.is_some(),
+        })
+    }
+
     pub fn has_unread_method(&self, name: &str) -> bool {
         self.unread_methods.contains(name)
     }

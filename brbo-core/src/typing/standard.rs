@@ -41,6 +41,7 @@ pub fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
             Shape::Enum(EnumKind::Result),
             [Ty::tuple([]), opaque("Error", OpaqueKind::Std, None)].into(),
         ),
+        ("pin", "Pin") if matches!(arg(0), Ty::Compound(Shape::Boxed, _)) => arg(0),
         ("boxed", "Box") => compound(Shape::Boxed, 1),
         ("rc", "Rc") | ("sync", "Arc") => compound(Shape::Counted, 1),
         ("borrow", "Cow") => compound(Shape::Cow, 1),

@@ -348,9 +348,12 @@ impl Ty {
         self.any(&mut |ty| ty.is_pointer() && ty.arg(0) == Ty::Unknown)
     }
 
-    /// `Rc` and `Arc` are one type here, as are the hashed and the sorted collections.
+    /// `Rc` and `Arc` are one type here, as are a box and a pinned one, and the hashed and the sorted collections.
     pub fn stands_for_two(&self) -> bool {
-        matches!(self, Ty::Compound(Shape::Counted, _) | Ty::Seq(SeqKind::Set | SeqKind::Map, ..))
+        matches!(
+            self,
+            Ty::Compound(Shape::Boxed | Shape::Counted, _) | Ty::Seq(SeqKind::Set | SeqKind::Map, ..)
+        )
     }
 
     fn is_pointer(&self) -> bool {

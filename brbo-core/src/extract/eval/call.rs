@@ -24,7 +24,7 @@ impl<'a> Extractor<'a> {
             plain_name(&call.func).is_some_and(|name| self.host.frame.bindings.lookup(&name).is_some());
         if let (syn::Expr::Path(path), false) = (bare(&call.func), is_local) {
             let item = self.item(path.qself.as_ref(), &path.path, Namespace::Value);
-            if let Some(callee) = self.resolved_path(path, &item) {
+            if let Some(callee) = self.resolved_path(path, &item, want) {
                 let args = self.confirmed_arguments(&call.args, &callee.parameters)?;
                 self.note_request(
                     &call.args,

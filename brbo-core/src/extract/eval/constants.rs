@@ -11,6 +11,9 @@ use crate::typing::{
     Associated, Constant, Env, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span, names,
 };
 
+/// The inherent constants of the primitive types whose values are known.
+const STANDARD: [&str; 4] = ["BITS", "MAX", "MIN", "REPLACEMENT_CHARACTER"];
+
 /// Constant tables longer than this are known by their length alone.
 const MAX_TABLE: usize = 256;
 
@@ -71,7 +74,36 @@ impl Extractor<'_> {
         })
     }
 
-    pub(super) fn associated_constant(&mut self, item: &Associated) -> Eval {
+    /// The one constant that rustc reads in this body and that `own` can be. Its output does not say where it reads
+    /// each, and leaves out those in patterns.
+    pub(super) fn compiled_constant(&self, own: &Associated) -> Option<Associated> {
+        let named = self.host.frame.answers.as_ref()?.constants_named(&own.name);
+        let mut fitting = named
+            .map(|constant| Associated { ty: self.instantiated(&constant.ty), ..constant.clone() })
+            .filter(|constant| own.ty.agrees_with(&constant.ty));
+        fitting.next().filter(|_| fitting.next().is_none())
+    }
+
+    /// Whether a trait's constant may be meant by a path that names an inherent one too, now that its types are known.
+    fn may_mean_traits_constant(&self, item: &Associated) -> bool {
+        self.host.frame.generics.keys().any(|name| !name.starts_with("Self"))
+            && self.sources.has_constant_in_trait(&item.name)
+    }
+
+    pub(super) fn associated_constant(&mut self, written: &Associated, compiled: Option<Associated>) -> Eval {
+        let item = &match compiled {
+            Some(Associated { of_trait: of_trait @ Some(_), .. }) if written.of_trait.is_none() => {
+                Associated { of_trait, generic: true, ..written.clone() }
+            }
+            None if !written.generic
+                && written.of_trait.is_none()
+                && self.may_mean_traits_constant(written)
+                && self.has_inherent_constant(written) =>
+            {
+                return Ok(Value::Unknown(Ty::Unknown, self.unread(&written.name)));
+            }
+            _ => written.clone(),
+        };
         match (&item.ty, item.name.as_str()) {
             _ if item.generic || item.of_trait.is_some() => {}
             (Ty::Int(Some(int)), "MAX") => return Ok(Value::int(int.max(), Some(*int))),
@@ -127,6 +159,17 @@ impl Extractor<'_> {
             Some((id, generics)) => self.constant(id, generics),
             None => Ok(Value::Unknown(Ty::Unknown, self.unread(&item.name))),
         }
+    }
+
+    fn has_inherent_constant(&self, item: &Associated) -> bool {
+        let has_it = |id| {
+            let (block, header) = (&self.sources[id], self.types.header(id));
+            header.of_trait.is_none()
+                && block.consts.iter().any(|&own| self.sources[own].name == item.name)
+                && header.self_ty.fit(&item.ty, &mut Generics::new()) != Fit::No
+        };
+        matches!(item.ty, Ty::Int(_) | Ty::Char) && STANDARD.contains(&item.name.as_str())
+            || self.sources.impls().any(has_it)
     }
 
     /// A constant of a generic type is an input. The body can only use one that the claim has made.

@@ -4,7 +4,7 @@ use super::Callable;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::Namespace;
-use crate::typing::{Associated, Item};
+use crate::typing::Item;
 
 impl<'a> Extractor<'a> {
     pub fn path_value(&mut self, path: &syn::ExprPath, want: &Ty) -> Eval {
@@ -16,7 +16,12 @@ impl<'a> Extractor<'a> {
             .answers
             .is_some()
             .then(|| self.item(path.qself.as_ref(), &path.path, Namespace::Value));
-        match own.filter(|_| !is_parameter).and_then(|own| self.resolved_path(path, &own)) {
+        if let Some(Item::Associated(constant)) = &own
+            && let Some(compiled) = self.compiled_constant(constant)
+        {
+            return self.associated_constant(constant, Some(compiled));
+        }
+        match own.filter(|_| !is_parameter).and_then(|own| self.resolved_path(path, &own, &Ty::Unknown)) {
             Some(callee) => Ok(self.new_callable(Callable::Resolved(callee.into()))),
             None => self.item_value(path.qself.as_ref(), &path.path, want),
         }
@@ -37,7 +42,7 @@ impl<'a> Extractor<'a> {
                 self.construct(&super::call::hinted(ty, want), variant, Vec::new())
             }
             Item::Associated(ref associated) if associated.name.starts_with(char::is_uppercase) => {
-                self.associated_constant(&self.compiled_constant(associated))
+                self.associated_constant(associated, None)
             }
             Item::Unknown(name) => Ok(Value::Unknown(Ty::Unknown, self.unread(&name))),
             Item::Std(path, _) if path.last().is_some_and(|name| name.starts_with(char::is_uppercase)) => {
@@ -48,18 +53,6 @@ impl<'a> Extractor<'a> {
                 })
             }
             item => Ok(self.new_callable(Callable::Item(item))),
-        }
-    }
-
-    /// The associated constant that rustc reads in place of `own`. Its output does not say where it reads each.
-    fn compiled_constant(&self, own: &Associated) -> Associated {
-        let named = self.host.frame.answers.iter().flat_map(|answers| answers.constants_named(&own.name));
-        let named =
-            named.map(|constant| Associated { ty: self.instantiated(&constant.ty), ..constant.clone() });
-        match named.filter(|constant| own.ty.agrees_with(&constant.ty)).collect::<Vec<_>>().as_slice() {
-            // A trait's constant may be meant where an inherent one cannot be seen or does not apply.
-            [only] if only.of_trait.is_some() && own.of_trait.is_none() && own.ty == only.ty => only.clone(),
-            _ => own.clone(),
         }
     }
 }

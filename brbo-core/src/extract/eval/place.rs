@@ -18,10 +18,15 @@ pub enum Access {
 
 impl<'a> Extractor<'a> {
     pub fn operand(&mut self, expr: &'a Expr, access: Access, want: &Ty) -> Eval<Operand> {
-        if self.is_coerced(expr) {
-            self.eval(expr, want).map(Operand::Value)
-        } else {
-            self.place(expr, access, want)
+        let is_place = matches!(bare(expr), Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_));
+        match self.is_coerced(expr) {
+            // A write would go to the coerced copy, and be lost.
+            true if is_place && access == Access::Write => self.refuse(
+                "rustc coerces this place where brbo expects it to be written",
+                "bind the coerced value to a variable first",
+            ),
+            true => self.eval(expr, want).map(Operand::Value),
+            false => self.place(expr, access, want),
         }
     }
 

@@ -122,7 +122,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The function that a path means, if rustc names one there. `own` is what brbo takes the path for.
-    pub(super) fn resolved_path(&self, path: &syn::ExprPath, own: &Item) -> Option<Resolved> {
+    pub(super) fn resolved_path(&self, path: &syn::ExprPath, own: &Item, output: &Ty) -> Option<Resolved> {
         let answers = self.host.frame.answers.as_ref()?;
         let mut callees = self.instantiated_all(answers.path(path));
         match own {
@@ -140,7 +140,11 @@ impl<'a> Extractor<'a> {
             _ => {}
         }
         if callees.len() > 1 {
-            callees.retain(|callee| own.may_be(&callee.target));
+            // Only a pointer can be coerced to the type that is expected.
+            callees.retain(|callee| {
+                own.may_be(&callee.target)
+                    && (callee.output.pointers() > 0 || output.agrees_with(&callee.output))
+            });
         }
         let name = || path.path.segments.last().map(|last| Name::of(&last.ident).text).unwrap_or_default();
         let unknown =

@@ -11,6 +11,16 @@ use crate::source::{ConstId, FnId, Owner};
 use crate::typing::generics::holes;
 use crate::typing::{Expansions, Fit, Generics, Ty, Types};
 
+/// Tells an item's bodies from those of its namesakes.
+struct Wanted<'w> {
+    name: &'w str,
+    /// A macro may have written it several times, so one body that fits need not be the only one.
+    may_be_repeated: bool,
+    required: &'w dyn Fn(&Body) -> bool,
+    /// If any of those that are left passes this, only those count.
+    preferred: &'w dyn Fn(&Body) -> bool,
+}
+
 impl<'a> Types<'a> {
     pub fn read_function(&self, id: FnId, expansions: &mut Expansions<'a>) -> Reading {
         let (function, signature) = (&self.sources[id], self.signature(id));
@@ -29,7 +39,13 @@ impl<'a> Types<'a> {
                 ty.any(&mut |ty| ty.opaque().is_some()) || ty.fit(&compiled, &mut Generics::new()) != Fit::No
             })
         };
-        self.read(&function.name, &printed, expansions, &is_here, &fits, &|matcher| {
+        let wanted = Wanted {
+            name: &function.name,
+            may_be_repeated: function.insert_at.is_none(),
+            required: &is_here,
+            preferred: &fits,
+        };
+        self.read(wanted, &printed, expansions, &|matcher| {
             matcher.visit_signature(&function.sig);
             matcher.visit_block(block);
         })
@@ -55,36 +71,37 @@ impl<'a> Types<'a> {
         let is_here =
             |body: &Body| body.output.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
         let is_constant = |body: &Body| body.signature.len() == 1;
-        self.read(&constant.name, &printed, expansions, &is_constant, &is_here, &|matcher| {
+        let wanted = Wanted {
+            name: &constant.name,
+            may_be_repeated: true,
+            required: &is_constant,
+            preferred: &is_here,
+        };
+        self.read(wanted, &printed, expansions, &|matcher| {
             matcher.visit_type(&constant.ty);
             matcher.visit_expr(value);
         })
     }
 
-    /// Matches the bodies that pass `required` with the syntax that `walk` visits. Of those, it takes only the
-    /// `preferred` ones if there are any.
+    /// Matches the wanted bodies with the syntax that `walk` visits.
     fn read(
         &self,
-        name: &str,
+        wanted: Wanted,
         printed: &Printed,
         expansions: &mut Expansions<'a>,
-        required: &dyn Fn(&Body) -> bool,
-        preferred: &dyn Fn(&Body) -> bool,
         walk: &dyn Fn(&mut Matcher<'_, 'a>),
     ) -> Reading {
+        let Wanted { name, may_be_repeated, required, preferred } = wanted;
         if self.sources.compilation(printed.scope).is_none() {
             return Reading::Unconfirmed(None);
         }
-        let items = match self.sources.dump(printed.scope).map(|dump| dump.items_named(name)) {
-            Some(Ok(items)) => items,
-            Some(Err(reason)) => return Reading::Unconfirmed(Some(reason)),
-            None => {
-                return Reading::Unconfirmed(Some(
-                    "rustc did not write out its types and callees".to_owned(),
-                ));
-            }
+        let Some(named) = self.sources.dump(printed.scope).map(|dump| dump.items_named(name)) else {
+            return Reading::Unconfirmed(Some("rustc did not write out its types and callees".to_owned()));
         };
-        let mut items: Vec<_> = items.iter().filter(|item| required(&item.body)).collect();
+        let mut items: Vec<_> = named.read.iter().filter(|item| required(&item.body)).collect();
+        if named.error.is_some() && (may_be_repeated || items.is_empty()) {
+            return Reading::Unconfirmed(named.error.clone());
+        }
         if items.len() > 1 && items.iter().any(|item| preferred(&item.body)) {
             items.retain(|item| preferred(&item.body));
         }

@@ -7,8 +7,7 @@ use crate::ir::Int;
 use crate::source::{Def, Namespace, Position, ScopeId};
 use crate::typing::standard::{opaque, primitive, std_type};
 use crate::typing::{
-    Associated, Callee, Fit, Generics, IterKind, Opaque, OpaqueKind, Receiver, SeqKind, Shape, TraitRef, Ty,
-    Types,
+    Associated, Callee, Fit, Generics, Opaque, OpaqueKind, Receiver, SeqKind, TraitRef, Ty, Types,
 };
 
 /// Lowers what rustc prints about code in one scope.
@@ -89,12 +88,7 @@ impl Printed<'_> {
             |path: &[String]| opaque(path.last().map_or("", String::as_str), OpaqueKind::Foreign, None);
         match def {
             Def::Adt(id) => self.types.adt_type(*id, args),
-            Def::Std(path) => match (std_type(path, args.clone(), self.types.usize), args.as_slice()) {
-                // The models know a pinned box as a box.
-                (_, [boxed @ Ty::Compound(Shape::Boxed, _)]) if *path == ["pin", "Pin"] => boxed.clone(),
-                (Ty::Compound(Shape::Iter(IterKind::Any), _), _) => Ty::iterator(Ty::Unknown),
-                (ty, _) => ty,
-            },
+            Def::Std(path) => std_type(path, args, self.types.usize),
             Def::Foreign(path) => match self.types.foreign_type(path, args) {
                 Ty::Unknown => foreign(path),
                 modelled => modelled,

@@ -28,6 +28,18 @@ struct Operand {
     is_base: bool,
 }
 
+/// What the expression around does with one.
+#[derive(Clone, Copy)]
+enum Role<'r> {
+    Value,
+    /// A field, a method, an index or a `*` is applied to it.
+    Base,
+    /// It is the left side of an assignment.
+    Assigned,
+    /// It is the right side of one, and these are more events that belong to it.
+    Stored(&'r [usize]),
+}
+
 pub struct Matcher<'m, 'a> {
     types: &'m Types<'m>,
     expansions: &'m mut Expansions<'a>,
@@ -143,17 +155,17 @@ impl<'m, 'a> Matcher<'m, 'a> {
         events
     }
 
-    fn operand(&mut self, outer: &'a Expr, is_base: bool) {
+    fn operand(&mut self, outer: &'a Expr, role: Role) {
         self.depth += 1;
         self.is_too_deep |= self.depth > MAX_DEPTH;
         if !self.is_too_deep {
-            self.visit_operand(outer, is_base);
+            self.visit_operand(outer, role);
         }
         self.depth -= 1;
     }
 
-    fn visit_operand(&mut self, outer: &'a Expr, is_base: bool) {
-        // rustc has no expression for parentheses or for a macro's call, only for what is inside.
+    /// What is inside parentheses and a macro's call, which rustc has no expressions for, and each place it may have.
+    fn inside(&mut self, outer: &'a Expr) -> (&'a Expr, Vec<Extent>) {
         let (mut expr, mut extents) = (outer, Vec::new());
         loop {
             for extent in extent::extents(self.sources(), expr) {
@@ -168,13 +180,40 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 _ => break,
             };
         }
+        (expr, extents)
+    }
+
+    /// rustc places the coercion of an assigned value at the whole assignment, or at its left side if that is dropped.
+    fn visit_assignment(&mut self, assign: &'a syn::ExprAssign, mut coercions: Vec<usize>) {
+        let (_, target) = self.inside(&assign.left);
+        coercions.extend(target.iter().filter_map(|extent| self.by_operand.get(extent)).flatten());
+        coercions.retain(|&index| matches!(self.events[index].kind, Kind::Coercion(_)));
+        self.operand(&assign.left, Role::Assigned);
+        self.operand(&assign.right, Role::Stored(&coercions));
+    }
+
+    fn visit_operand(&mut self, outer: &'a Expr, role: Role) {
+        let (expr, extents) = self.inside(outer);
         let at = |table: &FxHashMap<Extent, Vec<usize>>| -> Vec<usize> {
             extents.iter().filter_map(|extent| table.get(extent)).flatten().copied().collect()
         };
         let (events, whole) = (at(&self.by_operand), at(&self.by_whole));
+        if let Expr::Assign(assign) = expr {
+            return self.visit_assignment(assign, events);
+        }
+        let events = match role {
+            Role::Assigned => Vec::new(),
+            Role::Stored(more) => [&events[..], more].concat(),
+            Role::Value | Role::Base => events,
+        };
         if !events.is_empty() {
             events.iter().for_each(|&index| self.events[index].claims += 1);
-            self.operands.push(Operand { expr: outer, events, scope: self.scope, is_base });
+            self.operands.push(Operand {
+                expr: outer,
+                events,
+                scope: self.scope,
+                is_base: matches!(role, Role::Base),
+            });
         }
         match expr {
             Expr::MethodCall(call) => {
@@ -184,9 +223,9 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 );
                 let found = self.claim_uses(events, |used| used.function.path.last().name == name);
                 self.answers.methods.insert(call, found);
-                self.operand(&call.receiver, true);
+                self.operand(&call.receiver, Role::Base);
                 call.turbofish.iter().for_each(|list| self.visit_angle_bracketed_generic_arguments(list));
-                call.args.iter().for_each(|arg| self.operand(arg, false));
+                call.args.iter().for_each(|arg| self.operand(arg, Role::Value));
             }
             Expr::Path(path) => {
                 let ends = extents.iter().map(|extent| extent.end).chain(extent::ends(self.sources(), expr));
@@ -202,10 +241,12 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 visit::visit_expr_path(self, path);
             }
             Expr::Field(syn::ExprField { base, .. })
-            | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: base, .. }) => self.operand(base, true),
+            | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: base, .. }) => {
+                self.operand(base, Role::Base)
+            }
             Expr::Index(index) => {
-                self.operand(&index.expr, true);
-                self.operand(&index.index, false);
+                self.operand(&index.expr, Role::Base);
+                self.operand(&index.index, Role::Value);
             }
             _ => {
                 self.claim_whole(expr, whole);
@@ -335,7 +376,7 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
     fn visit_item(&mut self, _: &'a syn::Item) {}
 
     fn visit_expr(&mut self, expr: &'a Expr) {
-        self.operand(expr, false);
+        self.operand(expr, Role::Value);
     }
 
     fn visit_block(&mut self, block: &'a syn::Block) {
@@ -386,13 +427,13 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
             match statement {
                 // `write!` calls a method on its first argument.
                 syn::Stmt::Expr(sink, _) if index == 0 && matches!(name, "write" | "writeln") => {
-                    self.operand(sink, true)
+                    self.operand(sink, Role::Base)
                 }
                 syn::Stmt::Expr(Expr::Assign(named), _)
                     if !matches!(invocation.call, MacroCall::Expanded { .. })
                         && matches!(*named.left, Expr::Path(_)) =>
                 {
-                    self.operand(&named.right, false);
+                    self.operand(&named.right, Role::Value);
                 }
                 _ => self.visit_stmt(statement),
             }

@@ -8,6 +8,7 @@ use crate::typing::TraitRef;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
+        self.require_an_item(&items, "from_iter", ty)?;
         match ty {
             Ty::Seq(kind, ..) if kind.can_grow() => self.scoped(|this| {
                 let place = this.default_of(ty).map(|empty| this.temporary(empty))?;
@@ -100,6 +101,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `Extend::extend`.
     pub fn extend(&mut self, place: &Place, items: Value) -> Eval<()> {
         let items = self.plain_source(items)?;
+        let target = self.read(place)?;
+        self.require_an_item(&items, "extend", &self.type_of(&target))?;
         self.pour(place, items, true)
     }
 
@@ -237,6 +240,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             );
         }
         Ok(())
+    }
+
+    /// Only an item shows whether an impl of the crate's is the one that fills or sums a `ty`. So where the crate has
+    /// such an impl, this declines for an iterator that never gives an item.
+    pub(super) fn require_an_item(&mut self, items: &Value, function: &str, ty: &Ty) -> Eval<()> {
+        if !ty.any(&mut |ty| self.may_be_own_impl(function, ty, &Ty::Unknown)) {
+            return Ok(());
+        }
+        let start = self.checkpoint();
+        let copy = self.temporary(items.clone());
+        let first = reached(self.assume_passes(|this, end| this.next(&copy, end)));
+        self.roll_back(start);
+        first?.map_or_else(|| self.decline(), |_| Ok(()))
     }
 
     /// Whether the crate, or the one that the item's type is from, may implement the trait that has this function

@@ -103,6 +103,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn total(&mut self, place: &Place, call: &Call) -> Eval {
         let is_sum = call.name == "sum";
         let ty = call.target();
+        self.read(place).and_then(|items| self.require_an_item(&items, call.name, &ty))?;
         // Another impl need not take every item.
         let is_own = |this: &mut Self, item: &Value| {
             let item = this.type_of(item);
