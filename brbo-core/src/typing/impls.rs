@@ -169,8 +169,12 @@ impl Types<'_> {
 
     /// The crate's one impl of a standard trait's function for `self_ty`, among those that accept `args`.
     pub fn std_impl(&self, self_ty: &Ty, of_trait: &str, name: &str, args: Option<&[Ty]>) -> Option<Callee> {
-        let mut found = Vec::new();
+        let (mut found, has_derive) =
+            (Vec::new(), self_ty.adt().is_some_and(|id| self.has_derive(id, of_trait)));
         for candidate in self.candidates(name) {
+            if has_derive && candidate.header.self_ty.fit(self_ty, &mut Generics::new()) != Fit::Yes {
+                continue;
+            }
             if matches!(&candidate.header.of_trait, Some(TraitRef::Std(name)) if name == of_trait)
                 && self_ty.is_definite()
                 && candidate.header.self_ty.is_definite()
@@ -235,7 +239,20 @@ impl Types<'_> {
         self.impls_with(id, required).any(overrides)
     }
 
+    /// Whether the type's impl of a standard trait is the derived one, whatever its generic arguments. A derive has
+    /// bounds, so another impl can be written for arguments that do not meet them.
     pub fn derives(&self, id: AdtId, of_trait: &str) -> bool {
+        let function = match of_trait {
+            "Clone" => "clone",
+            "Debug" => "fmt",
+            "Default" => "default",
+            "Ord" => "cmp",
+            _ => return self.has_derive(id, of_trait),
+        };
+        self.has_derive(id, of_trait) && !self.implements(id, of_trait, function)
+    }
+
+    pub fn has_derive(&self, id: AdtId, of_trait: &str) -> bool {
         self.sources[id].derives.iter().any(|name| name == of_trait)
     }
 

@@ -15,7 +15,7 @@ impl Ty {
         self.combine(other, &|known| match known {
             Ty::Seq(SeqKind::Array, ..)
             | Ty::Compound(Shape::Struct(_) | Shape::Enum(EnumKind::User(_)), _) => Ty::Unknown,
-            _ => known.decayed(&|_| false),
+            _ => known.decayed(&|ty| ty.adt().is_none()),
         })
     }
 
@@ -73,6 +73,8 @@ impl Ty {
             (Ty::Compound(s, a), Ty::Compound(t, b)) if s == t && a.len() == b.len() => {
                 a.iter().zip(b.iter()).map(|(a, b)| a.fit(b, bindings)).min().unwrap_or(Fit::Yes)
             }
+            // A pinned box is known as a box.
+            (Ty::Opaque(pin), Ty::Compound(Shape::Boxed, _)) if pin.name == "Pin" => Fit::Maybe,
             (Ty::Const(a), Ty::Const(b)) if (a - b).as_constant().is_none() => Fit::Maybe,
             (Ty::Opaque(_), Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _)) => Fit::Maybe,
             (_, Ty::Opaque(opaque)) if opaque.kind == OpaqueKind::Dyn => Fit::Maybe,

@@ -127,7 +127,7 @@ impl Types<'_> {
             TraitRef::Foreign => own_type.is_some(),
             TraitRef::Std(name) => match own_type {
                 None => found.fit == Fit::Yes && !header.is_conditional(),
-                Some(id) if self.derives(id, name) => false,
+                Some(id) if self.has_derive(id, name) => false,
                 Some(_) if name == "From" => call
                     .trait_args
                     .first()

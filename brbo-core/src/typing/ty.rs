@@ -334,11 +334,11 @@ impl Ty {
     }
 
     /// Drops what a coercion behind a pointer may have changed: an array's length, and the types that `keep` rejects.
-    pub fn decayed(&self, keep: &impl Fn(AdtId) -> bool) -> Ty {
+    pub fn decayed(&self, keep: &impl Fn(&Ty) -> bool) -> Ty {
         let pointer = self.is_pointer();
         self.map(|inner| match inner {
             Ty::Seq(SeqKind::Array, elem, _) if pointer => Ty::seq(SeqKind::Slice, elem.decayed(keep)),
-            _ if pointer && inner.adt().is_some_and(|id| !keep(id)) => Ty::Unknown,
+            _ if pointer && !keep(inner) => Ty::Unknown,
             _ => inner.decayed(keep),
         })
     }

@@ -168,3 +168,40 @@ macro_rules! default_size {
 pub fn one_macro_at_two_types() -> Vec<u8> {
     vec![0; default_size!(Short) + default_size!(Empty)]
 }
+
+#[bound(return.len() == 9)] // holds
+#[bound(return.len() <= 3)] // fails: the box no longer holds a byte
+#[allow(unused_assignments)]
+pub fn a_trait_object_changes_its_standard_type() -> String {
+    let mut shown: Box<dyn std::fmt::Display> = Box::new(1u8);
+    shown = Box::new(String::from("123456789"));
+    shown.to_string()
+}
+
+#[bound(return.len() <= 3)] // fails: `change` puts a long text there
+pub fn unknown_code_changes_a_trait_objects_type(change: fn(&mut Box<dyn std::fmt::Display>)) -> String {
+    let mut shown: Box<dyn std::fmt::Display> = Box::new(1u8);
+    change(&mut shown);
+    shown.to_string()
+}
+
+trait Depth {
+    fn depth(&self) -> usize;
+}
+
+impl<T> Depth for Pin<T> {
+    fn depth(&self) -> usize {
+        9
+    }
+}
+
+impl<T> Depth for Box<T> {
+    fn depth(&self) -> usize {
+        1
+    }
+}
+
+#[bound(return.len() <= 1)] // fails: always
+pub fn any_pin_has_its_own_impl() -> Vec<u8> {
+    vec![0; Box::pin(1u8).depth()]
+}

@@ -11,7 +11,7 @@ use crate::typing::{bare, member_name};
 impl<'a> Extractor<'a> {
     pub fn assign(&mut self, assign: &'a syn::ExprAssign) -> Eval {
         // The old value may have been coerced unseen.
-        let want = self.type_hint(&assign.left).decayed(&|id| !self.erased.contains(&id));
+        let want = self.type_hint(&assign.left).decayed(&|ty| !self.may_be_erased(ty));
         let value = if destructures(&assign.left) {
             self.inspect(&assign.right, &want)
         } else {

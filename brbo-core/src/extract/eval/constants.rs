@@ -143,9 +143,11 @@ impl Extractor<'_> {
             };
             if let Some(constant) = own.or_else(default)
                 && (item.of_trait.is_none() || item.of_trait == header.of_trait)
-                && header.self_ty.fit(&item.ty, &mut generics) != Fit::No
+                && let fit @ (Fit::Maybe | Fit::Yes) = header.self_ty.fit(&item.ty, &mut generics)
             {
-                may_not_apply |= header.of_trait.is_none() && !self.types.meets_bounds(&header, &generics);
+                let is_exact = fit == Fit::Yes && !header.self_ty.any(&mut |ty| ty.stands_for_two());
+                may_not_apply |=
+                    header.of_trait.is_none() && !(is_exact && self.types.meets_bounds(&header, &generics));
                 generics.insert("Self".into(), item.ty.clone());
                 if header.of_trait.is_none() { &mut inherent } else { &mut of_traits }
                     .push((constant, generics));

@@ -74,7 +74,7 @@ impl<'a> Extractor<'a> {
         for (parameter, arg) in signature.parameters.iter().zip(args) {
             // The other arguments may have been coerced to the type of this one.
             if let (Ty::Hole(name), Value::Unknown(Ty::Unknown, _)) = (parameter, arg) {
-                generics.entry(name.clone()).and_modify(|ty| *ty = ty.decayed(&|_| false));
+                generics.entry(name.clone()).and_modify(|ty| *ty = ty.decayed(&|ty| ty.adt().is_none()));
             }
         }
         for (output, want) in

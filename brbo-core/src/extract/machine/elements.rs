@@ -64,7 +64,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     /// `seq` made ready for elements of type `elem`.
     fn accepting(&mut self, seq: &Seq, elem: &Ty) -> Seq {
         let mut seq = seq.shuffled();
-        let mut elem = elem.decayed(&|id| !self.erased.contains(&id));
+        let mut elem = elem.decayed(&|ty| !self.may_be_erased(ty));
         if seq.elem.hides_pointee() || elem.hides_pointee() {
             // They may be trait objects, each of another type.
             elem = seq.elem.join(&elem);
@@ -342,7 +342,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     /// As many elements as `seq` has, with any values.
     pub fn scrambled(&mut self, seq: &Seq, origin: Origin) -> Eval<Seq> {
         let mut new = seq.resized(&seq.len);
-        new.elem = seq.elem.decayed(&|id| !self.erased.contains(&id));
+        new.elem = seq.elem.decayed(&|ty| !self.may_be_erased(ty));
         for stat in seq.stats.keys() {
             new.stats.insert(stat.clone(), self.pick_in(self.stat_range(stat, &new.elem), origin.into()));
         }

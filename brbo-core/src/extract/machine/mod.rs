@@ -29,7 +29,7 @@ pub use merge::LoopMemory;
 pub use notes::Why;
 pub use recall::{Peak, Question, Rereading, Sweep};
 
-use super::domain::{Cell, IntTy, Seq, Stat, Target};
+use super::domain::{Cell, IntTy, Seq, Stat, Target, Ty};
 use super::{Options, Unsupported};
 use crate::source::{AdtId, Sources};
 use crate::typing::Types;
@@ -74,6 +74,8 @@ pub struct Machine<'a, H> {
     pub passes: BTreeMap<String, Cell>,
     /// The crate's types that have been seen as a generic type or a trait object.
     pub erased: BTreeSet<AdtId>,
+    /// The other types that have been seen as a trait object.
+    pub erased_others: Vec<Ty>,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -116,6 +118,7 @@ impl<'a, H> Machine<'a, H> {
             sweeps: Vec::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
+            erased_others: Vec::new(),
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             unchecked: None,

@@ -60,9 +60,17 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         if seq.kind == SeqKind::Array && is_fixed { Ty::Const(seq.len.clone()) } else { seq.extent.clone() }
     }
 
+    /// Whether a pointer to a `ty` may be one to a trait object, and so point to another type later.
+    pub fn may_be_erased(&self, ty: &Ty) -> bool {
+        match ty.adt() {
+            Some(id) => self.erased.contains(&id),
+            None => self.erased_others.iter().any(|other| other.fit(ty, &mut Generics::new()) != Fit::No),
+        }
+    }
+
     /// A type for whatever unknown code may put in the place of `value`.
     pub fn forgotten_type(&self, value: &Value) -> Ty {
-        self.type_of(value).decayed(&|id| !self.erased.contains(&id))
+        self.type_of(value).decayed(&|ty| !self.may_be_erased(ty))
     }
 
     /// Which part of a struct or a tuple is the field `name`.

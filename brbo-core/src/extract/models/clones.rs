@@ -57,6 +57,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn cloned(&mut self, value: &Value) -> Eval {
         self.spend()?;
         let ty = self.type_of(value);
+        if value.callables().into_iter().any(|closure| !self.captures_clone_faithfully(closure)) {
+            return self.decline();
+        }
         match value {
             Value::Seq(seq) => Ok(self.cloned_seq(seq)?.into()),
             Value::Compound(compound) => match compound.shape {
@@ -92,6 +95,17 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Value::Callable(_) if !self.is_pure(value)? => self.decline(),
             _ => Ok(value.clone()),
         }
+    }
+
+    /// Cloning a closure clones the values that it has captured.
+    fn captures_clone_faithfully(&mut self, closure: CallableId) -> bool {
+        let cells = self.host.captures(closure).to_vec();
+        cells.into_iter().all(|cell| {
+            let value = self.state.cells.get_or_absent(cell).clone();
+            let mut inner = value.callables().into_iter().filter(|&inner| inner < closure);
+            self.clones_faithfully(&self.type_of(&value))
+                && inner.all(|inner| self.captures_clone_faithfully(inner))
+        })
     }
 
     /// A variant that the value may not be must not run a `clone` that could panic.

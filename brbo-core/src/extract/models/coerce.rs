@@ -115,6 +115,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             self.erased.extend(ty.adt());
             false
         });
+        if opaque.kind == OpaqueKind::Dyn
+            && ty.adt().is_none()
+            && ty != Ty::Unknown
+            && ty.opaque() != Some(opaque)
+            && !self.erased_others.contains(&ty)
+        {
+            self.erased_others.push(ty.clone());
+        }
         let hidden = opaque.foreign_bound
             || (opaque.implements("Deref") || opaque.implements("DerefMut")) && ty.peeled().adt().is_some()
             || self.is_lost_behind(&ty, opaque);

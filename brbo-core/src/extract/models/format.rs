@@ -71,12 +71,40 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let text = this.temporary(Seq::bytes(SeqKind::String, 0).into());
             let complete = this.passes(|this, error| this.write_pieces(&text, &pieces, error))?;
             let text = this.seq_at(&text)?;
-            let result = this.write_through(sink, &text)?;
+            let mut result = this.write_through(sink, &text)?;
+            if pieces
+                .iter()
+                .any(|piece| matches!(piece, Ready::Hole(value, _) if this.may_display_by_hand(value)))
+            {
+                result = this.after_unheeded_error(sink, result)?;
+            }
             this.attempt(
                 |this, error| this.require_true(&complete, error).map(|()| result),
                 |_| Ok(Value::UNTRACKED.err()),
             )
         })
+    }
+
+    fn may_display_by_hand(&self, value: &Value) -> bool {
+        value.any(&mut |part| {
+            self.type_of(part).any(&mut |ty| ty.adt().is_some() || ty.opaque().is_some())
+                || matches!(part, Value::Unknown(Ty::Unknown, _))
+        })
+    }
+
+    /// A `Display` impl of the crate's need not stop when the writer fails, nor pass the error on.
+    fn after_unheeded_error(&mut self, sink: &Operand, result: Value) -> Eval {
+        self.attempt(
+            |this, failed| this.unwrap_any(result, failed).map(|_| Value::unit().ok()),
+            |this| {
+                let origin = this.unmodelled(
+                    "a `Display` impl may go on writing after this writer has failed",
+                    "format into a `String` first, and write that",
+                );
+                this.escape_operand(sink, origin)?;
+                this.fallible(Value::unit())
+            },
+        )
     }
 
     /// Then `value.fmt(f)` means `Display`: with another `fmt` in scope too, it would not compile.

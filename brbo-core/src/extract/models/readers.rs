@@ -69,11 +69,23 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("consume", [count], Supply::Exactly(left)) => {
                 let count = self.size(count.clone())?;
-                // Past its end a slice panics, and a cursor goes on.
+                // Past its end a slice panics. A cursor goes on, and its position may wrap around.
                 if call.value.shape().is_none() {
                     self.assume(le(&count, left))?;
                 }
-                self.consume(call, supply, Some(&count)).map(|()| Value::unit())
+                let past_the_end = |this: &mut Self| {
+                    let Some(Value::Int(position)) = call.value.get(Part::CURSOR_POSITION) else {
+                        return this.decline();
+                    };
+                    let moved = this.wrapped(&position.poly + &count, &at_least(0), OFFSET);
+                    let place = this.place_of(&call.receiver).part(Part::CURSOR_POSITION);
+                    this.write(&place, Value::int(moved, Some(OFFSET))).map(|()| Value::unit())
+                };
+                self.branch(
+                    le(&count, left),
+                    |this| this.consume(call, supply, Some(&count)).map(|()| Value::unit()),
+                    past_the_end,
+                )
             }
             ("consume", [_], _) => self.consume(call, supply, None).map(|()| Value::unit()),
             (name, [], _) => {

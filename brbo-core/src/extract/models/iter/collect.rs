@@ -9,6 +9,10 @@ use crate::typing::TraitRef;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
         self.require_an_item(&items, "from_iter", ty)?;
+        // The items are only compared with the buffer that they go into, not with what is wrapped around it.
+        if !matches!(ty, Ty::Seq(..) | Ty::Unknown) && self.may_be_own_impl("from_iter", ty, &Ty::Unknown) {
+            return self.decline();
+        }
         match ty {
             Ty::Seq(kind, ..) if kind.can_grow() => self.scoped(|this| {
                 let place = this.default_of(ty).map(|empty| this.temporary(empty))?;
