@@ -209,7 +209,8 @@ mod prelude {
     pub(super) use super::SiteKind;
     pub(super) use super::domain::*;
     pub(super) use super::machine::{
-        Arrival, CellInfo, End, Eval, Exit, Host, Machine, Question, State, Stop, Why, reached,
+        Arrival, CellInfo, ElementPointers, End, Eval, Exit, Host, Machine, Question, State, Stop, Why,
+        reached,
     };
     pub(super) use crate::ir::{Atom, Cause, Expr, Int, Poly, Range, Role, SiteId, Var};
     pub(super) use crate::source::{AdtId, FnId, Name};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::hygiene::text;
 use super::names::UnreadImport;
-use super::{AdtId, CrateId, ForeignMacro, ForeignMacroKind, Function, Owner, Sources};
+use super::{AdtId, CrateId, ForeignMacro, ForeignMacroKind, Function, Owner, ScopeId, Sources};
 
 /// For each crate and method name, the type of the first parameter of each such method that the compiler saw.
 pub type CompiledMethods = RefCell<FxHashMap<(CrateId, String), Option<Rc<[String]>>>>;
@@ -29,6 +29,19 @@ impl Sources {
         };
         let written = self.associated_functions(method).iter().map(|&id| &self[id]);
         compiled > 0 && compiled > written.filter(is_written_for_it).count()
+    }
+
+    /// Whether the compiler saw just those functions of this name in impls that were read, in the crate of `scope`.
+    pub fn has_read_every_impl_of(&self, scope: ScopeId, method: &str) -> bool {
+        let Some(compiled) = self.dump(scope).map(|dump| dump.items_named(method)) else { return false };
+        let is_in_impl_here = |function: &&Function| {
+            matches!(function.owner, Owner::Impl(_)) && self[function.scope].krate == self[scope].krate
+        };
+        let written = self.associated_functions(method).iter().map(|&id| &self[id]).filter(is_in_impl_here);
+        compiled.error.is_none()
+            && !compiled.read.is_empty()
+            && !self.has_unread_method(method)
+            && compiled.read.iter().filter(|item| item.is_in_impl).count() == written.count()
     }
 
     /// What a proof that uses the type takes for granted about the macros on it.

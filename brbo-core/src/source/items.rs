@@ -177,6 +177,10 @@ pub struct Impl {
 
 pub struct Trait {
     pub name: String,
+    pub scope: ScopeId,
+    /// Whether it is declared `pub`, so that other crates may be able to implement it.
+    pub is_public: bool,
+    pub supertraits: Vec<syn::TypeParamBound>,
     pub generics: syn::Generics,
     pub functions: Vec<FnId>,
     pub consts: Vec<ConstId>,

@@ -15,6 +15,7 @@ pub enum TraitRef {
 
 /// An impl's first line, with a hole for each generic parameter.
 pub struct Header {
+    pub block: ImplId,
     pub self_ty: Ty,
     pub of_trait: Option<TraitRef>,
     /// The trait's path after `std`, or from its package's name. It is empty for a trait whose source is read.
@@ -52,6 +53,7 @@ impl Types<'_> {
             let block = &self.sources[id];
             let (env, path) = (&Env::new(block.scope, holes(&block.generics)), block.trait_path.as_ref());
             Rc::new(Header {
+                block: id,
                 self_ty: self.lower(env, &block.self_ty),
                 trait_path: match path
                     .map(|path| self.sources.resolve(block.scope, path, Namespace::Type).def)

@@ -3,6 +3,7 @@
 
 mod adts;
 mod answers;
+mod dispatch;
 mod expansions;
 mod foreign;
 mod generics;

@@ -111,7 +111,14 @@ impl Ty {
             (_, Ty::Opaque(opaque)) if opaque.kind == OpaqueKind::Generic => false,
             (Ty::Opaque(a), Ty::Opaque(b)) => {
                 let is_object = |opaque: &Opaque| opaque.kind == OpaqueKind::Dyn;
-                is_object(a) != is_object(b) || is_object(a) && a.traits != b.traits
+                // Other standard names may be aliases of one type.
+                let is_range = |opaque: &Opaque| {
+                    opaque.kind == OpaqueKind::Std
+                        && ["RangeFrom", "RangeFull", "RangeTo", "RangeToInclusive"].contains(&&*opaque.name)
+                };
+                is_object(a) != is_object(b)
+                    || is_object(a) && a.traits != b.traits
+                    || is_range(a) && is_range(b) && a.name != b.name
             }
             (_, Ty::Opaque(opaque)) => opaque.kind == OpaqueKind::Dyn,
             _ => self.paired_with(actual).is_some_and(|pairs| pairs.iter().any(|(a, b)| a.differs_from(b))),

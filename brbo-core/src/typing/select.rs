@@ -1,5 +1,6 @@
 //! Which impl a call of a trait's function means, once `Self` and the trait's arguments are known.
 
+use super::dispatch::is_exact;
 use super::impls::Header;
 use super::{Callee, Candidate, Fit, Generics, OpaqueKind, TraitCall, TraitRef, Ty, Types};
 
@@ -64,13 +65,19 @@ impl Types<'_> {
             candidates.filter(|found| found.header.is_of(call)).filter_map(as_match).collect();
         if let Some(object) = call.self_ty.opaque().filter(|object| object.kind == OpaqueKind::Dyn) {
             let is_its_own = match &call.of_trait {
-                TraitRef::User(id) => object.traits.contains(id),
+                TraitRef::User(id) => match self.inherits(&object.traits, *id) {
+                    Fit::Maybe if !matches.is_empty() => return Selection::Unsure,
+                    inherits => inherits == Fit::Yes,
+                },
                 TraitRef::Std(name) => object.implements(name),
                 TraitRef::Foreign => false,
             };
             if is_its_own || matches.is_empty() {
                 return Selection::Virtual;
             }
+        }
+        if let Some(found) = matches.iter().find(|found| self.excludes_others(found, call)) {
+            return self.callee(found, call).map_or(Selection::Unsure, Selection::Own);
         }
         match matches.as_slice() {
             [] if self.may_have_unread_impl(call) => Selection::Unsure,
@@ -84,6 +91,20 @@ impl Types<'_> {
             }
             _ => Selection::Unsure,
         }
+    }
+
+    /// Whether an impl of one of the crate's traits is sure to apply, whichever others seem to fit too.
+    fn excludes_others(&self, found: &Match, call: &TraitCall) -> bool {
+        let header = &found.candidate.header;
+        let is_for_this_type = found.fit == Fit::Yes
+            && is_exact(&header.self_ty)
+            && is_exact(&call.self_ty)
+            && header.trait_args.iter().chain(&call.trait_args).all(is_exact)
+            && !header.is_conditional();
+        matches!(call.of_trait, TraitRef::User(_))
+            && found.candidate.certain
+            && !self.sources.has_unread_method(&call.name)
+            && (is_for_this_type || self.covers_generic(&found.candidate, call))
     }
 
     fn may_have_unread_impl(&self, call: &TraitCall) -> bool {

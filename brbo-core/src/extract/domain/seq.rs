@@ -120,6 +120,11 @@ impl Seq {
         seq
     }
 
+    /// The same container, with nothing known of its elements.
+    pub fn blank(&self) -> Seq {
+        self.resized(&self.len)
+    }
+
     pub fn room(&self) -> Room {
         self.room.clone().unwrap_or_else(|| Room {
             guaranteed: self.len.clone(),

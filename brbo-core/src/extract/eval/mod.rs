@@ -1,5 +1,6 @@
 //! Rust's own constructs, run on the machine. Every match over syntax ends in a refusal, never in a skip.
 
+mod any_impl;
 mod assign;
 mod blocks;
 mod call;

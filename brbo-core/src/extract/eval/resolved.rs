@@ -7,15 +7,15 @@ use super::implicit::Base;
 use super::{Access, Extractor};
 use crate::extract::models::{Family, Method};
 use crate::extract::prelude::*;
-use crate::typing::{Answers, Called, Item, Receiver, Resolved, Selection, TraitCall};
+use crate::typing::{Answers, Called, Item, Receiver, Resolved, Selection, TraitCall, TraitRef};
 
 /// The receiver of a call.
 #[derive(Clone)]
-struct SelfArgument {
+pub(super) struct SelfArgument {
     /// The value of the type `Self`, or where that is kept.
-    operand: Operand,
+    pub operand: Operand,
     /// How the first parameter takes it.
-    taken: Receiver,
+    pub taken: Receiver,
 }
 
 impl<'a> Extractor<'a> {
@@ -201,7 +201,19 @@ impl<'a> Extractor<'a> {
             }
             own = match self.select_impl(call, subject.as_ref(), &args)? {
                 Selection::Own(function) => Some(function),
-                Selection::Outside | Selection::Virtual => None,
+                _ if matches!(call.of_trait, TraitRef::User(_)) => {
+                    return self.or_else(
+                        |this| this.call_any_impl(callee, call, subject.as_ref(), &args),
+                        |this, _| this.call_unknown(callee, subject.as_ref(), &args, None),
+                    );
+                }
+                Selection::Outside => {
+                    match self.types.converse(call).map(|from| self.types.select(&from, None)) {
+                        Some(Selection::Own(function)) => Some(function),
+                        _ => None,
+                    }
+                }
+                Selection::Virtual => None,
                 Selection::Unsure => return self.call_unknown(callee, subject.as_ref(), &args, None),
             };
         } else if let Called::Function(function) = &callee.target {
@@ -224,7 +236,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The receiver as the callee's first argument.
-    fn passed(&mut self, subject: &SelfArgument) -> Eval {
+    pub(super) fn passed(&mut self, subject: &SelfArgument) -> Eval {
         match subject.taken {
             Receiver::Value => self.load(&subject.operand),
             taken => self.borrow(&subject.operand, taken == Receiver::Mut),

@@ -20,6 +20,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 .cloned()
                 .collect();
         }
+        if self.element_pointers == ElementPointers::Expected {
+            return BTreeSet::new();
+        }
         let sizes = self.sizes_in(elem, &Route::new(), MAX_NESTING);
         let mut stats: BTreeSet<_> = sizes.iter().take(MAX_DEFAULT_STATS).cloned().map(Stat::Sum).collect();
         if self.options.all_inputs {

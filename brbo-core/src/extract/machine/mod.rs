@@ -79,6 +79,9 @@ pub struct Machine<'a, H> {
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
+    pub element_pointers: ElementPointers,
+    /// Whether some sequence is still followed though a raw pointer can change its elements.
+    pub elements_may_change: bool,
     /// While several writes count as one: the watched variables that are still to be checked.
     pub unchecked: Option<Vec<Cell>>,
     pub notes: notes::Notes,
@@ -121,6 +124,8 @@ impl<'a, H> Machine<'a, H> {
             erased_others: Vec::new(),
             wanted: BTreeSet::new(),
             tracks_capacity: false,
+            element_pointers: ElementPointers::Absent,
+            elements_may_change: false,
             unchecked: None,
             notes: notes::Notes::default(),
             steps: 0,
@@ -130,6 +135,16 @@ impl<'a, H> Machine<'a, H> {
             call_deadline: None,
         }
     }
+}
+
+/// Whether the code takes a raw pointer to the elements of a `Vec`, through which they can change at any time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ElementPointers {
+    Absent,
+    /// This run has met one, and has given up on the `Vec`.
+    Found,
+    /// An earlier run met one. This run keeps no facts about elements, so that the `Vec` can keep its length.
+    Expected,
 }
 
 /// Why evaluation does not go on.

@@ -92,7 +92,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     pub fn note(&mut self, question: Question, answer: &Value) {
-        if answer.borrows() || self.answer(&question).is_some() {
+        let may_change =
+            self.elements_may_change && matches!(question, Question::Element(..) | Question::Match(..));
+        if may_change || answer.borrows() || self.answer(&question).is_some() {
             return;
         }
         let seen = Rc::make_mut(&mut self.state.seen);

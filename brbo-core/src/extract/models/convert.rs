@@ -64,6 +64,17 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let place = self.place_of(&call.receiver);
                 self.clone_over(&place, source)?
             }
+            // A derived `Clone` keeps the provided `clone_from`, which assigns a clone.
+            ("clone_from", [source])
+                if call.value.adt().is_some_and(|id| self.types.derives(id, "Clone"))
+                    && self.pointer_depth(&call.written)? == 0
+                    && self.pointer_depth(&Operand::Value(source.clone()))? == 1
+                    && !self.runs_destructor(&self.type_of(&call.value))
+                    && !self.tracks_capacity =>
+            {
+                let (place, copy) = (self.place_of(&call.receiver), self.copied(source.clone())?);
+                self.write(&place, copy).map(|()| Value::unit())?
+            }
             _ => return Ok(None),
         }))
     }
@@ -108,6 +119,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn clone_over(&mut self, place: &Place, source: &Value) -> Eval {
         let (old, source) = (self.seq_at(place)?, self.seq_of_value(source)?);
         let copy = self.cloned_seq(&source.to_kind(old.kind))?;
+        let copy = if self.elements_may_change { copy.blank() } else { copy };
         let copy = Seq { room: old.room, extent: old.extent, ..copy };
         let is_kept = old.kind.clones_in_place()
             || old.kind == SeqKind::SmallVec && !self.sources.uses_release_before("smallvec", "1.9.0");

@@ -54,7 +54,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     /// Whether dropping a value of the type may run a `Drop` impl of the crate's.
-    fn runs_destructor(&self, ty: &Ty) -> bool {
+    pub(super) fn runs_destructor(&self, ty: &Ty) -> bool {
         self.owns_type(ty, &|part| part.adt().is_some_and(|id| self.types.implements(id, "Drop", "drop")))
     }
 }

@@ -111,6 +111,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let left = self.seq_of_value(bytes)?.len - self.integer(position.clone())?.poly;
                 Supply::Exactly(self.max(left, 0))
             }
+            // These two only wrap one of the crate's readers.
+            _ if matches!(method, "by_ref" | "take")
+                && reader.adt().is_some_and(|id| self.types.implements(id, "Read", "read")) =>
+            {
+                Supply::Unknown
+            }
             _ => match self.type_of(reader).opaque() {
                 Some(reader) if reader.kind == OpaqueKind::Std && READERS.contains(&reader.name.as_str()) => {
                     // A `BufReader` passes large reads on to the reader inside.

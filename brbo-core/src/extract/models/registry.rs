@@ -18,6 +18,8 @@ pub enum Family {
     /// The traits whose functions make a `Self`.
     Making,
     Display,
+    /// `Index` and `IndexMut`, called by name.
+    Index,
     IntoIterator,
     Iterator,
     Io,
@@ -65,6 +67,8 @@ const STANDARD_TRAITS: &[(&str, &str, Family)] = &[
     ("ops", "DerefMut", Family::Common),
     ("ops", "Div", Family::Own),
     ("ops", "DivAssign", Family::Own),
+    ("ops", "Index", Family::Index),
+    ("ops", "IndexMut", Family::Index),
     ("ops", "Mul", Family::Own),
     ("ops", "MulAssign", Family::Own),
     ("ops", "Neg", Family::Own),
@@ -121,6 +125,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 None => self.method_of(Family::Own, call),
             },
             (Family::Display, _) => self.display_into(&call.receiver, &call.args),
+            (Family::Index, Value::Seq(seq)) => {
+                let (position, mutable) = (call.arg(0)?, call.name == "index_mut");
+                self.assume_passes(|this, fail| this.index_seq(&call.receiver, seq, &position, mutable, fail))
+            }
             (Family::IntoIterator, _) => self.load(&call.written).and_then(|source| self.iterator_of(source)),
             // Only an impl for the reference itself can advance what is behind a `&`.
             (Family::Iterator, _) if call.holding == Receiver::Shared && takes_self_in_trait(call.name) => {

@@ -29,6 +29,22 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(Span { start, end })
     }
 
+    /// Lets a raw pointer change the elements of `seq`, which is at `place`, at any later time.
+    fn point_to_elements(&mut self, place: &Place, seq: &Seq) -> Eval<()> {
+        // Some models attach facts to sequences of numbers, slices and arrays even where none are asked for.
+        let has_no_facts = matches!(&seq.elem, Ty::Compound(..) | Ty::Opaque(_))
+            || matches!(&seq.elem, Ty::Seq(kind, ..) if kind.can_grow());
+        let whole = self.seq_at(place)?;
+        if whole.kind != SeqKind::Vec || seq.kind != SeqKind::Vec || !has_no_facts {
+            return self.expose(place);
+        }
+        if self.element_pointers == ElementPointers::Expected {
+            return self.write(place, whole.blank().into());
+        }
+        self.element_pointers = ElementPointers::Found;
+        self.expose(place)
+    }
+
     /// A reference to `seq[position]`. Out of bounds, it jumps to `fail`.
     pub fn index_seq(
         &mut self,
@@ -183,10 +199,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 if matches!(seq.elem, Ty::Int(_) | Ty::Float(_) | Ty::Bool)
                     && self.stats_for(seq.kind, &seq.elem).is_empty()
                 {
-                    let blank = self.seq_at(&place)?.shuffled();
+                    self.elements_may_change = true;
+                    let blank = self.seq_at(&place)?.blank();
                     self.write(&place, blank.into())?;
                 } else {
-                    self.expose(&place)?;
+                    self.point_to_elements(&place, seq)?;
                 }
                 Ok(Value::Unknown(Ty::Pointer, None))
             }

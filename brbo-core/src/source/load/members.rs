@@ -109,8 +109,15 @@ impl Loader<'_> {
         let name = text(&item.ident);
         let mut context = outer.inside(&name);
         context.rewritten_by = context.rewritten_by.or_else(|| attribute_macro(&self.sources, &item.attrs));
-        let definition =
-            Trait { name: name.clone(), generics: item.generics, functions: Vec::new(), consts: Vec::new() };
+        let definition = Trait {
+            name: name.clone(),
+            scope: outer.scope,
+            is_public: matches!(item.vis, syn::Visibility::Public(_)),
+            supertraits: item.supertraits.into_iter().collect(),
+            generics: item.generics,
+            functions: Vec::new(),
+            consts: Vec::new(),
+        };
         let id = definition.store(&mut self.sources);
         self.bind_item(outer, &name, &item.vis, Space::Type, Def::Trait(id));
         self.members(item.items, Owner::Trait(id), &mut context);

@@ -239,7 +239,8 @@ impl Kinds {
     /// Removes the invisible groups that syn has no node for. The arguments of further macros keep theirs.
     pub fn make_parsable(&self, tokens: TokenStream) -> TokenStream {
         let mut output: Vec<TokenTree> = Vec::new();
-        for tree in tokens {
+        let mut tokens = tokens.into_iter().peekable();
+        while let Some(tree) = tokens.next() {
             let group = match &tree {
                 TokenTree::Group(group)
                     if group.delimiter() == Delimiter::None || !tokens::ends_in_macro_name(&output) =>
@@ -254,6 +255,10 @@ impl Kinds {
             let inner = self.make_parsable(group.stream());
             let has = |symbol| inner.clone().into_iter().any(|tree| is_punct(&tree, symbol));
             match self.of(group) {
+                // syn wants a `;` after an invisible group, even where that holds a block.
+                Some(Fragment::Expr { .. }) if is_block_statement(output.last(), &inner, tokens.peek()) => {
+                    output.extend(inner);
+                }
                 None | Some(Fragment::Expr { .. } | Fragment::Ty) => output.push(regroup(group, inner)),
                 Some(Fragment::Literal) if has('-') => output.push(regroup(group, inner)),
                 Some(Fragment::Pat { .. }) if has('|') => {
@@ -266,4 +271,19 @@ impl Kinds {
         }
         output.into_iter().collect()
     }
+}
+
+/// Whether the expression ends in a block, stands where a statement begins, and has another statement after it.
+fn is_block_statement(before: Option<&TokenTree>, expr: &TokenStream, after: Option<&TokenTree>) -> bool {
+    let is_block =
+        |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+    let starts_statement = |tree: &TokenTree| match tree {
+        TokenTree::Ident(_) => !is_word(tree, "as") && !is_word(tree, "else"),
+        TokenTree::Group(group) => matches!(group.delimiter(), Delimiter::Brace | Delimiter::None),
+        TokenTree::Literal(_) => true,
+        TokenTree::Punct(_) => false,
+    };
+    after.is_some_and(starts_statement)
+        && before.is_none_or(|tree| is_punct(tree, ';') || is_block(tree))
+        && expr.clone().into_iter().last().is_some_and(|tree| is_block(&tree))
 }

@@ -37,12 +37,18 @@ impl<'a> Extractor<'a> {
         self.inputs.mentioned =
             text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
         for attempt in 1..=MAX_ATTEMPTS {
-            let (wanted, last) = (self.wanted.len(), attempt == MAX_ATTEMPTS || claim.is_none());
+            let (known, last) = (self.lessons(), attempt == MAX_ATTEMPTS || claim.is_none());
             self.restart();
             let mut result = self.prologue(claim, requires);
             let prologue_vars = self.graph.vars.len();
-            if result.is_ok() && (last || self.wanted.len() == wanted) {
+            if result.is_ok() && (last || self.lessons() == known) {
                 result = self.body(claim.is_some());
+            }
+            // A claim that needs sums over elements is better off without the `Vec` that is pointed into.
+            if !last && self.element_pointers == ElementPointers::Found && self.wanted.is_empty() {
+                (self.element_pointers, self.elements_may_change) = (ElementPointers::Expected, true);
+                self.graph.vars.truncate(prologue_vars);
+                continue;
             }
             match self.spend().and(result) {
                 Err(Stop::Refused(reason) | Stop::Declined(Some(reason))) => return Err(*reason),
@@ -52,11 +58,16 @@ impl<'a> Extractor<'a> {
                         "move it into a function with a `trusted` claim",
                     ));
                 }
-                Ok(()) | Err(Stop::Diverged) if last || self.wanted.len() == wanted => break,
+                Ok(()) | Err(Stop::Diverged) if last || self.lessons() == known => break,
                 Ok(()) | Err(Stop::Diverged) => self.graph.vars.truncate(prologue_vars),
             }
         }
         Ok(())
+    }
+
+    /// How many things have been found out that a run must know from its start.
+    fn lessons(&self) -> usize {
+        self.wanted.len() + usize::from(self.elements_may_change)
     }
 
     fn restart(&mut self) {

@@ -6,7 +6,13 @@ use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 
 impl Extractor<'_> {
-    pub(super) fn may_outlive_call(&mut self, function: FnId, arguments: &[Value], output: &Ty) -> bool {
+    /// The arguments whose borrows may still be in use when `function` has returned.
+    pub(super) fn outliving_call<'v>(
+        &self,
+        function: FnId,
+        arguments: &'v [Value],
+        output: &Ty,
+    ) -> Vec<&'v Value> {
         let (written, declared) = (&self.sources[function].sig, self.types.signature(function));
         let is_named = written
             .inputs
@@ -31,10 +37,20 @@ impl Extractor<'_> {
         let stores_borrow = |argument: &Value| {
             matches!(argument, Value::Mut(_)) && self.may_borrow(&self.type_of(argument).arg(0))
         };
-        self.may_borrow(output)
-            || is_named && arguments.len() > 1 && declared.parameters.iter().any(can_keep)
+        if self.may_borrow(output) {
+            return arguments.iter().collect();
+        }
+        let can_be_stored = is_named && arguments.len() > 1 && declared.parameters.iter().any(can_keep)
             || arguments.iter().filter(|argument| argument.borrows()).count() > 1
-                && arguments.iter().any(stores_borrow)
+                && arguments.iter().any(stores_borrow);
+        // No other parameter's type can mention a lifetime that has no name, so none can hold such a borrow.
+        let ends_with_call = |index: usize, argument: &Value| {
+            matches!((argument, declared.parameters.get(index)), (Value::Mut(_), Some(Ty::Mut(_))))
+                && !names_its_lifetime(&written.inputs[index])
+                && !stores_borrow(argument)
+        };
+        let stored = |&(index, argument): &(usize, &Value)| can_be_stored && !ends_with_call(index, argument);
+        arguments.iter().enumerate().filter(stored).map(|(_, argument)| argument).collect()
     }
 
     /// Whether a value of this type could hold a `&mut`.

@@ -89,9 +89,9 @@ impl<'a> Extractor<'a> {
                 due.try_for_each(|promise| this.keep(promise, &entry, &parameters, &result))
             })?;
         }
-        if self.may_outlive_call(function, &arguments, &output) {
-            // A borrow may outlive the call, and the claims end with it.
-            arguments.iter().try_for_each(|argument| self.escape_to(argument, origin))?;
+        // The claims end with the call, and so say nothing of a borrow that outlives it.
+        for argument in self.outliving_call(function, &arguments, &output) {
+            self.escape_to(argument, origin)?;
         }
         Ok(result)
     }
