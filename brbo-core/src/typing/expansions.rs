@@ -56,6 +56,11 @@ impl<'a> Expansions<'a> {
         Expansions { sources, arena, known: FxHashMap::default(), budget: MacroBudget::default() }
     }
 
+    /// The call's expansion, if it has been asked for.
+    pub fn known(&self, call: &syn::Macro) -> Option<&'a Invocation> {
+        self.known.get(&std::ptr::from_ref(call)).copied()
+    }
+
     pub fn of(&mut self, scope: ScopeId, call: &'a syn::Macro) -> &'a Invocation {
         let Expansions { sources, arena, known, budget } = self;
         known.entry(call).or_insert_with(|| {

@@ -1,7 +1,7 @@
 //! Which fields of its `&mut` arguments a callee may write, for calls that are not inlined.
 //!
 //! The body runs once on unknown arguments and is rolled back. A recursive call inside it is taken to write
-//! what has been found so far, until a run finds nothing new.
+//! what has been found so far, until a run finds nothing new. Where that fails, the text of the body decides.
 
 use std::rc::Rc;
 
@@ -30,6 +30,25 @@ pub struct Footprints {
 
 impl Extractor<'_> {
     pub fn footprint(&mut self, callee: &Callee, args: &[Value]) -> Eval<Footprint> {
+        Ok(self.footprint_by_running(callee, args)?.or_else(|| self.footprint_by_text(callee, args)))
+    }
+
+    /// Less exact than a run, but it does not matter how large the callee is.
+    pub fn footprint_by_text(&mut self, callee: &Callee, args: &[Value]) -> Footprint {
+        let mut writes = Vec::new();
+        for (argument, arg) in args.iter().enumerate() {
+            let id = self.type_of(arg).arg(0).adt().filter(|_| self.has_fields(arg));
+            match id.and_then(|id| self.touched_fields(callee.function, argument, id)) {
+                Some(fields) => {
+                    writes.extend(fields.into_iter().map(|field| Write { argument, path: vec![field] }))
+                }
+                None => writes.push(Write { argument, path: Vec::new() }),
+            }
+        }
+        Some(writes.into())
+    }
+
+    fn footprint_by_running(&mut self, callee: &Callee, args: &[Value]) -> Eval<Footprint> {
         // The trial run only sees writes through a parameter that it knows to be a `&mut`.
         let parameters = self.types.parameter_types(callee);
         let is_hidden = |(arg, ty): (&Value, &Ty)| self.has_fields(arg) && !matches!(ty, Ty::Mut(_));

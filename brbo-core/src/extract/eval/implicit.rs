@@ -15,10 +15,14 @@ const REPORT_IT: &str = "move this code into a function with a `trusted` claim, 
 impl<'a> Extractor<'a> {
     /// Makes the frame's code run by rustc's answers for `function`.
     pub(super) fn confirm_function(&mut self, id: FnId) -> Eval<()> {
+        let reading = self.reading_of(id);
+        self.read_by(reading, &self.sources[id].path, || self.sources[id].location.clone())
+    }
+
+    pub(super) fn reading_of(&mut self, id: FnId) -> Reading {
         let caches = &mut self.host.caches;
         let read = || self.types.read_function(id, &mut caches.expansions);
-        let reading = caches.functions.entry(id).or_insert_with(read).clone();
-        self.read_by(reading, &self.sources[id].path, || self.sources[id].location.clone())
+        caches.functions.entry(id).or_insert_with(read).clone()
     }
 
     pub(super) fn read_by(

@@ -133,7 +133,11 @@ impl<'a> Extractor<'a> {
                     "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
                 ),
             };
-            let footprint = if recurses { this.footprint(&callee, &args)? } else { None };
+            let footprint = if recurses {
+                this.footprint(&callee, &args)?
+            } else {
+                this.footprint_by_text(&callee, &args)
+            };
             args.iter()
                 .enumerate()
                 .try_for_each(|(index, arg)| this.escape_argument(index, arg, &footprint, origin))?;

@@ -26,6 +26,7 @@ mod paths;
 mod pattern;
 mod place;
 mod resolved;
+mod touched;
 mod unconfirmed;
 
 use std::rc::Rc;
