@@ -153,3 +153,32 @@ fn through_deref(wrapper: &mut Wrapper) {
 pub fn dereferenced(wrapper: &mut Wrapper) {
     through_deref(wrapper);
 }
+
+macro_rules! eight_times {
+    ($($code:tt)*) => { $($code)* $($code)* $($code)* $($code)* $($code)* $($code)* $($code)* $($code)* };
+}
+
+fn stir(mut x: u32) -> u32 {
+    eight_times! { x = x.rotate_left(5) ^ 0x9e37; }
+    x
+}
+
+fn stir_more(mut x: u32) -> u32 {
+    eight_times! { x = stir(stir(x)); }
+    x
+}
+
+fn too_large(mut x: u32) -> u32 {
+    eight_times! { x = stir_more(x); }
+    x
+}
+
+fn bucket(seed: u32) -> usize {
+    (too_large(seed) % 8) as usize
+}
+
+#[bound(return.len() <= 7)] // holds
+#[bound(return.len() <= 6)] // fails: some seed, since stirring is a bijection
+pub fn around_a_large_callee(seed: u32) -> Vec<u8> {
+    vec![0; bucket(seed)]
+}

@@ -419,3 +419,32 @@ pub mod supertrait {
         out
     }
 }
+
+pub mod getters {
+    use super::bound;
+    use std::ops::Deref;
+
+    pub struct Halves {
+        front: Vec<u8>,
+        back: Vec<u8>,
+    }
+
+    impl Halves {
+        fn shown(&self) -> &Vec<u8> {
+            &self.back
+        }
+    }
+
+    impl Deref for Halves {
+        type Target = Vec<u8>;
+        fn deref(&self) -> &Vec<u8> {
+            self.shown()
+        }
+    }
+
+    #[bound(return.len() <= bytes.len())] // holds
+    #[bound(return.len() <= 0)] // fails: [1]
+    pub fn halves(bytes: &[u8]) -> Halves {
+        Halves { front: Vec::new(), back: bytes.to_vec() }
+    }
+}

@@ -120,3 +120,10 @@ pub fn read_twice_after_callback(bytes: &mut Vec<u8>, touch: fn(&mut Vec<u8>)) -
     unsafe { *first = 9 };
     vec![0; usize::from(bytes[0].saturating_sub(before))]
 }
+
+#[bound(return.len() <= len)] // holds
+#[bound(return.len() < len)] // fails: always
+pub fn from_parts(bytes: &[u8], len: usize) -> Vec<u8> {
+    assert!(len <= bytes.len());
+    unsafe { std::slice::from_raw_parts(bytes.as_ptr(), len) }.to_vec()
+}

@@ -16,6 +16,35 @@ const STEPS_PER_CALL: usize = 30_000;
 const STEPS_PER_PLAIN_CALL: usize = 3_000;
 /// How often [`Calls::Unroll`] enters one function.
 const UNROLLED: usize = 4;
+/// A call that ran out of steps is only tried again while the claim has taken fewer than this.
+const MAX_STEPS_BEFORE_RETRY: usize = 120_000;
+
+/// The callees that took more than their share of steps.
+#[derive(Default)]
+pub struct TooLarge {
+    anywhere: Vec<FnId>,
+    /// Those that took most of the share of a function that called them, directly or not.
+    under: Vec<Nesting>,
+    /// The calls that were under way when a caller's share ran out, innermost first.
+    interrupted: Vec<Interrupted>,
+}
+
+struct Nesting {
+    caller: FnId,
+    callee: FnId,
+}
+
+struct Interrupted {
+    function: FnId,
+    steps: usize,
+}
+
+impl TooLarge {
+    fn has(&self, callee: FnId, stack: &[FnId]) -> bool {
+        self.anywhere.contains(&callee)
+            || self.under.iter().any(|nesting| nesting.callee == callee && stack.contains(&nesting.caller))
+    }
+}
 
 impl<'a> Extractor<'a> {
     pub fn enter_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
@@ -160,23 +189,41 @@ impl<'a> Extractor<'a> {
     /// Declines if the callee takes more than its share of steps.
     pub fn inline_within_limits(&mut self, callee: &Callee, args: Vec<Value>) -> Eval {
         let id = callee.function;
-        let Some(body) = self.sources[id].body.as_ref().filter(|_| !self.host.caches.too_large.contains(&id))
-        else {
+        let is_skipped = self.host.caches.too_large.has(id, &self.host.frame.stack);
+        let Some(body) = self.sources[id].body.as_ref().filter(|_| !is_skipped) else {
             return self.decline();
         };
         let (frame, outer) = (self.frame_for(callee), self.call_deadline);
         let share =
             if self.handles_buffers(&args, &frame.output) { STEPS_PER_CALL } else { STEPS_PER_PLAIN_CALL };
-        let deadline = self.steps + share;
-        self.call_deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
-        let result = self.within(frame, |this| this.inline(id, body, args));
-        // Some steps shrug off running out, so a run that went past the limit counts for nothing.
-        let result = self.spend().and(result);
-        if self.steps > deadline {
-            self.host.caches.too_large.push(id);
+        let (at, mut may_retry) = (self.at, outer.is_none());
+        loop {
+            let (start, first_step, deadline) = (self.checkpoint(), self.steps, self.steps + share);
+            self.call_deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
+            let result = self.within(frame.clone(), |this| this.inline(id, body, args.clone()));
+            // Some steps shrug off running out, so a run that went past the limit counts for nothing.
+            let result = self.spend().and(result);
+            self.call_deadline = outer;
+            let too_large = &mut self.host.caches.too_large;
+            if self.steps <= deadline {
+                if outer.is_some_and(|outer| self.steps > outer) {
+                    too_large.interrupted.push(Interrupted { function: id, steps: self.steps - first_step });
+                }
+                return result;
+            }
+            // One huge callee should not take its caller down with it.
+            let culprit =
+                too_large.interrupted.drain(..).find(|call| call.steps > share / 2 && call.function != id);
+            let has_room = may_retry && self.steps < MAX_STEPS_BEFORE_RETRY;
+            let Some(culprit) = culprit.filter(|_| has_room && matches!(result, Err(Stop::Declined(_))))
+            else {
+                too_large.anywhere.push(id);
+                return result;
+            };
+            too_large.under.push(Nesting { caller: id, callee: culprit.function });
+            self.roll_back(start);
+            (self.at, may_retry) = (at, false);
         }
-        self.call_deadline = outer;
-        result
     }
 
     fn handles_buffers(&mut self, args: &[Value], output: &Ty) -> bool {

@@ -71,8 +71,7 @@ struct Caches<'a> {
     expansions: Expansions<'a>,
     functions: FxHashMap<FnId, Reading>,
     constants: FxHashMap<ConstId, Reading>,
-    /// Callees that took more than their share of steps.
-    too_large: Vec<FnId>,
+    too_large: inline::TooLarge,
     footprints: footprint::Footprints,
     /// How deep the constant being worked out is nested.
     depth: usize,
@@ -94,7 +93,7 @@ impl<'a> Extractor<'a> {
                 expansions: Expansions::new(types.sources, arena),
                 functions: FxHashMap::default(),
                 constants: FxHashMap::default(),
-                too_large: Vec::new(),
+                too_large: Default::default(),
                 footprints: footprint::Footprints::default(),
                 depth: 0,
             },

@@ -56,6 +56,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("slice", "from_ref", [Value::Shared(item)]) => {
                 Ok(borrowed(self.seq_of(SeqKind::Slice, Ty::Unknown, vec![(**item).clone()])?))
             }
+            ("slice", "from_raw_parts", [pointer, len]) if !pointer.borrows() => {
+                Ok(borrowed(Seq::new(SeqKind::Slice, Ty::Unknown, self.size(len.clone())?)))
+            }
             ("ascii", "escape_default", [_]) => Ok(self.escaped_byte()),
             ("path", "is_separator", [_]) => Ok(self.unknown_bool()),
             ("io" | "fs" | "env" | "process", _, _) => self.system_function(module, name, &args),

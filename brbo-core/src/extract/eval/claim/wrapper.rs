@@ -4,9 +4,9 @@ use syn::{Expr, Stmt};
 
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::source::{Function, Owner};
+use crate::source::{Function, Owner, ScopeId};
 use crate::spec;
-use crate::typing::{bare, member_name, plain_name};
+use crate::typing::{bare, member_name, names, plain_name};
 
 /// Wrappers are not followed more deeply than this.
 const MAX_WRAPPERS: usize = 32;
@@ -79,14 +79,37 @@ impl<'a> Extractor<'a> {
     }
 
     fn dereferenced_fields(&self, id: AdtId) -> Option<Vec<String>> {
-        match bare(self.only_body(id, "deref").filter(|_| self.types.implements(id, "Deref", "deref"))?) {
+        let deref = self.only_method(id, "deref").filter(|_| self.types.implements(id, "Deref", "deref"))?;
+        let borrow = match bare(sole_expression(deref)?) {
+            Expr::MethodCall(call) if fields_of_self(&call.receiver)?.is_empty() => {
+                sole_expression(self.getter(id, &Name::of(&call.method).text, deref.scope)?)?
+            }
+            direct => direct,
+        };
+        match bare(borrow) {
             Expr::Reference(reference) => fields_of_self(&reference.expr),
             _ => None,
         }
     }
 
+    /// The inherent `&self` method that `self.name()` is sure to mean in `scope`, where `self` is a `&` to the type.
+    fn getter(&self, id: AdtId, name: &str, scope: ScopeId) -> Option<&'a Function> {
+        let getter = self.only_method(id, name)?;
+        let is_inherent =
+            matches!(getter.owner, Owner::Impl(block) if self.sources[block].trait_path.is_none());
+        let takes_shared = matches!(getter.sig.receiver()?.kind, syn::ReceiverKind::Reference(_, _, None));
+        // An impl may be for some of a generic type's instances only.
+        let is_generic = names(&self.sources[id].generics).next().is_some();
+        (is_inherent && takes_shared && !is_generic && self.sources.is_visible(scope, getter.visibility))
+            .then_some(getter)
+    }
+
     /// The one expression that the type's one method of this name consists of.
     fn only_body(&self, id: AdtId, name: &str) -> Option<&'a Expr> {
+        sole_expression(self.only_method(id, name)?)
+    }
+
+    fn only_method(&self, id: AdtId, name: &str) -> Option<&'a Function> {
         let sources = self.sources;
         let written = self.types.impls_with(id, name).flat_map(|block| &sources[block].functions);
         let mut functions: Vec<_> =
@@ -97,10 +120,14 @@ impl<'a> Extractor<'a> {
         }
         let [function] = functions[..] else { return None };
         let is_sure = function.rewritten_by.is_none() && !sources.has_generated_method(id, name);
-        match function.body.as_ref().filter(|_| is_sure)?.stmts.as_slice() {
-            [Stmt::Expr(body, None)] => Some(body),
-            _ => None,
-        }
+        is_sure.then_some(function)
+    }
+}
+
+fn sole_expression(function: &Function) -> Option<&Expr> {
+    match function.body.as_ref()?.stmts.as_slice() {
+        [Stmt::Expr(body, None)] => Some(body),
+        _ => None,
     }
 }
 
