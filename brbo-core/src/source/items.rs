@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use proc_macro2::Span;
+
 use super::names::{Crate, Import, Scope, Visibility};
 use super::{Location, Sources};
 use crate::spec;
@@ -80,10 +82,22 @@ pub struct Function {
     pub claims: Vec<ClaimId>,
     /// An attribute macro on it, or on something around it, that may change its body.
     pub rewritten_by: Option<Location>,
+    pub wrappers: Vec<Wrapper>,
     /// Where its name is.
     pub location: Location,
     /// Its first token after attributes and doc comments, unless a macro wrote it.
     pub insert_at: Option<Location>,
+}
+
+/// An attribute macro that is known to run the function's body as it is written.
+#[derive(Clone, Copy)]
+pub enum Wrapper {
+    /// `#[async_trait]` on the impl or the trait, which boxes the future.
+    AsyncTrait,
+    /// `#[tokio::main]` or `#[tokio::test]`. The function's signature is stored without its `async`.
+    Runtime,
+    /// `#[tracing::instrument]`, with its first and last tokens and the parentheses of its arguments.
+    Instrument { start: Span, end: Span, arguments: Option<Span> },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

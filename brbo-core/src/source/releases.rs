@@ -17,17 +17,33 @@ struct Checked {
     first_unchecked: &'static str,
 }
 
-const CHECKED: [Checked; 9] = [
+const CHECKED: [Checked; 16] = [
     Checked { package: "anyhow", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "arrayvec", oldest: "0.4.0", first_unchecked: "0.8.0-0" },
+    Checked { package: "async_trait", oldest: "0.1.43", first_unchecked: "0.2.0-0" },
+    Checked { package: "base64", oldest: "0.21.0", first_unchecked: "0.23.0-0" },
     Checked { package: "byteorder", oldest: "0.5.3", first_unchecked: "2.0.0-0" },
     Checked { package: "bytes", oldest: "0.4.0", first_unchecked: "2.0.0-0" },
     Checked { package: "eyre", oldest: "0.4.3", first_unchecked: "0.7.0-0" },
     Checked { package: "heapless", oldest: "0.5.0", first_unchecked: "0.10.0-0" },
+    Checked { package: "hex", oldest: "0.4.0", first_unchecked: "0.5.0-0" },
     Checked { package: "log", oldest: "0.3.1", first_unchecked: "0.5.0-0" },
+    Checked { package: "memchr", oldest: "2.0.0", first_unchecked: "3.0.0-0" },
+    Checked { package: "parking_lot", oldest: "0.12.0", first_unchecked: "0.13.0-0" },
+    Checked { package: "serde_json", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "smallvec", oldest: "0.6.10", first_unchecked: "2.0.0-beta.5" },
+    Checked { package: "tokio", oldest: "1.0.1", first_unchecked: "2.0.0-0" },
     Checked { package: "tracing", oldest: "0.1.0", first_unchecked: "0.2.0-0" },
 ];
+
+/// The modelled macros that every checked release of a package exports from its root.
+pub fn exports_macro(package: &[String], name: &str) -> bool {
+    matches!(
+        (package.concat().as_str(), name, package.len()),
+        ("log" | "tracing", "trace" | "debug" | "info" | "warn" | "error", 1)
+            | ("anyhow", "anyhow" | "bail", 1)
+    )
+}
 
 /// Stands for the version of a dependency that a compilation does not list.
 const UNKNOWN_VERSION: &str = "unknown";

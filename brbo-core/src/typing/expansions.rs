@@ -7,6 +7,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, Stmt, Token};
 use typed_arena::Arena;
 
+use super::select_macro::{Select, skip_bias};
 use crate::source::{MacroBudget, MacroCall, Name, ScopeId, Sources};
 
 pub struct Invocation {
@@ -17,6 +18,8 @@ pub struct Invocation {
     pub pattern: Option<Pat>,
     /// The arguments are `item; count`.
     pub repeats: bool,
+    /// Of `tokio::select!`, which then has no `body`.
+    pub select: Option<Select>,
 }
 
 /// Gives the same syntax each time that it is asked about one call, so that side tables can be keyed by address.
@@ -65,7 +68,15 @@ impl<'a> Expansions<'a> {
         let Expansions { sources, arena, known, budget } = self;
         known.entry(call).or_insert_with(|| {
             let kind = sources.expand(scope, call, budget);
+            let is_tokio = |name| matches!(&kind, MacroCall::Foreign(path) if *path == ["tokio", name]);
+            let select = is_tokio("select").then(|| Select::of(call)).flatten();
             let (arguments, as_pattern) = match &kind {
+                _ if select.is_some() => (None, None),
+                _ if is_tokio("join") => {
+                    let futures =
+                        |input: ParseStream| skip_bias(input).and_then(|()| parse_arguments(input, false));
+                    (futures.parse2(call.tokens.clone()).ok(), None)
+                }
                 MacroCall::Expanded { tokens, .. } => {
                     let as_expr =
                         syn::parse2::<Expr>(tokens.clone()).map(|expr| vec![Stmt::Expr(expr, None)]);
@@ -83,7 +94,8 @@ impl<'a> Expansions<'a> {
                     ((|input: ParseStream| parse_arguments(input, is_matches)).parse2(tokens).ok(), None)
                 }
             };
-            let mut invocation = Invocation { call: kind, body: None, pattern: as_pattern, repeats: false };
+            let mut invocation =
+                Invocation { call: kind, body: None, pattern: as_pattern, repeats: false, select };
             if let Some(Arguments { statements, pattern, repeats }) = arguments {
                 invocation.body = Some(syn::Block { brace_token: Default::default(), stmts: statements });
                 (invocation.pattern, invocation.repeats) = (invocation.pattern.or(pattern), repeats);
@@ -91,6 +103,7 @@ impl<'a> Expansions<'a> {
             let mut stripper = sources.cfg_stripper(scope);
             invocation.body.iter_mut().for_each(|body| stripper.visit_block_mut(body));
             invocation.pattern.iter_mut().for_each(|pattern| stripper.visit_pat_mut(pattern));
+            invocation.select.iter_mut().for_each(|select| select.visit_mut(&mut stripper));
             arena.alloc(invocation)
         })
     }

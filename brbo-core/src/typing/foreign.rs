@@ -1,6 +1,7 @@
 //! The types of other crates that have models.
 
-use super::{SeqKind, Ty, Types};
+use super::standard::opaque;
+use super::{OpaqueKind, SeqKind, Shape, Ty, Types};
 use crate::source::UncheckedRelease;
 
 impl Types<'_> {
@@ -9,6 +10,9 @@ impl Types<'_> {
         let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
         let package = self.sources.with_unchecked_version(package);
         self.note_package(&package);
+        if is_foreign_guard(&package, name) {
+            return Ty::Compound(Shape::Boxed, [args.last().cloned().unwrap_or_default()].into());
+        }
         modelled_type(&package, name, args)
     }
 
@@ -20,6 +24,13 @@ impl Types<'_> {
     pub fn unchecked_releases(&self) -> Vec<UncheckedRelease> {
         self.unchecked_releases.borrow().iter().cloned().collect()
     }
+}
+
+/// See [`super::standard::is_std_guard`]. The last generic argument of each is the type that it gives access to.
+pub fn is_foreign_guard(package: &str, name: &str) -> bool {
+    let name = name.strip_prefix("Owned").filter(|_| package == "tokio").unwrap_or(name);
+    matches!(package, "tokio" | "parking_lot")
+        && matches!(name, "MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard")
 }
 
 fn modelled_type(package: &str, name: &str, args: Vec<Ty>) -> Ty {
@@ -36,6 +47,7 @@ fn modelled_type(package: &str, name: &str, args: Vec<Ty>) -> Ty {
             Ty::Seq(SeqKind::ArrayVec, arg(0).into(), arg(1).into())
         }
         ("heapless", "Vec") => Ty::Seq(SeqKind::Heapless, arg(0).into(), arg(1).into()),
+        ("base64", "GeneralPurpose") => opaque("base64::GeneralPurpose", OpaqueKind::Foreign, None),
         ("anyhow" | "eyre", "Result") => arg(0).result(),
         // It may be an alias for any type at all.
         _ => Ty::Unknown,

@@ -7,7 +7,7 @@ use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 use crate::typing::Invocation;
 use crate::typing::bare;
-use crate::typing::macro_span;
+use crate::typing::{macro_span, plain_name};
 
 impl<'a> Extractor<'a> {
     pub fn foreign_macro(
@@ -43,6 +43,12 @@ impl<'a> Extractor<'a> {
                 |this, fail| this.condition(condition, fail).map(|()| Value::unit()),
                 |this| this.bail(message),
             ),
+            ("tokio", "join", Some(futures)) => self.join_macro(futures),
+            ("tokio", "pin", Some(names)) if names.iter().all(|name| plain_name(name).is_some()) => {
+                let origin =
+                    self.unmodelled("a pinned value is not followed", "await the future where it is made");
+                self.forget_mentioned(name, call, true, origin).map(|()| Value::unit())
+            }
             _ => self.unknown_macro(name, call, is_statement),
         }
     }
@@ -77,6 +83,37 @@ impl<'a> Extractor<'a> {
         );
         let text = format!("`{name}!` uses no variable that its arguments do not name");
         self.take_for_granted(AssumptionKind::Import, text, self.sources.locate(macro_span(call)));
+        self.forget_mentioned(name, call, is_statement, origin)?;
+        let unknown = Value::Unknown(Ty::Unknown, origin);
+        let exits: Vec<_> = self
+            .host
+            .frame
+            .labels
+            .iter()
+            .flat_map(|label| [Some(label.end), label.next_round])
+            .flatten()
+            .collect();
+        for exit in exits {
+            self.until(|this, stays| {
+                this.may_jump(Why::Contents, stays).and_then(|()| this.jump(exit, unknown.clone()))
+            })?;
+        }
+        if !matches!(self.host.frame.returns, super::Returns::Never) {
+            self.until(|this, stays| {
+                this.may_jump(origin.into(), stays).and_then(|()| this.return_value(unknown.clone()))
+            })?;
+        }
+        Ok(unknown)
+    }
+
+    /// Forgets the variables that a macro's arguments name. One that is a statement may also shadow them.
+    fn forget_mentioned(
+        &mut self,
+        name: &str,
+        call: &syn::Macro,
+        is_statement: bool,
+        origin: Origin,
+    ) -> Eval<()> {
         let mentions = Mentions::in_tokens(self, call.tokens.clone());
         let cells = mentions.cells();
         if self.host.frame.own
@@ -105,24 +142,6 @@ impl<'a> Extractor<'a> {
                 .collect();
             named.into_iter().for_each(|name| self.bind_unwatched(name, unknown.clone()));
         }
-        let exits: Vec<_> = self
-            .host
-            .frame
-            .labels
-            .iter()
-            .flat_map(|label| [Some(label.end), label.next_round])
-            .flatten()
-            .collect();
-        for exit in exits {
-            self.until(|this, stays| {
-                this.may_jump(Why::Contents, stays).and_then(|()| this.jump(exit, unknown.clone()))
-            })?;
-        }
-        if !matches!(self.host.frame.returns, super::Returns::Never) {
-            self.until(|this, stays| {
-                this.may_jump(origin.into(), stays).and_then(|()| this.return_value(unknown.clone()))
-            })?;
-        }
-        Ok(unknown)
+        Ok(())
     }
 }

@@ -42,7 +42,7 @@ impl<'a> Extractor<'a> {
             }
             Reading::Differs(difference) => {
                 let location = difference.location.unwrap_or_else(location);
-                return self.refuse_at(location, difference.what, REPORT_IT);
+                return self.refuse_at(location, difference.what, difference.help.unwrap_or(REPORT_IT));
             }
         }
         Ok(())

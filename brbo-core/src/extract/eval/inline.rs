@@ -7,6 +7,7 @@ use super::frame::{Frame, Returns};
 use crate::extract::Calls;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
+use crate::source::Wrapper;
 use crate::typing::Callee;
 
 /// Past these limits a callee is unknown code. Its steps include those of its own callees.
@@ -89,7 +90,9 @@ impl<'a> Extractor<'a> {
             signature.holes.iter().map(|(name, ty)| (name.clone(), ty.filled(&generics))).collect();
         if self.sources[function].sig.asyncness.is_some() {
             let callable = self.new_callable(Callable::Started(Callee { function, generics }));
-            return Ok(Value::compound(Shape::Future, [callable].into_iter().chain(values)));
+            let future = Value::compound(Shape::Future, [callable].into_iter().chain(values));
+            let is_boxed = self.sources[function].wrappers.iter().any(|by| matches!(by, Wrapper::AsyncTrait));
+            return Ok(if is_boxed { Value::compound(Shape::Boxed, [future]) } else { future });
         }
         self.run_function(Callee { function, generics }, values)
     }

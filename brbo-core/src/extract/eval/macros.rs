@@ -58,7 +58,10 @@ impl<'a> Extractor<'a> {
             }
             (MacroCall::Std(name), _) => self.std_macro(name, call, invocation, want),
             (MacroCall::Assume, _) => self.assume_macro(call, invocation),
-            (MacroCall::Foreign(path), _) => self.foreign_macro(path, call, invocation, is_statement),
+            (MacroCall::Foreign(path), _) => match &invocation.select {
+                Some(select) => self.select_macro(select, want),
+                None => self.foreign_macro(path, call, invocation, is_statement),
+            },
             (MacroCall::Failed(reason), _) => {
                 self.refuse(format!("this macro could not be expanded: {reason}"), "write its expansion out")
             }
@@ -169,6 +172,8 @@ impl<'a> Extractor<'a> {
                 }
                 Ok(Value::unit())
             }
+            ("pin", [value]) => self.pin_macro(value),
+            ("ready", [poll]) => self.ready_macro(poll),
             ("dbg", []) => Ok(Value::unit()),
             ("dbg", [value]) => self.eval(value, want),
             ("try", [value]) => self.eval(value, &Ty::Unknown).and_then(|value| self.question_mark(value)),

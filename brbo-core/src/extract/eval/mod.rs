@@ -7,6 +7,7 @@ mod call;
 mod captures;
 mod claim;
 mod closure;
+mod concurrent;
 mod constants;
 mod control;
 mod destructure;

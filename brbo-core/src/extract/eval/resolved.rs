@@ -3,6 +3,7 @@
 use syn::Expr;
 use syn::punctuated::Punctuated;
 
+use super::concurrent::is_async_read;
 use super::implicit::Base;
 use super::{Access, Extractor};
 use crate::extract::models::{Family, Method};
@@ -275,9 +276,14 @@ impl<'a> Extractor<'a> {
     fn run_model(&mut self, callee: &Resolved, subject: Option<&SelfArgument>, args: Vec<Value>) -> Eval {
         let want = &callee.output.as_hint();
         let (family, name, generics, owner) = match &callee.target {
+            Called::Trait(call) if is_async_read(call) => {
+                let Some(reader) = subject else { return self.decline() };
+                return self.async_read(&call.name, &reader.operand, &args);
+            }
             Called::Trait(call) => (Family::of_trait(call), &call.name, &call.generics, &call.self_ty),
             Called::Inherent { ty, name, generics } => (Some(Family::of_type(ty)), name, generics, ty),
             Called::Standard { path, generics } => return self.standard_function(path, generics, args, want),
+            Called::Foreign(path) => return self.foreign_function(path, &args),
             Called::Function(_) | Called::Unknown(_) => return self.decline(),
         };
         let (Some(family), turbofish) = (family, &generics.iter().map(Ty::as_hint).collect::<Vec<_>>())
@@ -363,7 +369,7 @@ impl<'a> Extractor<'a> {
             Called::Trait(TraitCall { name, .. }) | Called::Inherent { name, .. } | Called::Unknown(name) => {
                 name.clone()
             }
-            Called::Standard { path, .. } => path.join("::"),
+            Called::Standard { path, .. } | Called::Foreign(path) => path.join("::"),
             Called::Function(callee) => self.sources[callee.function].path.clone(),
         };
         self.unread(&name)

@@ -39,6 +39,7 @@ mod slices;
 mod strings;
 mod tables;
 mod text;
+mod utilities;
 mod widths;
 mod writers;
 

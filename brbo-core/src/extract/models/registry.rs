@@ -25,6 +25,10 @@ pub enum Family {
     Io,
     /// `Buf` and `BufMut`.
     Buffer,
+    /// anyhow's `Context`.
+    Context,
+    /// base64's `Engine`.
+    Base64,
 }
 
 /// By the module and the trait's name.
@@ -88,6 +92,8 @@ const STANDARD_TRAITS: &[(&str, &str, Family)] = &[
 
 /// By the package and the trait's name.
 const FOREIGN_TRAITS: &[(&str, &str, Family)] = &[
+    ("anyhow", "Context", Family::Context),
+    ("base64", "Engine", Family::Base64),
     ("byteorder", "ReadBytesExt", Family::Io),
     ("byteorder", "WriteBytesExt", Family::Io),
     ("bytes", "Buf", Family::Buffer),
@@ -137,6 +143,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Family::Iterator, Value::Unknown(..)) => self.opaque_iterator_method(call),
             (Family::Iterator, value) if self.is_iterator(value) => self.iterator_method(call),
             (Family::Io, _) => self.io_method(call),
+            (Family::Context, _) => self.context_method(call),
+            (Family::Base64, _) => self.base64_method(call),
             (Family::Buffer, Value::Seq(seq)) if self.has_buffer_method(seq, call.name) => {
                 self.buffer_method(seq, call)
             }

@@ -54,7 +54,7 @@ impl Loader<'_> {
             } else if let Some(parsed) = self.may_be_bound(&path, meaning).then(parse).and_then(Result::ok) {
                 // It came by way of code that was not read, such as another crate's re-export.
                 self.attach(function, parsed);
-            } else {
+            } else if !self.attach_wrapper(function, attribute, context.scope) {
                 context.rewritten_by.get_or_insert(location);
             }
         }

@@ -176,6 +176,7 @@ impl Loader<'_> {
             attributes: Vec::new(),
             claims: Vec::new(),
             rewritten_by: context.rewritten_by.clone(),
+            wrappers: Vec::new(),
             location: self.sources.locate(signature.ident.span()),
             insert_at: context
                 .budget

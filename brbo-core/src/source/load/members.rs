@@ -6,10 +6,9 @@ use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{ImplItem, TraitItem};
 
-use super::claims::attribute_macro;
 use super::declare::{ConstItem, FunctionItem};
 use super::repair::Container;
-use super::{Context, Loader};
+use super::{Context, Job, Loader};
 use crate::source::hygiene::{text, without_tags};
 use crate::source::names::{Def, Space};
 use crate::source::strip::Attributed;
@@ -88,7 +87,6 @@ impl Loader<'_> {
         }
         self.strip(outer, |stripper| stripper.visit_generics_mut(&mut item.generics));
         let mut context = outer.inside(&self.type_name(&item.self_ty, outer));
-        let rewritten_by = attribute_macro(&self.sources, &item.attrs);
         let implementation = Impl {
             scope: outer.scope,
             generics: item.generics,
@@ -97,10 +95,11 @@ impl Loader<'_> {
             functions: Vec::new(),
             consts: Vec::new(),
             types: Vec::new(),
-            incomplete: rewritten_by.is_some() || item.modifiers.defaultness.is_some(),
+            incomplete: item.modifiers.defaultness.is_some(),
         };
-        context.rewritten_by = context.rewritten_by.or(rewritten_by);
         let id = implementation.store(&mut self.sources);
+        context.add_owner_attributes(&item.attrs);
+        self.jobs.push_back((Job::ImplAttributes(id, item.attrs), outer.clone()));
         self.members(item.items, Owner::Impl(id), &mut context);
     }
 
@@ -108,7 +107,7 @@ impl Loader<'_> {
         self.strip(outer, |stripper| stripper.visit_generics_mut(&mut item.generics));
         let name = text(&item.ident);
         let mut context = outer.inside(&name);
-        context.rewritten_by = context.rewritten_by.or_else(|| attribute_macro(&self.sources, &item.attrs));
+        context.add_owner_attributes(&item.attrs);
         let definition = Trait {
             name: name.clone(),
             scope: outer.scope,

@@ -14,6 +14,7 @@ mod repair;
 mod sightings;
 mod test_functions;
 mod unread_impls;
+mod wrappers;
 
 use std::collections::{BTreeSet, VecDeque};
 use std::path::PathBuf;
@@ -25,12 +26,12 @@ use self::calls::PendingCall;
 use self::modules::{Directory, OpenFile};
 use self::sightings::{Skipped, Why};
 use super::macros::{Budget, Textual};
-use super::names::{Crate, Def, Scope};
+use super::names::{Crate, Def, ItemPath, Scope};
 use super::releases::{Release, first_segment};
 use super::strip::Stripper;
 use super::{
-    AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImportId, LoadError, Location, ScopeId, Sources,
-    Stored,
+    AdtId, ConstId, CrateConfig, CrateId, Files, FnId, ImplId, ImportId, LoadError, Location, ScopeId,
+    Sources, Stored, Wrapper,
 };
 use crate::compiler::{Compilation, Dump};
 
@@ -121,6 +122,7 @@ enum Job {
     Function { id: FnId, attributes: Vec<syn::Attribute>, body: Option<syn::Block> },
     Value(ConstId, syn::Expr),
     Derives(AdtId, Vec<syn::Attribute>),
+    ImplAttributes(ImplId, Vec<syn::Attribute>),
     AbsentTest(test_functions::AbsentTest),
 }
 
@@ -138,18 +140,29 @@ struct Context {
     /// Inside a macro's expansion: the tokens that the outermost call may still produce.
     budget: Option<Rc<Budget>>,
     rewritten_by: Option<Location>,
+    /// Those of the impl or the trait around it, until their names can be resolved.
+    owner_attributes: Rc<[syn::Attribute]>,
 }
 
 impl Context {
     fn inside(&self, name: &str) -> Self {
         Self { prefix: format!("{}{name}::", self.prefix).into(), ..self.clone() }
     }
+
+    fn add_owner_attributes(&mut self, attributes: &[syn::Attribute]) {
+        let macros = attributes.iter().filter(|attribute| !claims::is_inert(&ItemPath::of(attribute.path())));
+        self.owner_attributes = self.owner_attributes.iter().chain(macros).cloned().collect();
+    }
 }
 
 impl Loader<'_> {
     fn run(&mut self, job: Job, mut context: Context) {
+        let is_in_async_trait = self.settle_owner_attributes(&mut context);
         match job {
             Job::Function { id, attributes, body } => {
+                if is_in_async_trait && self.sources[id].sig.asyncness.is_some() {
+                    self.sources[id].wrappers.push(Wrapper::AsyncTrait);
+                }
                 let body = body.and_then(|body| self.readable_body(id, body, &attributes, &context));
                 if let Some(mut body) = body {
                     self.attach_claims(id, &attributes, &mut context);
@@ -162,6 +175,9 @@ impl Loader<'_> {
                 self.sources[id].value = Some(value);
             }
             Job::Derives(id, attributes) => self.read_derives(id, &attributes, context.scope),
+            Job::ImplAttributes(id, attributes) => {
+                self.sources[id].incomplete |= self.may_change_members(&attributes, context.scope);
+            }
             Job::AbsentTest(test) => self.settle_absent_test(test, &context),
         }
     }

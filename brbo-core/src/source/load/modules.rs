@@ -89,6 +89,7 @@ impl Loader<'_> {
             depth: 0,
             budget: None,
             rewritten_by: None,
+            owner_attributes: Default::default(),
         };
         // A dependency is loaded in the middle of the crate that names it.
         let outer = std::mem::take(&mut self.unsettled);

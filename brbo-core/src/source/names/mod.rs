@@ -142,6 +142,17 @@ pub struct Crate {
     pub macro_uses: Vec<MacroUse>,
 }
 
+impl Crate {
+    fn has_unread_macros_after(&self, used: &MacroUse) -> bool {
+        let mut later = self.macro_uses.iter().rev().take_while(|other| !std::ptr::eq(*other, used));
+        later.any(|other| match &other.from {
+            Def::Module(_) => false,
+            Def::Foreign(package) if *package == [BRBO_MACROS] => false,
+            _ => other.only.is_none(),
+        })
+    }
+}
+
 /// A `#[macro_use] extern crate`.
 pub struct MacroUse {
     pub from: Def,

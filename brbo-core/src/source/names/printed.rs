@@ -54,6 +54,21 @@ impl Sources {
         found
     }
 
+    /// Whether the path leads through the crate's modules to a name that only unread code declares.
+    pub fn is_printed_unread_name(&self, scope: ScopeId, names: &[&str]) -> bool {
+        let Some((name, modules)) = names.split_last() else { return false };
+        let module = match (modules, self.defined_at(scope, modules, Space::Type).as_slice()) {
+            ([], _) => self[self[scope].krate].root,
+            ([first, ..], [Def::Module(module)]) if !self[self[scope].krate].externs.contains_key(*first) => {
+                Some(*module)
+            }
+            _ => None,
+        };
+        let bindings = module.and_then(|module| self[module].bindings.get(*name));
+        bindings
+            .is_some_and(|bindings| bindings.iter().all(|binding| matches!(binding.target, Target::Unread)))
+    }
+
     fn exported(&self, scope: ScopeId, krate: CrateId, segments: Vec<String>, space: Space) -> Option<Def> {
         match Resolver::new(self).path(scope, &ItemPath { start: Start::Crate(krate), segments }, space)? {
             (Meaning::Def(def), 0) => Some(def),

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{BRBO_MACROS, Def, Glob, ItemPath, Meaning, Space, Start, Target, Visibility, stdlib};
+use crate::source::releases::exports_macro;
 use crate::source::{AdtId, AdtKind, Edition, ImportId, ScopeId, Sources};
 use crate::spec::is_capitalized;
 
@@ -185,6 +186,12 @@ impl<'a> Resolver<'a> {
                 (Def::Foreign(package), only) if only.is_some() || is_brbo_macro(package, name) => {
                     Some(Meaning::Def(Def::Foreign([package, &[name.to_owned()][..]].concat())))
                 }
+                // A crate that comes later would hide the macro with one of its own.
+                (Def::Foreign(package), _)
+                    if exports_macro(package, name) && !krate.has_unread_macros_after(used) =>
+                {
+                    Some(Meaning::Def(Def::Foreign([package, &[name.to_owned()][..]].concat())))
+                }
                 _ => None,
             }),
             Space::Type | Space::Value => self.extern_crate(scope, name, space),
@@ -265,6 +272,10 @@ impl<'a> Resolver<'a> {
             Def::Foreign(package) if *package == [BRBO_MACROS] => {
                 let exported = space == Space::Macro && is_brbo_macro(package, name);
                 return exported.then(|| Meaning::Def(Def::Foreign(vec![BRBO_MACROS.into(), name.into()])));
+            }
+            // If another glob or a macro's expansion had one of this name too, the call would not compile.
+            Def::Foreign(package) if space == Space::Macro && exports_macro(package, name) => {
+                return Some(Meaning::Def(Def::Foreign([package, &[name.to_owned()][..]].concat())));
             }
             _ => {}
         }

@@ -2,10 +2,11 @@
 
 use syn::visit::Visit;
 
-use super::Reading;
 use super::extent;
 use super::lower::Printed;
 use super::matching::Matcher;
+use super::wrapped::Wrapping;
+use super::{Difference, Reading};
 use crate::compiler::Body;
 use crate::source::{ConstId, FnId, Owner};
 use crate::typing::generics::holes;
@@ -19,6 +20,7 @@ struct Wanted<'w> {
     required: &'w dyn Fn(&Body) -> bool,
     /// If any of those that are left passes this, only those count.
     preferred: &'w dyn Fn(&Body) -> bool,
+    wrapping: &'w Wrapping,
 }
 
 impl<'a> Types<'a> {
@@ -29,8 +31,11 @@ impl<'a> Types<'a> {
         parameters.retain(|name, ty| *ty == Ty::Hole(name.clone()));
         let printed = Printed { types: self, scope: function.scope, parameters: &parameters };
         let end = extent::end_of(self.sources, block.brace_token.span.close());
-        let is_here =
-            |body: &Body| body.end.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end) == end;
+        let Some(wrapping) = &Wrapping::of(&printed, function) else { return unconfirmed_wrapping() };
+        let is_here = |body: &Body| {
+            let found = body.end.as_ref().and_then(|span| printed.extent(span)).map(|at| at.end);
+            found == end || found.is_some_and(|found| wrapping.ends.contains(&found))
+        };
         // A macro can write one function for several types.
         let fits = |body: &Body| {
             let written =
@@ -44,11 +49,16 @@ impl<'a> Types<'a> {
             may_be_repeated: function.insert_at.is_none(),
             required: &is_here,
             preferred: &fits,
+            wrapping,
         };
-        self.read(wanted, &printed, expansions, &|matcher| {
+        let reading = self.read(wanted, &printed, expansions, &|matcher| {
             matcher.visit_signature(&function.sig);
             matcher.visit_block(block);
-        })
+        });
+        match reading {
+            Reading::Unconfirmed(_) if !function.wrappers.is_empty() => unconfirmed_wrapping(),
+            reading => reading,
+        }
     }
 
     pub fn read_constant(&self, id: ConstId, expansions: &mut Expansions<'a>) -> Reading {
@@ -76,6 +86,7 @@ impl<'a> Types<'a> {
             may_be_repeated: true,
             required: &is_constant,
             preferred: &is_here,
+            wrapping: &Wrapping::default(),
         };
         self.read(wanted, &printed, expansions, &|matcher| {
             matcher.visit_type(&constant.ty);
@@ -91,7 +102,7 @@ impl<'a> Types<'a> {
         expansions: &mut Expansions<'a>,
         walk: &dyn Fn(&mut Matcher<'_, 'a>),
     ) -> Reading {
-        let Wanted { name, may_be_repeated, required, preferred } = wanted;
+        let Wanted { name, may_be_repeated, required, preferred, wrapping } = wanted;
         if self.sources.compilation(printed.scope).is_none() {
             return Reading::Unconfirmed(None);
         }
@@ -106,15 +117,41 @@ impl<'a> Types<'a> {
             items.retain(|item| preferred(&item.body));
         }
         let signatures = items.iter().map(|item| printed.all(&item.body.signature));
-        let Some(signature) = signatures.reduce(|a, b| a.iter().zip(&b).map(|(a, b)| a.common(b)).collect())
+        let Some(mut signature) =
+            signatures.reduce(|a, b| a.iter().zip(&b).map(|(a, b)| a.common(b)).collect())
         else {
             return Reading::Unconfirmed(Some("rustc's output has no body for it".to_owned()));
         };
+        if let Some(output) = signature.last_mut().filter(|_| wrapping.boxes_result) {
+            *output = Ty::Unknown;
+        }
+        let mut bodies = items.iter().flat_map(|item| [&item.body].into_iter().chain(&item.inner));
+        if let Some(at) = bodies.find_map(|body| wrapping.writing_call(printed, body)) {
+            return Reading::Differs(Difference {
+                location: Some(self.sources.location_in(at.start.file, at.start.position, at.end.position)),
+                what: "this call in an attribute's arguments may change what it is given".to_owned(),
+                help: Some("record this field in the body, with `Span::record`"),
+            });
+        }
         let mut matcher = Matcher::new(printed, expansions, signature);
+        matcher.add_generated(&wrapping.generated);
         for (copy, item) in items.iter().enumerate() {
-            [&item.body].into_iter().chain(&item.inner).for_each(|body| matcher.add(body, copy));
+            if wrapping.is_in_async_block {
+                matcher.add_variables(&item.body);
+            } else {
+                matcher.add(&item.body, copy);
+            }
+            item.inner.iter().for_each(|body| matcher.add(body, copy));
         }
         walk(&mut matcher);
         matcher.finish(items.len())
     }
+}
+
+fn unconfirmed_wrapping() -> Reading {
+    Reading::Differs(Difference {
+        location: None,
+        what: "rustc's output does not show what the attribute macro made of this function".to_owned(),
+        help: Some("move the body into a function without the attribute, and put the claim there"),
+    })
 }

@@ -5,7 +5,8 @@ use super::{Called, Resolved, TraitCall};
 use crate::compiler::{self, Function, ItemPath as Path, Type};
 use crate::ir::Int;
 use crate::source::{Def, Namespace, Position, ScopeId};
-use crate::typing::standard::{opaque, primitive, std_type};
+use crate::typing::foreign::is_foreign_guard;
+use crate::typing::standard::{is_std_guard, opaque, primitive, std_type};
 use crate::typing::{
     Associated, Callee, Fit, Generics, Opaque, OpaqueKind, Receiver, SeqKind, TraitRef, Ty, Types,
 };
@@ -57,6 +58,16 @@ impl Printed<'_> {
     fn meanings(&self, path: &Path, namespace: Namespace) -> Vec<Def> {
         let names: Vec<&str> = path.segments.iter().map(|segment| segment.name.as_str()).collect();
         self.types.sources.resolve_printed(self.scope, &names, path.owner.is_some(), namespace)
+    }
+
+    pub fn is_declared_by_unread_code(&self, path: &Path) -> bool {
+        path.owner.is_none()
+            && !self.parameters.contains_key(path.last().name.as_str())
+            && primitive(&path.last().name, self.types.usize).is_none()
+            && self.types.sources.is_printed_unread_name(
+                self.scope,
+                &path.segments.iter().map(|segment| segment.name.as_str()).collect::<Vec<_>>(),
+            )
     }
 
     fn named(&self, path: &Path) -> Ty {
@@ -161,19 +172,33 @@ impl Printed<'_> {
                 {
                     targets.push(Called::Standard { path, generics: generics.clone() });
                 }
+                // One inside a module or a type is found through that, below.
+                Def::Foreign(whole) if path.segments.len() == 2 => {
+                    self.types.note_package(&whole[0]);
+                    targets.push(Called::Foreign(whole));
+                }
                 _ => {}
             }
         }
         let Some(parent) = path.parent() else { return targets };
         for def in self.meanings(&parent, Namespace::Type) {
-            if matches!(def, Def::Adt(_)) || parent.last().name.starts_with(char::is_uppercase) {
+            let is_guard = match &def {
+                Def::Std(path) => is_std_guard(path),
+                Def::Foreign(path) => is_foreign_guard(&path[0], &parent.last().name),
+                _ => false,
+            };
+            if is_guard {
+                // A guard's own functions, such as `Ref::clone`, are not those of a box.
+                targets.push(Called::Unknown(format!("{}::{name}", parent.last().name)));
+            } else if matches!(def, Def::Adt(_)) || parent.last().name.starts_with(char::is_uppercase) {
                 targets.extend(self.inherent(
                     self.defined(&def, self.all(&parent.last().args)),
                     name,
                     &generics,
                 ));
             } else if let Def::Foreign(module) = def {
-                targets.push(Called::Unknown(format!("{}::{name}", module.join("::"))));
+                self.types.note_package(&module[0]);
+                targets.push(Called::Foreign(module.into_iter().chain([name.clone()]).collect()));
             }
         }
         targets

@@ -14,7 +14,7 @@ use super::lower::Printed;
 use super::{Answers, DerefStep, Difference, Implicit, Operator, Reading, Resolved};
 use crate::compiler::{self, Body, Type};
 use crate::source::{MacroCall, Name, ScopeId, Sources};
-use crate::typing::{Expansions, Generics, Ty, Types};
+use crate::typing::{Expansions, Generics, Select, Ty, Types};
 
 /// Expressions inside one another, through expansions too. It is past what extraction follows.
 const MAX_DEPTH: usize = 5_000;
@@ -58,6 +58,8 @@ pub struct Matcher<'m, 'a> {
     unread_macros: Vec<Extent>,
     /// The outermost block.
     text: Option<Extent>,
+    /// The pattern being visited is also compiled against a reference to its value, as `select!` does.
+    is_tried_by_reference: bool,
     depth: usize,
     is_too_deep: bool,
     answers: Answers,
@@ -78,6 +80,7 @@ impl<'m, 'a> Matcher<'m, 'a> {
             operands: Vec::new(),
             unread_macros: Vec::new(),
             text: None,
+            is_tried_by_reference: false,
             depth: 0,
             is_too_deep: false,
             answers: Answers { signature, ..Answers::default() },
@@ -121,14 +124,23 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 table.entry(key).or_default().push(index);
             }
         }
-        for binding in &body.bindings {
-            self.bindings.entry(&binding.name).or_default().push(binding);
-        }
+        self.add_variables(body);
         for constant in body.constants.iter().filter_map(|path| printed.constant(path)) {
             if !self.answers.constants.contains(&constant) {
                 self.answers.constants.push(constant);
             }
         }
+    }
+
+    pub fn add_variables(&mut self, body: &'m Body) {
+        for binding in &body.bindings {
+            self.bindings.entry(&binding.name).or_default().push(binding);
+        }
+    }
+
+    /// Accounts for all that rustc does at these places, and in other crates' macros.
+    pub fn add_generated(&mut self, places: &[Extent]) {
+        self.unread_macros.extend(places);
     }
 
     /// Accounts for those of the events that are calls which pass `test`, and gives their callees.
@@ -286,7 +298,13 @@ impl<'m, 'a> Matcher<'m, 'a> {
             })
         };
         let here = self.bindings.get(Name::of(name).text.as_str()).into_iter().flatten().filter(holds_name);
-        let ty = here.map(|binding| printed.ty(&binding.ty)).reduce(|a, b| a.common(&b));
+        let types: Vec<&Type> = here.map(|binding| &binding.ty).collect();
+        let is_trial = |ty: &Type| {
+            self.is_tried_by_reference
+                && types.len() == 2
+                && matches!(ty, Type::Shared(to) if types.contains(&&**to))
+        };
+        let ty = types.iter().filter(|ty| !is_trial(ty)).map(|ty| printed.ty(ty)).reduce(|a, b| a.common(&b));
         self.answers.bindings.extend(ty.map(|ty| (std::ptr::from_ref(name), ty)));
     }
 
@@ -318,6 +336,7 @@ impl<'m, 'a> Matcher<'m, 'a> {
             Difference {
                 location,
                 what: format!("rustc {what} in this function, where brbo reads no such thing"),
+                help: None,
             }
         });
         if let Some(difference) = differences.next().filter(|_| !self.is_too_deep) {
@@ -412,6 +431,9 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
 
     fn visit_macro(&mut self, call: &'a syn::Macro) {
         let invocation = self.expansions.of(self.scope, call);
+        if let Some(select) = &invocation.select {
+            return self.visit_select(call, select);
+        }
         let name = match &invocation.call {
             MacroCall::Std(name) => name.as_str(),
             _ => "",
@@ -444,7 +466,24 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
     }
 }
 
-impl Matcher<'_, '_> {
+impl<'a> Matcher<'_, 'a> {
+    fn visit_select(&mut self, call: &syn::Macro, select: &'a Select) {
+        // Only the macro's own code is unread. Its arguments have to match in full.
+        let name = syn::spanned::Spanned::span(&call.path);
+        self.unread_macros.extend(extent::of_tokens(self.sources(), name, name));
+        for branch in &select.branches {
+            self.is_tried_by_reference = true;
+            self.visit_pat(&branch.pattern);
+            self.is_tried_by_reference = false;
+            branch
+                .guard
+                .iter()
+                .chain([&branch.future, &branch.handler])
+                .for_each(|expr| self.visit_expr(expr));
+        }
+        select.otherwise.iter().for_each(|expr| self.visit_expr(expr));
+    }
+
     fn note_unread(&mut self, call: &syn::Macro) {
         let name = syn::spanned::Spanned::span(&call.path);
         self.unread_macros.extend(extent::of_tokens(self.sources(), name, call.delimiter.span().close()));

@@ -8,6 +8,8 @@ mod events;
 mod extent;
 mod lower;
 mod matching;
+mod unread_types;
+mod wrapped;
 
 use std::rc::Rc;
 
@@ -30,6 +32,8 @@ pub enum Reading {
 pub struct Difference {
     pub location: Option<Location>,
     pub what: String,
+    /// `None` if the fault is likely to be brbo's.
+    pub help: Option<&'static str>,
 }
 
 /// Types here have a hole for each generic parameter of the body. Where a macro is expanded several times, one piece
@@ -77,6 +81,8 @@ pub enum Called {
         path: Vec<String>,
         generics: Vec<Ty>,
     },
+    /// A free function of a crate whose source is not read, by its path from the package's name.
+    Foreign(Vec<String>),
     Unknown(String),
 }
 
@@ -207,7 +213,7 @@ impl Resolved {
             }
             Called::Inherent { ty, generics, .. } => [ty].into_iter().chain(generics).collect(),
             Called::Standard { generics, .. } => generics.iter_mut().collect(),
-            Called::Unknown(_) => Vec::new(),
+            Called::Foreign(_) | Called::Unknown(_) => Vec::new(),
         };
         for ty in types.into_iter().chain(&mut resolved.parameters).chain([&mut resolved.output]) {
             *ty = change(ty);
