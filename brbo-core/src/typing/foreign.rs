@@ -1,7 +1,8 @@
 //! The types of other crates that have models.
 
+use super::lookalikes::Lookalike;
 use super::standard::opaque;
-use super::{OpaqueKind, SeqKind, Shape, Ty, Types};
+use super::{OpaqueKind, SeqKind, Ty, Types};
 use crate::source::UncheckedRelease;
 
 impl Types<'_> {
@@ -10,10 +11,8 @@ impl Types<'_> {
         let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
         let package = self.sources.with_unchecked_version(package);
         self.note_package(&package);
-        if is_foreign_guard(&package, name) {
-            return Ty::Compound(Shape::Boxed, [args.last().cloned().unwrap_or_default()].into());
-        }
-        modelled_type(&package, name, args)
+        let lookalike = self.lookalike(Lookalike::foreign(&package, name), &args);
+        lookalike.unwrap_or_else(|| modelled_type(&package, name, args))
     }
 
     /// Notes that the code uses this package, so that a failure can name a release that has no models.
@@ -24,13 +23,6 @@ impl Types<'_> {
     pub fn unchecked_releases(&self) -> Vec<UncheckedRelease> {
         self.unchecked_releases.borrow().iter().cloned().collect()
     }
-}
-
-/// See [`super::standard::is_std_guard`]. The last generic argument of each is the type that it gives access to.
-pub fn is_foreign_guard(package: &str, name: &str) -> bool {
-    let name = name.strip_prefix("Owned").filter(|_| package == "tokio").unwrap_or(name);
-    matches!(package, "tokio" | "parking_lot")
-        && matches!(name, "MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard")
 }
 
 fn modelled_type(package: &str, name: &str, args: Vec<Ty>) -> Ty {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::generics::{holes, names};
-use super::{Env, Fit, Generics, Opaque, SeqKind, Shape, Ty, Types};
+use super::{Env, Fit, Generics, Opaque, SeqKind, Ty, Types};
 use crate::source::{AdtId, Def, FnId, ImplId, Name, Namespace, Owner, TraitId};
 
 #[derive(Clone, PartialEq, Eq)]
@@ -138,11 +138,7 @@ impl Types<'_> {
         let (sources, mut found) = (self.sources, Vec::new());
         for &function in sources.associated_functions(name) {
             match sources[function].owner {
-                Owner::Impl(id) => found.push(Candidate {
-                    function,
-                    header: self.header(id),
-                    certain: !self.may_be_for_guard(id),
-                }),
+                Owner::Impl(id) => found.push(Candidate { function, header: self.header(id), certain: true }),
                 Owner::Trait(owner) => {
                     for id in sources.impls().filter(|&id| sources[id].trait_path.is_some()) {
                         let (block, header) = (&sources[id], self.header(id));
@@ -158,14 +154,6 @@ impl Types<'_> {
         }
 
         found
-    }
-
-    /// A guard has the [`Ty`] of a box, so an impl for one could be taken for another crate's impl for `Box`.
-    fn may_be_for_guard(&self, id: ImplId) -> bool {
-        let (header, written) = (self.header(id), &self.sources[id].self_ty);
-        !matches!(header.of_trait, None | Some(TraitRef::User(_)))
-            && matches!(header.self_ty, Ty::Compound(Shape::Boxed, _))
-            && !quote::quote!(#written).to_string().contains("Box")
     }
 
     /// The candidate as a callee, if its impl can be for `self_ty`.

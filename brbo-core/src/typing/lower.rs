@@ -2,7 +2,7 @@
 
 use syn::{GenericArgument, PathArguments, Type};
 
-use super::standard::{opaque, primitive, std_type};
+use super::standard::{opaque, primitive};
 use super::{EnumKind, Env, Opaque, OpaqueKind, SeqKind, Shape, Ty, Types};
 use crate::source::{AdtId, AdtKind, Def, Name, Namespace};
 
@@ -122,7 +122,7 @@ impl Types<'_> {
         let dropped = path.segments.len() - count;
         let args = self.lower_arguments(env, &path.segments[count - 1].arguments);
         match resolved.def {
-            Def::Std(full) => std_type(&full[..full.len().saturating_sub(dropped)], args, self.usize),
+            Def::Std(full) => self.standard_type(&full[..full.len().saturating_sub(dropped)], args),
             Def::Foreign(full) => self.foreign_type(&full[..full.len().saturating_sub(dropped)], args),
             _ if resolved.rest != dropped => Ty::Unknown,
             Def::Primitive(name) => primitive(&name, self.usize).unwrap_or_default(),

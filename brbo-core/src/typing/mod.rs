@@ -9,6 +9,7 @@ mod foreign;
 mod generics;
 mod impls;
 mod iter_kind;
+mod lookalikes;
 mod lookup;
 mod lower;
 mod paths;
@@ -23,7 +24,7 @@ mod standard;
 mod tests;
 mod ty;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::rc::Rc;
@@ -59,6 +60,7 @@ pub struct Types<'a> {
     headers: Cache<ImplId, Rc<impls::Header>>,
     candidates: Cache<String, Vec<Candidate>>,
     signatures: Cache<FnId, Rc<generics::Signature>>,
+    lookalikes_with_impls: OnceCell<Vec<lookalikes::Lookalike>>,
     /// How many aliases and constants are open around the type being lowered.
     nesting: Cell<usize>,
     /// How many more parts the outermost of those may have.
@@ -83,6 +85,7 @@ impl<'a> Types<'a> {
             headers: Cache::default(),
             candidates: Cache::default(),
             signatures: Cache::default(),
+            lookalikes_with_impls: OnceCell::new(),
             nesting: Cell::new(0),
             parts_left: Cell::new(0),
             unchecked_releases: RefCell::default(),

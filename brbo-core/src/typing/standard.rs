@@ -17,17 +17,6 @@ pub fn opaque(name: &str, kind: OpaqueKind, item: Option<Ty>) -> Ty {
     Ty::Opaque(Opaque { name: name.to_owned(), kind, item, ..Opaque::default() }.into())
 }
 
-/// Whether the path names the guard of a lock or a `RefCell`. Nothing else can change what one guards while it is
-/// held, so the models know it as a box.
-pub fn is_std_guard(path: &[String]) -> bool {
-    path.first().zip(path.last()).is_some_and(|(module, name)| {
-        matches!(
-            (module.as_str(), name.as_str()),
-            ("sync", "MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard") | ("cell", "Ref" | "RefMut")
-        )
-    })
-}
-
 pub fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
     let (Some(module), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
     let arg = |index: usize| args.get(index).cloned().unwrap_or_default();
@@ -54,7 +43,6 @@ pub fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
         ),
         ("pin", "Pin") if matches!(arg(0), Ty::Compound(Shape::Boxed, _)) => arg(0),
         ("boxed", "Box") => compound(Shape::Boxed, 1),
-        _ if is_std_guard(path) => compound(Shape::Boxed, 1),
         ("rc", "Rc") | ("sync", "Arc") => compound(Shape::Counted, 1),
         ("borrow", "Cow") => compound(Shape::Cow, 1),
         ("cmp", "Ordering") => compound(Shape::Enum(EnumKind::Ordering), 0),

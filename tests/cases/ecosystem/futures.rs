@@ -4,7 +4,7 @@ use std::task::{Poll, ready};
 
 use brbo_macros::bound;
 use bytes::BytesMut;
-use tokio::io::{AsyncRead, AsyncReadExt, DuplexStream};
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader, DuplexStream};
 use tokio::sync::{mpsc, watch};
 use tokio::task::yield_now;
 
@@ -134,4 +134,17 @@ pub async fn limit_raised(stream: DuplexStream) -> std::io::Result<Vec<u8>> {
     limited.set_limit(99);
     limited.read_to_end(&mut body).await?;
     Ok(body)
+}
+
+#[bound(line.len() <= 80)] // holds
+#[bound(line.len() <= 79)] // fails: a line of 80 bytes
+pub async fn first_line(stream: &mut BufReader<DuplexStream>) -> std::io::Result<String> {
+    let mut line = String::new();
+    stream.take(80).read_line(&mut line).await?;
+    Ok(line)
+}
+
+#[bound(at_exit(line.len() >= old(line.len())))] // fails: line = "a", which the dropped future takes with it
+pub fn never_polled(stream: &mut BufReader<DuplexStream>, line: &mut String) {
+    drop(stream.take(80).read_line(line));
 }

@@ -89,6 +89,17 @@ impl<'a> Extractor<'a> {
         self.unknown_call(&[value], Ty::Unknown, origin)
     }
 
+    /// The functions of `Pin<&mut T>`, whose value is the reference itself.
+    pub(super) fn pin_function(&mut self, name: &str, args: &[Value]) -> Eval {
+        match (name, args) {
+            ("new" | "new_unchecked" | "get_mut" | "get_unchecked_mut" | "into_inner", [reference]) => {
+                Ok(reference.clone())
+            }
+            ("as_mut", [pinned]) => self.pointee(pinned).and_then(|place| self.read(&place)),
+            _ => self.decline(),
+        }
+    }
+
     /// `ready!`, which returns `Poll::Pending` or gives what is in `Poll::Ready`.
     pub(super) fn ready_macro(&mut self, poll: &'a Expr) -> Eval {
         let poll = self.eval(poll, &Ty::Unknown)?;
@@ -108,7 +119,8 @@ impl<'a> Extractor<'a> {
     pub(super) fn async_read(&mut self, name: &str, reader: &Operand, args: &[Value]) -> Eval {
         let buffer = match (name, args) {
             ("take", _) => return self.limited(reader, args),
-            ("read_to_end" | "read_buf", [buffer]) | ("read_until", [_, buffer]) => self.pointee(buffer)?,
+            ("read_to_end" | "read_buf" | "read_line" | "read_to_string", [buffer])
+            | ("read_until", [_, buffer]) => self.pointee(buffer)?,
             _ => return self.decline(),
         };
         let reader = self.peel(reader.clone())?;
@@ -117,7 +129,7 @@ impl<'a> Extractor<'a> {
         };
         // These methods reserve room before they know how much will come.
         if limited.shape() != Some(Shape::Limited)
-            || !matches!(seq.kind, SeqKind::Vec | SeqKind::BytesMut)
+            || !matches!(seq.kind, SeqKind::Vec | SeqKind::BytesMut | SeqKind::String)
             || self.tracks_capacity
             || self.watches_sum()
         {
@@ -126,6 +138,11 @@ impl<'a> Extractor<'a> {
         let limit = self.integer(limited[Part::LIMIT].clone())?;
         let count = self.pick(0, &limit.poly, Why::Choice);
         self.append(&buffer, &Seq::bytes(seq.kind, &count))?;
+        if seq.kind == SeqKind::String {
+            // The future takes the text out while it reads, and one that is dropped does not put it back.
+            let left = self.pick(0, &seq.len + &count, Why::Contents);
+            self.write(&buffer, Seq::bytes(seq.kind, left).into())?;
+        }
         let place = self.place_of(&reader);
         self.write(&place.part(Part::LIMIT), Value::int(&limit.poly - &count, limit.ty))?;
         let output = self.fallible(self.usize(&count))?;

@@ -280,6 +280,10 @@ impl<'a> Extractor<'a> {
                 let Some(reader) = subject else { return self.decline() };
                 return self.async_read(&call.name, &reader.operand, &args);
             }
+            Called::Inherent { ty: Ty::Mut(_), name, .. } => {
+                let receiver = subject.map(|subject| self.passed(subject)).transpose()?;
+                return self.pin_function(name, &receiver.into_iter().chain(args).collect::<Vec<_>>());
+            }
             Called::Trait(call) => (Family::of_trait(call), &call.name, &call.generics, &call.self_ty),
             Called::Inherent { ty, name, generics } => (Some(Family::of_type(ty)), name, generics, ty),
             Called::Standard { path, generics } => return self.standard_function(path, generics, args, want),

@@ -5,8 +5,8 @@ use super::{Called, Resolved, TraitCall};
 use crate::compiler::{self, Function, ItemPath as Path, Type};
 use crate::ir::Int;
 use crate::source::{Def, Namespace, Position, ScopeId};
-use crate::typing::foreign::is_foreign_guard;
-use crate::typing::standard::{is_std_guard, opaque, primitive, std_type};
+use crate::typing::lookalikes::Lookalike;
+use crate::typing::standard::{opaque, primitive};
 use crate::typing::{
     Associated, Callee, Fit, Generics, Opaque, OpaqueKind, Receiver, SeqKind, TraitRef, Ty, Types,
 };
@@ -99,7 +99,7 @@ impl Printed<'_> {
             |path: &[String]| opaque(path.last().map_or("", String::as_str), OpaqueKind::Foreign, None);
         match def {
             Def::Adt(id) => self.types.adt_type(*id, args),
-            Def::Std(path) => std_type(path, args, self.types.usize),
+            Def::Std(path) => self.types.standard_type(path, args),
             Def::Foreign(path) => match self.types.foreign_type(path, args) {
                 Ty::Unknown => foreign(path),
                 modelled => modelled,
@@ -182,12 +182,7 @@ impl Printed<'_> {
         }
         let Some(parent) = path.parent() else { return targets };
         for def in self.meanings(&parent, Namespace::Type) {
-            let is_guard = match &def {
-                Def::Std(path) => is_std_guard(path),
-                Def::Foreign(path) => is_foreign_guard(&path[0], &parent.last().name),
-                _ => false,
-            };
-            if is_guard {
+            if Lookalike::of(&def) == Some(Lookalike::Guard) {
                 // A guard's own functions, such as `Ref::clone`, are not those of a box.
                 targets.push(Called::Unknown(format!("{}::{name}", parent.last().name)));
             } else if matches!(def, Def::Adt(_)) || parent.last().name.starts_with(char::is_uppercase) {

@@ -362,7 +362,8 @@ impl<'m, 'a> Matcher<'m, 'a> {
                         used.function.path.owner.as_ref().map_or(Ty::Unknown, |owner| printed.ty(&owner.ty));
                     let (mutable, output) =
                         (trait_name(used) == Some("DerefMut"), printed.ty(&used.function.output));
-                    if !is_modelled_pointer(&from) {
+                    // Only a pinned reference runs a `Deref` impl and has the type of a reference.
+                    if !is_modelled_pointer(&from) && !matches!(from, Ty::Mut(_)) {
                         implicit.derefs.push(DerefStep { from, mutable, output });
                     } else if !operand.is_base {
                         implicit.coercions.push(output);
