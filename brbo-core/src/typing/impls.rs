@@ -78,8 +78,10 @@ impl Types<'_> {
                     }
                 }),
                 trait_args: path
-                    .and_then(|path| path.segments.last())
-                    .map(|last| self.lower_arguments(env, &last.arguments))
+                    .and_then(|path| {
+                        let def = self.sources.resolve(block.scope, path, Namespace::Type).def;
+                        Some(self.lower_arguments_of(env, &def, &path.segments.last()?.arguments))
+                    })
                     .unwrap_or_default(),
             })
         })

@@ -1,6 +1,6 @@
 //! Written types, as [`Ty`].
 
-use syn::{GenericArgument, PathArguments, Type};
+use syn::{GenericArgument, GenericParam, PathArguments, Type};
 
 use super::standard::{opaque, primitive};
 use super::{EnumKind, Env, Opaque, OpaqueKind, SeqKind, Shape, Ty, Types};
@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 20_000;
 /// A constant that stands in a type.
 #[derive(Clone, Copy)]
 pub enum Constant<'s> {
-    Expr(&'s syn::Expr),
+    Expr { expr: &'s syn::Expr, ty: &'s Ty },
     /// A constant's name as a generic argument, which parses as a type.
     Path(&'s syn::TypePath),
 }
@@ -50,7 +50,7 @@ impl Types<'_> {
             Type::Array(array) => Ty::Seq(
                 SeqKind::Array,
                 self.lower(env, &array.elem).into(),
-                self.lower_const(env, &array.len).into(),
+                self.lower_const(env, &array.len, &Ty::Int(Some(self.usize))).into(),
             ),
             Type::Tuple(tuple) => {
                 Ty::tuple(tuple.elems.iter().map(|elem| self.lower(env, elem)).collect::<Vec<_>>())
@@ -120,7 +120,7 @@ impl Types<'_> {
         }
         let resolved = self.sources.resolve(env.scope, path, Namespace::Type);
         let dropped = path.segments.len() - count;
-        let args = self.lower_arguments(env, &path.segments[count - 1].arguments);
+        let args = self.lower_arguments_of(env, &resolved.def, &path.segments[count - 1].arguments);
         match resolved.def {
             Def::Std(full) => self.standard_type(&full[..full.len().saturating_sub(dropped)], args),
             Def::Foreign(full) => self.foreign_type(&full[..full.len().saturating_sub(dropped)], args),
@@ -149,8 +149,13 @@ impl Types<'_> {
     }
 
     pub fn lower_arguments(&self, env: &Env, arguments: &PathArguments) -> Vec<Ty> {
+        self.lower_arguments_of(env, &Def::Unknown, arguments)
+    }
+
+    /// The generic arguments of `def`, whose declaration tells the type of each constant among them.
+    pub fn lower_arguments_of(&self, env: &Env, def: &Def, arguments: &PathArguments) -> Vec<Ty> {
         match arguments {
-            PathArguments::AngleBracketed(arguments) => self.lower_turbofish(env, Some(arguments)),
+            PathArguments::AngleBracketed(arguments) => self.lower_turbofish(env, def, Some(arguments)),
             _ => Vec::new(),
         }
     }
@@ -158,30 +163,47 @@ impl Types<'_> {
     pub fn lower_turbofish(
         &self,
         env: &Env,
+        def: &Def,
         arguments: Option<&syn::AngleBracketedGenericArguments>,
     ) -> Vec<Ty> {
-        let lower = |argument: &GenericArgument| match argument {
+        let lower = |(index, argument): (usize, &GenericArgument)| match argument {
             GenericArgument::Type(ty) => Some(match (self.lower(env, ty), ty) {
                 (Ty::Unknown, Type::Path(path)) if self.may_be_constant(env, path) => {
                     self.constant_type(env, Constant::Path(path))
                 }
                 (lowered, _) => lowered,
             }),
-            GenericArgument::Const(expr) => Some(self.lower_const(env, expr)),
+            GenericArgument::Const(expr) => Some(self.lower_const(env, expr, &self.const_parameter_type(def, index))),
             _ => None,
         };
-        arguments.into_iter().flat_map(|arguments| &arguments.args).filter_map(lower).collect()
+        let written = arguments.into_iter().flat_map(|arguments| &arguments.args);
+        written.filter(|argument| !matches!(argument, GenericArgument::Lifetime(_))).enumerate().filter_map(lower).collect()
     }
 
-    fn lower_const(&self, env: &Env, expr: &syn::Expr) -> Ty {
+    /// `index` counts types and constants. Every const parameter of a modelled library is a `usize`.
+    fn const_parameter_type(&self, def: &Def, index: usize) -> Ty {
+        let (scope, generics) = match *def {
+            Def::Adt(id) | Def::Variant(id, _) => (self.sources[id].scope, &self.sources[id].generics),
+            Def::Alias(id) => (self.sources[id].scope, &self.sources[id].generics),
+            Def::Trait(id) => (self.sources[id].scope, &self.sources[id].generics),
+            Def::Fn(id) => (self.sources[id].scope, &self.sources[id].sig.generics),
+            _ => return Ty::Int(Some(self.usize)),
+        };
+        match generics.params.iter().filter(|found| !matches!(found, GenericParam::Lifetime(_))).nth(index) {
+            Some(GenericParam::Const(parameter)) => self.nested(|| self.lower(&Env::plain(scope), &parameter.ty)),
+            _ => Ty::Unknown,
+        }
+    }
+
+    fn lower_const(&self, env: &Env, expr: &syn::Expr, ty: &Ty) -> Ty {
         if let syn::Expr::Block(block) = expr
             && let [syn::Stmt::Expr(only, None)] = block.block.stmts.as_slice()
         {
-            return self.lower_const(env, only);
+            return self.lower_const(env, only, ty);
         }
         match super::plain_name(expr).and_then(|name| env.generics.get(name.text.as_str())) {
             Some(generic) => generic.clone(),
-            None => self.constant_type(env, Constant::Expr(expr)),
+            None => self.constant_type(env, Constant::Expr { expr, ty }),
         }
     }
 

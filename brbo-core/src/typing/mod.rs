@@ -34,7 +34,7 @@ use rustc_hash::FxHashMap;
 pub use self::answers::{Answers, Called, DerefStep, Implicit, Operator, Reading, Resolved, TraitCall};
 pub use self::expansions::{Expansions, Invocation};
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
-pub use self::impls::{Callee, Candidate, TraitRef};
+pub use self::impls::{Callee, Candidate, Header, TraitRef};
 pub use self::iter_kind::*;
 pub use self::lookup::{CallSite, Pick, Query, ReceiverTypes, Step};
 pub use self::lower::{Constant, MAX_NESTING};
@@ -57,7 +57,7 @@ pub struct Types<'a> {
     pub usize: IntTy,
     evaluate: ConstEvaluator,
     fields: Cache<(AdtId, usize), Rc<[adts::Field]>>,
-    headers: Cache<ImplId, Rc<impls::Header>>,
+    headers: Cache<ImplId, Rc<Header>>,
     candidates: Cache<String, Vec<Candidate>>,
     signatures: Cache<FnId, Rc<generics::Signature>>,
     lookalikes_with_impls: OnceCell<Vec<lookalikes::Lookalike>>,

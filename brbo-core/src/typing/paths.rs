@@ -3,7 +3,7 @@
 use super::generics::{IN_TRAIT, names};
 use super::standard::primitive;
 use super::{Called, Callee, EnumKind, Env, Generics, Shape, TraitCall, TraitRef, Ty, Types};
-use crate::source::{ConstId, Def, FnId, Name, Namespace};
+use crate::source::{ConstId, Def, FnId, Name, Namespace, Owner};
 
 #[derive(Clone)]
 pub enum Item {
@@ -64,22 +64,37 @@ impl Item {
         if let Item::Constructor(ty, _) = self { ty } else { &Ty::Unknown }
     }
 
-    /// Whether rustc's answer can be for the path that brbo takes for this item.
-    pub fn may_be(&self, target: &Called) -> bool {
-        match (self, target) {
-            (Item::Function(own), Called::Function(other)) => own.function == other.function,
+}
+
+impl Types<'_> {
+    /// Whether a path that brbo takes for `item` can be the one for which rustc chose `target`.
+    pub fn may_name(&self, item: &Item, target: &Called) -> bool {
+        match (item, target) {
+            (Item::Function(own), Called::Function(other)) => {
+                own.function == other.function
+                    && own.generics.iter().all(|(name, ty)| other.generics.get(name).is_none_or(|other| ty.agrees_with(other)))
+            }
+            (Item::Associated(own), Called::Function(other)) => {
+                let function = &self.sources[other.function];
+                own.name == function.name
+                    && own.of_trait.is_none()
+                    && matches!(function.owner, Owner::Impl(id) if own.ty.agrees_with(&self.header(id).self_ty.filled(&other.generics)))
+            }
             (
                 Item::Associated(own),
                 Called::Inherent { ty, name, .. } | Called::Trait(TraitCall { self_ty: ty, name, .. }),
             ) => own.name == *name && own.ty.agrees_with(ty),
-            (Item::Std(own, _), Called::Standard { path, .. }) => own.last() == path.last(),
-            (Item::Function(_) | Item::Std(..), _) => false,
+            (Item::Std(own, turbofish), Called::Standard { path, generics }) => {
+                own.last() == path.last() && turbofish.iter().zip(generics).all(|(a, b)| a.agrees_with(b))
+            }
+            (Item::Std(own, _), Called::Inherent { name, .. } | Called::Trait(TraitCall { name, .. })) => {
+                own.last() == Some(name)
+            }
+            (Item::Function(_) | Item::Std(..) | Item::Const(_) | Item::Constructor(..), _) => false,
             _ => true,
         }
     }
-}
 
-impl Types<'_> {
     pub fn item(
         &self,
         env: &Env,
@@ -95,7 +110,9 @@ impl Types<'_> {
         };
         let (count, name, head) =
             (path.segments.len(), Name::of(&last.ident).text, Name::of(&first.ident).text);
-        let turbofish = self.lower_arguments(env, &last.arguments);
+        let resolved = self.sources.resolve(env.scope, path, namespace);
+        let named = if resolved.rest == 0 { &resolved.def } else { &Def::Unknown };
+        let turbofish = self.lower_arguments_of(env, named, &last.arguments);
         let associated = |ty, of_trait, generic| Associated {
             ty,
             of_trait,
@@ -127,7 +144,6 @@ impl Types<'_> {
                 }
             };
         }
-        let resolved = self.sources.resolve(env.scope, path, namespace);
         match (resolved.def, resolved.rest) {
             (Def::Fn(function), 0) => Item::Function(Callee {
                 function,

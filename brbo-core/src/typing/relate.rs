@@ -125,6 +125,14 @@ impl Ty {
         }
     }
 
+    /// Whether this type has a trait object in a place where `actual` has a type that passes `is_erased`.
+    pub fn has_object_for(&self, actual: &Ty, is_erased: &dyn Fn(&Ty) -> bool) -> bool {
+        if self.opaque().is_some_and(|object| object.kind == OpaqueKind::Dyn) {
+            return actual.opaque().is_none() && is_erased(actual);
+        }
+        self.paired_with(actual).is_some_and(|pairs| pairs.iter().any(|(a, b)| a.has_object_for(b, is_erased)))
+    }
+
     /// The types directly inside both, if they are built in the same way.
     fn paired_with<'t>(&'t self, other: &'t Ty) -> Option<Vec<(&'t Ty, &'t Ty)>> {
         match (self, other) {

@@ -137,10 +137,13 @@ impl Types<'_> {
         {
             return false;
         }
-        if found.fit == Fit::Yes && self.meets_bounds(header, &found.bindings) {
+        let own_type = call.self_ty.peeled().adt();
+        // A derived or a blanket impl may be the one for the other type that the header stands for.
+        let is_blurred = call.is_standard() && own_type.is_some() && header.self_ty.any(&mut |ty| ty.stands_for_two());
+        let fits = found.fit == Fit::Yes && !is_blurred;
+        if fits && self.meets_bounds(header, &found.bindings) {
             return true;
         }
-        let own_type = call.self_ty.peeled().adt();
         let is_blanket = matches!(header.self_ty.peeled(), Ty::Hole(_));
         let has_derives = |ty: &Ty| ty.adt().is_some_and(|id| !self.sources[id].foreign_macros.is_empty());
         match &call.of_trait {
@@ -155,8 +158,7 @@ impl Types<'_> {
                     .is_some_and(|from| from.fit(&call.self_ty, &mut Generics::new()) == Fit::No),
                 Some(id) if name == "IntoIterator" => !self.implements(id, "Iterator", "next"),
                 Some(_) => {
-                    !WITH_BLANKET_IMPLS.contains(&name.as_str())
-                        || !header.is_conditional() && found.fit == Fit::Yes
+                    !WITH_BLANKET_IMPLS.contains(&name.as_str()) || !header.is_conditional() && fits
                 }
             },
         }
@@ -174,7 +176,7 @@ impl Types<'_> {
 }
 
 impl Header {
-    fn is_of(&self, call: &TraitCall) -> bool {
+    pub fn is_of(&self, call: &TraitCall) -> bool {
         // One crate can export another's trait, so only the standard library's modules tell traits apart.
         let has_same_module =
             matches!(call.of_trait, TraitRef::Foreign) || self.trait_path.first() == call.path.first();

@@ -64,6 +64,8 @@ iterators! {
         left,
         /// Where `left` starts in the text, if the items carry offsets. Otherwise absent.
         offset,
+        /// A `&mut` to the string, for a drain. Otherwise absent.
+        owner,
     } = [Chars { indexed, backwards }]
     /// A text or a slice, cut at separators.
     Pieces(cut: Cut) {

@@ -43,9 +43,27 @@ impl<'a> Extractor<'a> {
             }
         }
         let callee = self.operand(&call.func, Access::Unsure, &Ty::Unknown)?;
+        let callee = self.as_consumed(callee, call)?;
         let (callee, args) = self.arguments_after(&callee, &call.args, &[])?;
         args.iter().for_each(|arg| self.may_coerce(arg));
         self.call_operand(&callee, args, want)
+    }
+
+    /// A call through `FnOnce` runs a copy of a closure that is `Copy`, and leaves the state of the original alone.
+    fn as_consumed(&mut self, callee: Operand, call: &syn::ExprCall) -> Eval<Operand> {
+        let consumes = self.answers().map_or(Fit::No, |answers| answers.consumes_callee(call));
+        if consumes == Fit::No {
+            return Ok(callee);
+        }
+        let original = self.load(&callee)?;
+        match self.duplicated(original.clone())? {
+            copy if copy == original => Ok(callee),
+            copy if consumes == Fit::Yes => Ok(Operand::Value(copy)),
+            _ => self.refuse(
+                "a macro repeats this call, and only some of its copies take the closure by value",
+                "write the call out",
+            ),
+        }
     }
 
     /// The arguments, and the receiver or callee as it was before them: they may point its variable elsewhere.

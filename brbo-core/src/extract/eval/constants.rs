@@ -8,7 +8,7 @@ use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{ConstId, ConstKind, Def, Namespace, Owner};
 use crate::typing::{
-    Associated, Constant, Env, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span, names,
+    Associated, Constant, Env, Header, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span, names,
 };
 
 /// The inherent constants of the primitive types whose values are known.
@@ -26,7 +26,7 @@ pub fn evaluate_in_type(types: &Types, env: &Env, constant: Constant) -> Option<
         Extractor::start(types, &options, &arena, Env::new(env.scope, closed.collect::<Generics>()));
     machine.graph.node();
     let value = match constant {
-        Constant::Expr(expr) => machine.eval(expr, &Ty::Int(Some(types.usize))),
+        Constant::Expr { expr, ty } => machine.eval(expr, ty),
         Constant::Path(path) => machine.item_value(path.qself.as_ref(), &path.path, &Ty::Unknown),
     };
     match value {
@@ -86,8 +86,7 @@ impl Extractor<'_> {
 
     /// Whether a trait's constant may be meant by a path that names an inherent one too, now that its types are known.
     fn may_mean_traits_constant(&self, item: &Associated) -> bool {
-        self.host.frame.generics.keys().any(|name| !name.starts_with("Self"))
-            && self.sources.has_constant_in_trait(&item.name)
+        self.has_generic_arguments() && self.sources.has_constant_in_trait(&item.name)
     }
 
     pub(super) fn associated_constant(&mut self, written: &Associated, compiled: Option<Associated>) -> Eval {
@@ -129,6 +128,13 @@ impl Extractor<'_> {
                 return self.generic_constant(&format!("{}::{}", generic.name, item.name), id);
             }
         }
+        let may_have_it = |header: &Header| match header.of_trait {
+            Some(TraitRef::User(owner)) => named(&sources[owner].consts).is_some(),
+            _ => header.of_trait.is_some(),
+        };
+        if self.has_generic_arguments() && self.may_mean_object(may_have_it, std::slice::from_ref(&item.ty)) {
+            return Ok(Value::Unknown(Ty::Unknown, self.unread(&item.name)));
+        }
         let mut may_not_apply = false;
         for id in sources.impls().filter(|_| item.ty.is_definite()) {
             let own = named(&sources[id].consts)
@@ -148,6 +154,10 @@ impl Extractor<'_> {
                 let is_exact = fit == Fit::Yes && !header.self_ty.any(&mut |ty| ty.stands_for_two());
                 may_not_apply |=
                     header.of_trait.is_none() && !(is_exact && self.types.meets_bounds(&header, &generics));
+                if let Owner::Trait(owner) = sources[constant].owner {
+                    let args = header.trait_args.iter().map(|arg| arg.filled(&generics));
+                    generics = names(&sources[owner].generics).zip(args).collect();
+                }
                 generics.insert("Self".into(), item.ty.clone());
                 if header.of_trait.is_none() { &mut inherent } else { &mut of_traits }
                     .push((constant, generics));

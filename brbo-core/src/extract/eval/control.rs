@@ -174,7 +174,7 @@ impl<'a> Extractor<'a> {
     pub fn return_value<T>(&mut self, value: Value) -> Eval<T> {
         let value = self.returned(value)?;
         match self.host.frame.returns {
-            Returns::Finish => self.finish(&value),
+            Returns::Finish => self.leak_drains(&value).and_then(|()| self.finish(&value)),
             Returns::To(exit) => self.jump(exit, value),
             Returns::Never => self.decline(),
         }

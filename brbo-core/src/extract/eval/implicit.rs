@@ -57,6 +57,11 @@ impl<'a> Extractor<'a> {
         ty.filled(&self.host.frame.generics)
     }
 
+    /// Whether the code being run is generic, so that its types may have been read off its arguments.
+    pub(super) fn has_generic_arguments(&self) -> bool {
+        self.host.frame.generics.keys().any(|name| !name.starts_with("Self"))
+    }
+
     /// `value`, which rustc says is a `ty`. If it is not, the code was misread.
     pub(super) fn confirmed(&mut self, value: Value, ty: &Ty) -> Eval {
         match self.conformed(value, ty)? {

@@ -8,7 +8,7 @@ use super::place::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Def, Namespace};
-use crate::typing::{Item, member_name};
+use crate::typing::{Item, bare, member_name};
 
 /// The default binding mode.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -168,8 +168,11 @@ impl<'a> Extractor<'a> {
             Pat::Range(range) => {
                 let value = self.load(&operand)?;
                 let want = self.type_of(&value).peeled().clone();
-                let mut end = |expr: &'a Option<Box<syn::Expr>>| {
-                    expr.as_ref().map_or(Ok(Value::Absent), |expr| self.eval(expr, &want))
+                let mut end = |expr: &'a Option<Box<syn::Expr>>| match expr.as_deref().map(|expr| (expr, bare(expr))) {
+                    None => Ok(Value::Absent),
+                    // rustc's answers leave out the constants in patterns.
+                    Some((_, syn::Expr::Path(path))) => self.item_value(path.qself.as_ref(), &path.path, &want),
+                    Some((expr, _)) => self.eval(expr, &want),
                 };
                 let (lo, hi) = (end(&range.start)?, end(&range.end)?);
                 self.require_between(
@@ -228,14 +231,19 @@ impl<'a> Extractor<'a> {
     ) -> Eval<()> {
         let name = Name::of(&pattern.ident);
         let compiled = self.compiled_type(&pattern.ident);
-        if compiled.is_none()
-            && pattern.by_ref.is_none()
+        if pattern.by_ref.is_none()
             && pattern.mutability.is_none()
             && pattern.subpat.is_none()
         {
             let path = syn::Path::from(pattern.ident.clone());
             let capitalized = crate::spec::is_capitalized(&name.text);
             match self.sources.resolve(self.host.frame.scope, &path, Namespace::Value).def {
+                // rustc's variable may be that of a macro's other expansion, so both readings are kept.
+                Def::Const(_) | Def::Variant(..) | Def::Adt(_) if compiled.is_some() => {
+                    self.may_jump(Why::Contents, matching.fail)?
+                }
+                _ if compiled.is_some() && capitalized => self.may_jump(Why::Contents, matching.fail)?,
+                _ if compiled.is_some() => {}
                 Def::Const(_) | Def::Variant(..) | Def::Adt(_) => {
                     return self.test_path(None, &path, operand, matching);
                 }

@@ -126,7 +126,11 @@ impl<'a> Extractor<'a> {
     pub(super) fn resolved_path(&self, path: &syn::ExprPath, own: &Item, output: &Ty) -> Option<Resolved> {
         let answers = self.host.frame.answers.as_ref()?;
         let mut callees = self.instantiated_all(answers.path(path));
+        let is_partial = answers.is_partial(path);
         match own {
+            // The answers are those of a macro's other expansions.
+            Item::Constructor(..) | Item::Const(_) if is_partial => return None,
+            Item::Unknown(_) if is_partial => callees.clear(),
             // rustc has no call for a constructor or a constant, and does not name a constructor as it is written.
             Item::Constructor(..) if callees.iter().all(|callee| callee.output.agrees_with(own.made())) => {
                 return None;
@@ -140,10 +144,10 @@ impl<'a> Extractor<'a> {
             }
             _ => {}
         }
-        if callees.len() > 1 {
+        if callees.len() > 1 || is_partial {
             // Only a pointer can be coerced to the type that is expected.
             callees.retain(|callee| {
-                own.may_be(&callee.target)
+                self.types.may_name(own, &callee.target)
                     && (callee.output.pointers() > 0 || output.agrees_with(&callee.output))
             });
         }
@@ -256,18 +260,26 @@ impl<'a> Extractor<'a> {
         {
             return Ok(Selection::Outside);
         }
-        let (mut call, mut types) = (call.clone(), self.types_of(args));
+        let (written, mut call, mut types) = (call, call.clone(), self.types_of(args));
+        let select = |this: &Self, call: &TraitCall, types: Option<&[Ty]>| {
+            let is_inferred = call != written || this.has_generic_arguments();
+            let header = [std::slice::from_ref(&call.self_ty), &call.trait_args].concat();
+            match is_inferred && this.may_mean_object(|found| found.is_of(call), &header) {
+                true => Selection::Unsure,
+                false => this.types.select(call, types),
+            }
+        };
         let Some(subject) = subject.filter(|_| call.receiver.is_some()) else {
-            return Ok(self.types.select(&call, subject.is_none().then_some(&types)));
+            return Ok(select(self, &call, subject.is_none().then_some(&types)));
         };
         let value = self.load(&subject.operand)?;
         let own = self.type_of(&value);
         call.self_ty = call.self_ty.completed_by(&own);
         types.insert(0, subject.taken.applied_to(call.self_ty.clone()));
-        match self.types.select(&call, Some(&types)) {
+        match select(self, &call, Some(&types)) {
             Selection::Virtual if !matches!(value, Value::Unknown(..)) => {
                 types[0] = subject.taken.applied_to(own.clone());
-                Ok(self.types.select(&TraitCall { self_ty: own, ..call }, Some(&types)))
+                Ok(select(self, &TraitCall { self_ty: own, ..call }, Some(&types)))
             }
             selection => Ok(selection),
         }

@@ -40,6 +40,14 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
+    /// Forgets what depends on the drains in `value` being dropped, which whoever gets it need not do.
+    pub fn leak_drains(&mut self, value: &Value) -> Eval<()> {
+        match value.as_iter() {
+            Some(Iter::Items { how: Yield::Drained, .. } | Iter::Chars { owner: Value::Mut(_), .. }) => self.escape(value),
+            _ => value.parts().iter().try_for_each(|part| self.leak_drains(part)),
+        }
+    }
+
     /// A closure behind a `&` changes nothing outside it, but it may declare a variable that the claim names.
     fn escape_shared(&mut self, value: &Value, origin: Origin) -> Eval<()> {
         value.callables().into_iter().try_for_each(|id| H::escape_callable(self, id, origin))

@@ -1,7 +1,7 @@
 //! The types of values.
 
 use crate::extract::prelude::*;
-use crate::typing::Callee;
+use crate::typing::{Callee, Header};
 
 impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn type_of(&self, value: &Value) -> Ty {
@@ -66,6 +66,17 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Some(id) => self.erased.contains(&id),
             None => self.erased_others.iter().any(|other| other.fit(ty, &mut Generics::new()) != Fit::No),
         }
+    }
+
+    /// Whether the trait has an impl for a trait object, which may be the one for `Self` and the trait's arguments in
+    /// `types`. Those were read off values, and a value keeps its own type behind a trait object.
+    pub fn may_mean_object(&self, is_of_trait: impl Fn(&Header) -> bool, types: &[Ty]) -> bool {
+        let is_erased = |ty: &Ty| self.may_be_erased(ty);
+        types.iter().any(|ty| ty.any(&mut |part| is_erased(part)))
+            && self.sources.impls().map(|id| self.types.header(id)).any(|header| {
+                let mut pairs = [&header.self_ty].into_iter().chain(&header.trait_args).zip(types);
+                is_of_trait(&header) && pairs.any(|(declared, ty)| declared.has_object_for(ty, &is_erased))
+            })
     }
 
     /// A type for whatever unknown code may put in the place of `value`.

@@ -83,17 +83,23 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// `extend`, which on most collections first reserves what the iterator's `size_hint` announces.
     fn extend_with_hint(&mut self, place: &Place, seq: &Seq, items: &Value) -> Eval<()> {
-        if !self.host.claim().forbids_reallocation || matches!(seq.kind, SeqKind::Vec | SeqKind::Deque) {
+        if !self.host.claim().forbids_reallocation || seq.kind == SeqKind::Vec {
             return self.extend(place, items.clone());
         }
         let items = self.plain_source(items.clone())?;
-        if self.freeze(&items)?.any(&mut |part| self.has_method(part, "size_hint")) {
+        self.require_true_hint(&items)?;
+        if seq.kind.is_keyed() { self.extend_table(place, seq, items) } else { self.extend(place, items) }
+    }
+
+    /// Refuses a claim against reallocation where room is reserved by a `size_hint` that the crate writes.
+    pub fn require_true_hint(&mut self, items: &Value) -> Eval<()> {
+        if self.host.claim().forbids_reallocation && self.freeze(items)?.any(&mut |part| self.has_method(part, "size_hint")) {
             return self.refuse_model(
-                "`extend` reserves whatever this iterator's own `size_hint` says",
+                "this call reserves whatever the iterator's own `size_hint` says",
                 "add the items with a `for` loop",
             );
         }
-        if seq.kind.is_keyed() { self.extend_table(place, seq, items) } else { self.extend(place, items) }
+        Ok(())
     }
 
     fn reserved(&mut self, seq: &Seq, more: &Value) -> Eval<Seq> {
@@ -126,6 +132,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.iterator_of(Value::from(seq.clone()).shared())?
             };
             let items = self.temporary(items);
+            // If it panics, the elements that it has turned down are gone already.
+            let kept = self.thinned_out(place, Poly::ZERO)?;
+            self.update(place, kept)?;
             return self.for_each(&items, &mut |this, item| this.call_value(test, vec![item]).map(drop));
         }
         self.escape(test)?;

@@ -82,17 +82,18 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     self.fresh(&ty, None)
                 }
                 _ => {
-                    let parts = compound.parts.iter().map(|part| {
-                        if matches!(part, Value::Callable(_)) {
-                            Ok(part.clone())
-                        } else {
-                            self.cloned_part(part)
-                        }
-                    });
+                    let parts = compound.parts.iter().map(|part| self.cloned_part(part));
                     Ok(value.with_parts(parts.collect::<Eval<_>>()?))
                 }
             },
-            Value::Callable(_) if !self.is_pure(value)? => self.decline(),
+            Value::Callable(id) if !self.is_pure(value)? => {
+                let holds_closure = |cell: &Cell| !self.state.cells.get_or_absent(*cell).callables().is_empty();
+                let is_flat = !self.host.captures(*id).iter().any(holds_closure);
+                match H::duplicated(self, value.clone())? {
+                    copy if is_flat && copy != *value => Ok(copy),
+                    _ => self.decline(),
+                }
+            }
             _ => Ok(value.clone()),
         }
     }
@@ -103,7 +104,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         cells.into_iter().all(|cell| {
             let value = self.state.cells.get_or_absent(cell).clone();
             let mut inner = value.callables().into_iter().filter(|&inner| inner < closure);
-            self.clones_faithfully(&self.type_of(&value))
+            // A buffer's clone has none of its spare capacity.
+            let loses_room = self.tracks_capacity && value.any(&mut |part| matches!(part, Value::Seq(seq) if seq.kind.can_grow()));
+            !loses_room && self.clones_faithfully(&self.type_of(&value))
                 && inner.all(|inner| self.captures_clone_faithfully(inner))
         })
     }

@@ -177,7 +177,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             && concrete.opaque() != Some(object)
             && (!object.traits.is_empty()
                 && (concrete.adt().is_none() || self.types.has_standard_impl_for(object))
-                || concrete.pointers() > 0 && !is_forwarded)
+                || concrete.pointers() > 0 && !is_forwarded
+                // `dyn Any` has a `Debug` of its own.
+                || object.implements("Any"))
     }
 
     fn mistyped(&mut self, value: &Value, ty: &Ty) -> Eval {

@@ -242,12 +242,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return self.decline();
         }
         let items = self.plain_source(items.clone())?;
+        self.require_true_hint(&items)?;
         if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
-            // If taking them panics, the range is gone already.
-            self.until(|this, all_taken| {
-                this.may_jump(Why::Contents, all_taken)?;
-                this.cut_out(place, seq, Some(range)).and(Err(Stop::Diverged))
+            // Taking them may panic with some put in, unless the result is leaked and none is taken.
+            let removed = self.cut_out(place, seq, Some(range))?;
+            self.until(|this, done| {
+                this.may_jump(Why::Contents, done)?;
+                this.extend(place, items).and_then(|()| this.leave(done))
             })?;
+            return self.drained(&removed, place);
         }
         let added = self.collect(items, &Ty::seq(SeqKind::Vec, Ty::Unknown))?;
         let added = self.seq_of_value(&added)?;

@@ -68,21 +68,47 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             )
         };
         self.or_else(direct, |this, _| {
-            let text = this.temporary(Seq::bytes(SeqKind::String, 0).into());
-            let complete = this.passes(|this, error| this.write_pieces(&text, &pieces, error))?;
-            let text = this.seq_at(&text)?;
-            let mut result = this.write_through(sink, &text)?;
-            if pieces
-                .iter()
-                .any(|piece| matches!(piece, Ready::Hole(value, _) if this.may_display_by_hand(value)))
-            {
-                result = this.after_unheeded_error(sink, result)?;
+            let mut runs_own_impl = false;
+            for piece in &pieces {
+                if let Ready::Hole(value, _) = piece {
+                    runs_own_impl |= this.referent(value)?.any(&mut |part| part.adt().is_some());
+                }
+            }
+            if !runs_own_impl {
+                return this.write_rendered(sink, &pieces);
             }
             this.attempt(
-                |this, error| this.require_true(&complete, error).map(|()| result),
-                |_| Ok(Value::UNTRACKED.err()),
+                |this, early| this.may_jump(Why::Contents, early).and_then(|()| this.write_rendered(sink, &pieces)),
+                |this| this.write_before_panic(sink),
             )
         })
+    }
+
+    /// For a writer that is not a buffer: puts the whole text together, and then hands it over.
+    fn write_rendered(&mut self, sink: &Operand, pieces: &[Ready]) -> Eval {
+        let text = self.temporary(Seq::bytes(SeqKind::String, 0).into());
+        let complete = self.passes(|this, error| this.write_pieces(&text, pieces, error))?;
+        let text = self.seq_at(&text)?;
+        let mut result = self.write_through(sink, &text)?;
+        if pieces.iter().any(|piece| matches!(piece, Ready::Hole(value, _) if self.may_display_by_hand(value))) {
+            result = self.after_unheeded_error(sink, result)?;
+        }
+        self.attempt(
+            |this, error| this.require_true(&complete, error).map(|()| result),
+            |_| Ok(Value::UNTRACKED.err()),
+        )
+    }
+
+    /// The runs in which a `Display` impl would panic. The writer has had some text by then, and may have failed on it.
+    fn write_before_panic(&mut self, sink: &Operand) -> Eval {
+        let origin = self.unmodelled(
+            "a `Display` impl may panic after it has given this writer any text",
+            "format into a `String` first, and write that",
+        );
+        let text = self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
+        let result = self.write_through(sink, &text)?;
+        self.until(|this, failed| this.unwrap_any(result, failed).and(Err(Stop::Diverged)))?;
+        self.after_unheeded_error(sink, Value::UNTRACKED.err())
     }
 
     fn may_display_by_hand(&self, value: &Value) -> bool {

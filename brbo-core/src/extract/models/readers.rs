@@ -30,7 +30,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("chain", [next], Supply::Exactly(first) | Supply::AtMost(first)) => {
                 let second = self.most_delivered(next)?;
                 self.escape(next)?;
-                self.limited(&call.written, &[Value::int(first + second, Some(OFFSET))])
+                // No run reads as much as the largest limit, so it stands for a larger one too.
+                let limit = self.min(first + second, OFFSET.max());
+                self.limited(&call.written, &[Value::int(limit, Some(OFFSET))])
             }
             ("by_ref", [], _) => {
                 let reader = self.reader_of(call)?;

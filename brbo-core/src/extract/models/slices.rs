@@ -13,8 +13,17 @@ pub struct Span {
 }
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
-    /// Goes on where `range` is in bounds.
+    /// Goes on where `range` is in bounds, for a method that takes it as a `RangeBounds`.
     pub fn span_in(&mut self, seq: &Seq, range: &Value, fail: Exit) -> Eval<Span> {
+        let Span { mut start, mut end } = self.indices_of(seq, range)?;
+        // An exhausted `n..=n` is `n..n` here, and `n + 1..n + 1` as an index.
+        if let Some(RangeParts { start: Value::Int(written), exhausted: Some(_), .. }) = range.as_range() {
+            (end, start) = (end - (start - &written.poly), written.poly.clone());
+        }
+        self.in_bounds(Span { start, end }, seq, fail)
+    }
+
+    fn indices_of(&mut self, seq: &Seq, range: &Value) -> Eval<Span> {
         let Some(Shape::Range { inclusive }) = range.shape() else { return self.decline() };
         let (start, end) = &self.range_ends(range)?;
         let start = if *start == Value::Absent { Poly::ZERO } else { self.size(start.clone())? };
@@ -23,10 +32,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         } else {
             self.size(end.clone())? + i32::from(inclusive)
         };
-        self.assume(ge(&start, 0))?;
-        self.require(le(&start, &end), fail)?;
-        self.require(le(&end, &seq.len), fail)?;
         Ok(Span { start, end })
+    }
+
+    fn in_bounds(&mut self, span: Span, seq: &Seq, fail: Exit) -> Eval<Span> {
+        self.assume(ge(&span.start, 0))?;
+        self.require(le(&span.start, &span.end), fail)?;
+        self.require(le(&span.end, &seq.len), fail)?;
+        Ok(span)
     }
 
     /// Lets a raw pointer change the elements of `seq`, which is at `place`, at any later time.
@@ -61,7 +74,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return Ok(pair.get(Part::VALUE).cloned().unwrap_or(Value::UNTRACKED).shared());
         }
         if let Some(Shape::Range { .. }) = position.shape() {
-            let Span { start, end } = self.span_in(seq, position, fail)?;
+            let Span { start, end } = self.indices_of(seq, position).and_then(|span| self.in_bounds(span, seq, fail))?;
             if seq.kind.is_text() {
                 // It may also fall inside a `char`.
                 self.until(|this, whole| {

@@ -82,6 +82,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
 /// The `char`s that a drain gives. It still borrows the string, which is forgotten if it gets away.
 fn drained(removed: Seq, string: &Place) -> Value {
-    let (text, no_offset) = (removed.view(), Value::Absent);
-    chars_of(text.clone()).with_parts(vec![text.into(), no_offset, string.clone().into()])
+    let (left, owner) = (removed.view().into(), string.clone().into());
+    Iter::Chars { indexed: false, backwards: false, left, offset: Value::Absent, owner }.into()
 }

@@ -14,7 +14,7 @@ use super::lower::Printed;
 use super::{Answers, DerefStep, Difference, Implicit, Operator, Reading, Resolved};
 use crate::compiler::{self, Body, Type};
 use crate::source::{MacroCall, Name, ScopeId, Sources};
-use crate::typing::{Expansions, Generics, Select, Ty, Types};
+use crate::typing::{Expansions, Fit, Generics, Select, Ty, Types};
 
 /// Expressions inside one another, through expansions too. It is past what extraction follows.
 const MAX_DEPTH: usize = 5_000;
@@ -52,6 +52,10 @@ pub struct Matcher<'m, 'a> {
     by_whole: FxHashMap<Extent, Vec<usize>>,
     /// Dereferences, coercions and indexing, by the expression that they are applied to.
     by_operand: FxHashMap<Extent, Vec<usize>>,
+    /// Calls of closures, by where the callee ends.
+    by_callee: FxHashMap<Spot, Vec<&'m compiler::Use>>,
+    /// The paths that have answers, with the events that those came from.
+    paths: Vec<(*const syn::ExprPath, Vec<usize>)>,
     bindings: FxHashMap<&'m str, Vec<&'m compiler::Binding>>,
     operands: Vec<Operand>,
     /// The calls of macros whose expansions are not known.
@@ -76,6 +80,8 @@ impl<'m, 'a> Matcher<'m, 'a> {
             by_name: FxHashMap::default(),
             by_whole: FxHashMap::default(),
             by_operand: FxHashMap::default(),
+            by_callee: FxHashMap::default(),
+            paths: Vec::new(),
             bindings: FxHashMap::default(),
             operands: Vec::new(),
             unread_macros: Vec::new(),
@@ -109,10 +115,14 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 Kind::Use(used) if is_about_operand(used) => {
                     (&mut self.by_operand, used.receiver.as_ref().and_then(|span| printed.extent(span)))
                 }
+                Kind::Use(used) if matches!(trait_name(used), Some("Fn" | "FnMut" | "FnOnce")) => {
+                    if let Some(extent) = extent {
+                        self.by_callee.entry(extent.end).or_default().push(used);
+                    }
+                    continue;
+                }
                 Kind::Use(used) if !used.is_implicit => {
-                    if let Some(extent) =
-                        extent.filter(|_| !trait_name(used).is_some_and(|name| name.starts_with("Fn")))
-                    {
+                    if let Some(extent) = extent {
                         self.by_name.entry(extent.end).or_default().push(index);
                     }
                     continue;
@@ -246,8 +256,11 @@ impl<'m, 'a> Matcher<'m, 'a> {
                     path.path.segments.last().map(|last| Name::of(&last.ident).text).unwrap_or_default();
                 let is_written =
                     |used: &compiler::Use| used.function.path.last().name == name || !is_desugaring(used);
-                let found = self.claim_uses(self.named_at(ends), is_written);
+                let mut events = self.named_at(ends);
+                events.retain(|&index| matches!(self.events[index].kind, Kind::Use(used) if is_written(used)));
+                let found = self.claim_uses(events.clone(), |_| true);
                 if !found.is_empty() {
+                    self.paths.push((path, events));
                     self.answers.paths.insert(path, found);
                 }
                 visit::visit_expr_path(self, path);
@@ -255,6 +268,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
             Expr::Field(syn::ExprField { base, .. })
             | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: base, .. }) => {
                 self.operand(base, Role::Base)
+            }
+            Expr::Call(call) => {
+                self.note_consuming(call);
+                visit::visit_expr_call(self, call);
             }
             Expr::Index(index) => {
                 self.operand(&index.expr, Role::Base);
@@ -264,6 +281,18 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 self.claim_whole(expr, whole);
                 visit::visit_expr(self, expr);
             }
+        }
+    }
+
+    fn note_consuming(&mut self, call: &'a syn::ExprCall) {
+        if self.by_callee.is_empty() {
+            return;
+        }
+        let (_, extents) = self.inside(&call.func);
+        let uses = extents.iter().filter_map(|extent| self.by_callee.get(&extent.end)).flatten();
+        let by_value: Vec<_> = uses.map(|used| trait_name(used) == Some("FnOnce")).collect();
+        if by_value.contains(&true) {
+            self.answers.consuming_calls.insert(call, if by_value.contains(&false) { Fit::Maybe } else { Fit::Yes });
         }
     }
 
@@ -346,6 +375,11 @@ impl<'m, 'a> Matcher<'m, 'a> {
             self.scope = operand.scope;
             let implicit = self.implicit(&operand, copies);
             self.answers.operands.insert(operand.expr, implicit);
+        }
+        for (path, events) in &self.paths {
+            if events.iter().any(|&index| self.events[index].claims * copies > events.len()) {
+                self.answers.partial_paths.push(*path);
+            }
         }
         self.answers.variables = self.bindings.keys().map(|&name| name.to_owned()).collect();
         Reading::Confirmed(Rc::new(self.answers))

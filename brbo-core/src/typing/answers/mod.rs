@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Associated, Callee, Generics, Receiver, TraitRef, Ty};
+use super::{Associated, Callee, Fit, Generics, Receiver, TraitRef, Ty};
 use crate::source::Location;
 
 /// How a body is to be read.
@@ -44,6 +44,10 @@ pub struct Answers {
     pub signature: Vec<Ty>,
     methods: Table<syn::ExprMethodCall, Vec<Resolved>>,
     paths: Table<syn::ExprPath, Vec<Resolved>>,
+    /// The paths whose text stands for more expressions than it has answers.
+    partial_paths: Vec<*const syn::ExprPath>,
+    /// The calls that go through `FnOnce`. For text that is repeated, that may be so in some copies only.
+    consuming_calls: Table<syn::ExprCall, Fit>,
     /// By the outermost expression that stands for the operand.
     operands: Table<syn::Expr, Implicit>,
     operators: Table<syn::Expr, Operator>,
@@ -139,6 +143,16 @@ impl Answers {
 
     pub fn path(&self, path: &syn::ExprPath) -> &[Resolved] {
         self.paths.get(&std::ptr::from_ref(path)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a macro repeats the path, and some of the copies name no function.
+    pub fn is_partial(&self, path: &syn::ExprPath) -> bool {
+        self.partial_paths.contains(&std::ptr::from_ref(path))
+    }
+
+    /// Whether the call takes its closure by value.
+    pub fn consumes_callee(&self, call: &syn::ExprCall) -> Fit {
+        self.consuming_calls.get(&std::ptr::from_ref(call)).copied().unwrap_or(Fit::No)
     }
 
     pub fn implicit(&self, operand: &syn::Expr) -> Option<&Implicit> {

@@ -81,17 +81,31 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.exact_len(&iterator)
     }
 
+    /// Whether a `step_by` in it may work its `size_hint` out from a count that does not fit a `usize`.
+    fn may_saturate(&self, iterator: &Value) -> bool {
+        let mut spans = Vec::new();
+        iterator.any(&mut |part| {
+            if let Some(Iter::Stepped { count: Value::Int(count), step: Value::Int(step), .. }) = part.as_iter() {
+                spans.push(&count.poly * &step.poly);
+            }
+            false
+        });
+        let sizes = between(-self.usize.max(), self.usize.max());
+        spans.iter().any(|span| !self.interval(span).within(&sizes))
+    }
+
     /// The methods that only look at what is left.
     fn inspection(&mut self, place: &Place, call: &Call) -> Eval {
         let size = Ty::Int(Some(self.usize));
         let is_estimate = |part: &Value| {
             matches!(part.as_iter(), Some(Iter::Items { how: Yield::Unsized | Yield::Drained, .. }))
         };
+        let is_exact = call.name == "size_hint" && !call.value.any(&mut |part| is_estimate(part)) && !self.may_saturate(&call.value);
         match (call.name, self.len_at(place)?, call.value.as_iter()) {
             ("len", Some(len), ..) => Ok(self.usize(len)),
             ("len", None, Some(_)) => self.fresh(&size, None),
             ("is_empty", Some(len), None) => Ok(self.truth(le(len, 0))),
-            ("size_hint", Some(len), ..) if !call.value.any(&mut |part| is_estimate(part)) => {
+            ("size_hint", Some(len), ..) if is_exact => {
                 let (most, least) = (self.usize.max(), self.min(&len, self.usize.max()));
                 let upper = self.optional(|this, overflows| {
                     this.require(le(&len, most), overflows).map(|()| this.usize(&len))

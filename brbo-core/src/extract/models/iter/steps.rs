@@ -51,7 +51,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.add_to(&next.place, step)?;
                 self.counted(item, sample.value)
             }
-            Iter::Chars { indexed, backwards, left, offset } => {
+            Iter::Chars { indexed, backwards, left, offset, .. } => {
                 self.next_char(&left, indexed.then_some(&offset), backwards, end)
             }
             Iter::Chunks { .. } => self.next_chunk(state, end),
