@@ -263,6 +263,14 @@ impl Types<'_> {
         self.sources[id].derives.iter().any(|name| name == of_trait)
     }
 
+    /// Whether one of the crate's own traits is implemented for a reference or a box.
+    pub fn has_impl_for_pointer(&self) -> bool {
+        self.sources
+            .impls()
+            .map(|id| self.header(id))
+            .any(|header| matches!(header.of_trait, Some(TraitRef::User(_))) && header.self_ty.pointers() > 0)
+    }
+
     /// Whether the crate implements a standard trait for this trait object, or for a type that holds it.
     pub fn has_standard_impl_for(&self, object: &Opaque) -> bool {
         let is_object = |ty: &Ty| {

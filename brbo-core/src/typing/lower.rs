@@ -17,7 +17,10 @@ const MAX_STEPS: usize = 20_000;
 /// A constant that stands in a type.
 #[derive(Clone, Copy)]
 pub enum Constant<'s> {
-    Expr { expr: &'s syn::Expr, ty: &'s Ty },
+    Expr {
+        expr: &'s syn::Expr,
+        ty: &'s Ty,
+    },
     /// A constant's name as a generic argument, which parses as a type.
     Path(&'s syn::TypePath),
 }
@@ -173,11 +176,17 @@ impl Types<'_> {
                 }
                 (lowered, _) => lowered,
             }),
-            GenericArgument::Const(expr) => Some(self.lower_const(env, expr, &self.const_parameter_type(def, index))),
+            GenericArgument::Const(expr) => {
+                Some(self.lower_const(env, expr, &self.const_parameter_type(def, index)))
+            }
             _ => None,
         };
         let written = arguments.into_iter().flat_map(|arguments| &arguments.args);
-        written.filter(|argument| !matches!(argument, GenericArgument::Lifetime(_))).enumerate().filter_map(lower).collect()
+        written
+            .filter(|argument| !matches!(argument, GenericArgument::Lifetime(_)))
+            .enumerate()
+            .filter_map(lower)
+            .collect()
     }
 
     /// `index` counts types and constants. Every const parameter of a modelled library is a `usize`.
@@ -190,7 +199,9 @@ impl Types<'_> {
             _ => return Ty::Int(Some(self.usize)),
         };
         match generics.params.iter().filter(|found| !matches!(found, GenericParam::Lifetime(_))).nth(index) {
-            Some(GenericParam::Const(parameter)) => self.nested(|| self.lower(&Env::plain(scope), &parameter.ty)),
+            Some(GenericParam::Const(parameter)) => {
+                self.nested(|| self.lower(&Env::plain(scope), &parameter.ty))
+            }
             _ => Ty::Unknown,
         }
     }

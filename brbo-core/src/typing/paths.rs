@@ -63,7 +63,6 @@ impl Item {
     pub fn made(&self) -> &Ty {
         if let Item::Constructor(ty, _) = self { ty } else { &Ty::Unknown }
     }
-
 }
 
 impl Types<'_> {
@@ -72,7 +71,10 @@ impl Types<'_> {
         match (item, target) {
             (Item::Function(own), Called::Function(other)) => {
                 own.function == other.function
-                    && own.generics.iter().all(|(name, ty)| other.generics.get(name).is_none_or(|other| ty.agrees_with(other)))
+                    && own
+                        .generics
+                        .iter()
+                        .all(|(name, ty)| other.generics.get(name).is_none_or(|other| ty.agrees_with(other)))
             }
             (Item::Associated(own), Called::Function(other)) => {
                 let function = &self.sources[other.function];

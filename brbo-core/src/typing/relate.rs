@@ -130,7 +130,8 @@ impl Ty {
         if self.opaque().is_some_and(|object| object.kind == OpaqueKind::Dyn) {
             return actual.opaque().is_none() && is_erased(actual);
         }
-        self.paired_with(actual).is_some_and(|pairs| pairs.iter().any(|(a, b)| a.has_object_for(b, is_erased)))
+        self.paired_with(actual)
+            .is_some_and(|pairs| pairs.iter().any(|(a, b)| a.has_object_for(b, is_erased)))
     }
 
     /// The types directly inside both, if they are built in the same way.

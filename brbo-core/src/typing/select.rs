@@ -139,7 +139,8 @@ impl Types<'_> {
         }
         let own_type = call.self_ty.peeled().adt();
         // A derived or a blanket impl may be the one for the other type that the header stands for.
-        let is_blurred = call.is_standard() && own_type.is_some() && header.self_ty.any(&mut |ty| ty.stands_for_two());
+        let is_blurred =
+            call.is_standard() && own_type.is_some() && header.self_ty.any(&mut |ty| ty.stands_for_two());
         let fits = found.fit == Fit::Yes && !is_blurred;
         if fits && self.meets_bounds(header, &found.bindings) {
             return true;
@@ -157,9 +158,7 @@ impl Types<'_> {
                     .first()
                     .is_some_and(|from| from.fit(&call.self_ty, &mut Generics::new()) == Fit::No),
                 Some(id) if name == "IntoIterator" => !self.implements(id, "Iterator", "next"),
-                Some(_) => {
-                    !WITH_BLANKET_IMPLS.contains(&name.as_str()) || !header.is_conditional() && fits
-                }
+                Some(_) => !WITH_BLANKET_IMPLS.contains(&name.as_str()) || !header.is_conditional() && fits,
             },
         }
     }

@@ -8,7 +8,8 @@ use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{ConstId, ConstKind, Def, Namespace, Owner};
 use crate::typing::{
-    Associated, Constant, Env, Header, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span, names,
+    Associated, Constant, Env, Header, IN_TRAIT, MAX_NESTING, TraitRef, Types, const_type_key, expr_span,
+    names,
 };
 
 /// The inherent constants of the primitive types whose values are known.

@@ -28,8 +28,11 @@ impl<'a> Extractor<'a> {
         ) {
             self.at = expr_span(expr);
         }
-        let value =
-            self.nested(|this| this.eval_here(expr, want).and_then(|value| this.coerced(expr, value)));
+        let value = self.nested(|this| {
+            let value = this.eval_here(expr, want)?;
+            let value = this.coerced(expr, value)?;
+            this.doubt_pointers(expr, value, want)
+        });
         self.at = at;
         value
     }

@@ -101,6 +101,32 @@ impl<'a> Extractor<'a> {
         Ok(value)
     }
 
+    /// Forgets a value that rustc may have taken out of its inner pointers, if an impl could tell the difference.
+    ///
+    /// That coercion leaves no trace. It shows in the types, unless what is pointed to is one that cannot be named.
+    pub(super) fn doubt_pointers(&mut self, expr: &Expr, value: Value, want: &Ty) -> Eval {
+        if !matches!(value, Value::Shared(_) | Value::Mut(_)) || self.host.frame.answers.is_none() {
+            return Ok(value);
+        }
+        let own = self.type_of(&value);
+        if own.pointers() < 2 || *own.peeled() == Ty::Unknown {
+            return Ok(value);
+        }
+        let wanted = want.pointers_around_unknown().filter(|&count| count > 0);
+        let may_be_coerced = match self.written_pointers(expr) {
+            Some(written) => written > 1 && wanted != Some(written),
+            None => wanted.is_some_and(|wanted| wanted < own.pointers()),
+        };
+        if !may_be_coerced || !self.types.has_impl_for_pointer() {
+            return Ok(value);
+        }
+        let origin = self.unmodelled(
+            "rustc may dereference this further, and the type behind it has no name to tell by",
+            "write the dereference out, as in `&**value`",
+        );
+        self.unknown_call(&[value], Ty::Unknown, origin)
+    }
+
     /// For text that a macro repeats, of which only some copies are coerced.
     fn coerced_in_some_copies(&mut self, value: Value, implicit: &Implicit) -> Eval {
         let own = self.type_of(&value);

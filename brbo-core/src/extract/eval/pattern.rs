@@ -168,12 +168,15 @@ impl<'a> Extractor<'a> {
             Pat::Range(range) => {
                 let value = self.load(&operand)?;
                 let want = self.type_of(&value).peeled().clone();
-                let mut end = |expr: &'a Option<Box<syn::Expr>>| match expr.as_deref().map(|expr| (expr, bare(expr))) {
-                    None => Ok(Value::Absent),
-                    // rustc's answers leave out the constants in patterns.
-                    Some((_, syn::Expr::Path(path))) => self.item_value(path.qself.as_ref(), &path.path, &want),
-                    Some((expr, _)) => self.eval(expr, &want),
-                };
+                let mut end =
+                    |expr: &'a Option<Box<syn::Expr>>| match expr.as_deref().map(|expr| (expr, bare(expr))) {
+                        None => Ok(Value::Absent),
+                        // rustc's answers leave out the constants in patterns.
+                        Some((_, syn::Expr::Path(path))) => {
+                            self.item_value(path.qself.as_ref(), &path.path, &want)
+                        }
+                        Some((expr, _)) => self.eval(expr, &want),
+                    };
                 let (lo, hi) = (end(&range.start)?, end(&range.end)?);
                 self.require_between(
                     &value,
@@ -231,10 +234,7 @@ impl<'a> Extractor<'a> {
     ) -> Eval<()> {
         let name = Name::of(&pattern.ident);
         let compiled = self.compiled_type(&pattern.ident);
-        if pattern.by_ref.is_none()
-            && pattern.mutability.is_none()
-            && pattern.subpat.is_none()
-        {
+        if pattern.by_ref.is_none() && pattern.mutability.is_none() && pattern.subpat.is_none() {
             let path = syn::Path::from(pattern.ident.clone());
             let capitalized = crate::spec::is_capitalized(&name.text);
             match self.sources.resolve(self.host.frame.scope, &path, Namespace::Value).def {

@@ -43,7 +43,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     /// Forgets what depends on the drains in `value` being dropped, which whoever gets it need not do.
     pub fn leak_drains(&mut self, value: &Value) -> Eval<()> {
         match value.as_iter() {
-            Some(Iter::Items { how: Yield::Drained, .. } | Iter::Chars { owner: Value::Mut(_), .. }) => self.escape(value),
+            Some(Iter::Items { how: Yield::Drained, .. } | Iter::Chars { owner: Value::Mut(_), .. }) => {
+                self.escape(value)
+            }
             _ => value.parts().iter().try_for_each(|part| self.leak_drains(part)),
         }
     }

@@ -93,7 +93,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Refuses a claim against reallocation where room is reserved by a `size_hint` that the crate writes.
     pub fn require_true_hint(&mut self, items: &Value) -> Eval<()> {
-        if self.host.claim().forbids_reallocation && self.freeze(items)?.any(&mut |part| self.has_method(part, "size_hint")) {
+        if self.host.claim().forbids_reallocation
+            && self.freeze(items)?.any(&mut |part| self.has_method(part, "size_hint"))
+        {
             return self.refuse_model(
                 "this call reserves whatever the iterator's own `size_hint` says",
                 "add the items with a `for` loop",

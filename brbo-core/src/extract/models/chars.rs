@@ -12,7 +12,14 @@ pub fn width_of(code: &Int) -> i32 {
 }
 
 pub fn chars_of(text: Seq) -> Value {
-    Iter::Chars { indexed: false, backwards: false, left: text.into(), offset: Value::Absent, owner: Value::Absent }.into()
+    Iter::Chars {
+        indexed: false,
+        backwards: false,
+        left: text.into(),
+        offset: Value::Absent,
+        owner: Value::Absent,
+    }
+    .into()
 }
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {

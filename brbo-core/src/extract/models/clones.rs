@@ -87,7 +87,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 }
             },
             Value::Callable(id) if !self.is_pure(value)? => {
-                let holds_closure = |cell: &Cell| !self.state.cells.get_or_absent(*cell).callables().is_empty();
+                let holds_closure =
+                    |cell: &Cell| !self.state.cells.get_or_absent(*cell).callables().is_empty();
                 let is_flat = !self.host.captures(*id).iter().any(holds_closure);
                 match H::duplicated(self, value.clone())? {
                     copy if is_flat && copy != *value => Ok(copy),
@@ -105,8 +106,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let value = self.state.cells.get_or_absent(cell).clone();
             let mut inner = value.callables().into_iter().filter(|&inner| inner < closure);
             // A buffer's clone has none of its spare capacity.
-            let loses_room = self.tracks_capacity && value.any(&mut |part| matches!(part, Value::Seq(seq) if seq.kind.can_grow()));
-            !loses_room && self.clones_faithfully(&self.type_of(&value))
+            let loses_room = self.tracks_capacity
+                && value.any(&mut |part| matches!(part, Value::Seq(seq) if seq.kind.can_grow()));
+            !loses_room
+                && self.clones_faithfully(&self.type_of(&value))
                 && inner.all(|inner| self.captures_clone_faithfully(inner))
         })
     }

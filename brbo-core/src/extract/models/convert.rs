@@ -3,8 +3,8 @@
 use super::{Call, Receiver, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::typing::{Header, TraitRef};
 use crate::source::Edition;
+use crate::typing::{Header, TraitRef};
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// `None` if the name is not one of these.
@@ -172,15 +172,18 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             let (args, fit) = ([value], ty.fit(&from, &mut Generics::new()));
             let may_be_same = from.adt() == ty.adt() && fit != Fit::No;
             let header = [ty.clone(), from.clone()];
-            let is_from = |found: &Header| matches!(&found.of_trait, Some(TraitRef::Std(name)) if name == "From");
-            if let Some(callee) = self
-                .std_impl(ty, "From", "from", Some(&args))
-                .filter(|_| !matches!(args[0], Value::Unknown(..)) && !may_be_same && !self.may_mean_object(is_from, &header))
-            {
+            let is_from =
+                |found: &Header| matches!(&found.of_trait, Some(TraitRef::Std(name)) if name == "From");
+            if let Some(callee) = self.std_impl(ty, "From", "from", Some(&args)).filter(|_| {
+                !matches!(args[0], Value::Unknown(..))
+                    && !may_be_same
+                    && !self.may_mean_object(is_from, &header)
+            }) {
                 return self.call_function(callee, args.into(), ty);
             }
             let [value] = args;
-            let may_differ = ty.any(&mut |ty| ty.stands_for_two()) && ty.adt().is_some_and(|id| self.types.implements(id, "From", "from"));
+            let may_differ = ty.any(&mut |ty| ty.stands_for_two())
+                && ty.adt().is_some_and(|id| self.types.implements(id, "From", "from"));
             return if fit == Fit::Yes && !may_differ {
                 Ok(value)
             } else {

@@ -78,7 +78,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 return this.write_rendered(sink, &pieces);
             }
             this.attempt(
-                |this, early| this.may_jump(Why::Contents, early).and_then(|()| this.write_rendered(sink, &pieces)),
+                |this, early| {
+                    this.may_jump(Why::Contents, early).and_then(|()| this.write_rendered(sink, &pieces))
+                },
                 |this| this.write_before_panic(sink),
             )
         })
@@ -90,7 +92,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let complete = self.passes(|this, error| this.write_pieces(&text, pieces, error))?;
         let text = self.seq_at(&text)?;
         let mut result = self.write_through(sink, &text)?;
-        if pieces.iter().any(|piece| matches!(piece, Ready::Hole(value, _) if self.may_display_by_hand(value))) {
+        if pieces
+            .iter()
+            .any(|piece| matches!(piece, Ready::Hole(value, _) if self.may_display_by_hand(value)))
+        {
             result = self.after_unheeded_error(sink, result)?;
         }
         self.attempt(

@@ -74,7 +74,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             return Ok(pair.get(Part::VALUE).cloned().unwrap_or(Value::UNTRACKED).shared());
         }
         if let Some(Shape::Range { .. }) = position.shape() {
-            let Span { start, end } = self.indices_of(seq, position).and_then(|span| self.in_bounds(span, seq, fail))?;
+            let Span { start, end } =
+                self.indices_of(seq, position).and_then(|span| self.in_bounds(span, seq, fail))?;
             if seq.kind.is_text() {
                 // It may also fall inside a `char`.
                 self.until(|this, whole| {

@@ -1,7 +1,6 @@
 //! Growing and shrinking a `String`.
 
 use super::Call;
-use super::chars::chars_of;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 

@@ -25,7 +25,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 indexed: true,
                 backwards: false,
                 left: text.clone().into(),
-                offset: self.usize(0), owner: Value::Absent }.into(),
+                offset: self.usize(0),
+                owner: Value::Absent,
+            }
+            .into(),
             ("encode_utf16", []) => {
                 let units = self.pick(0, len, Why::Contents);
                 self.assume(le(len, &units * 3))?;

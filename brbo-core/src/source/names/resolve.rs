@@ -64,7 +64,9 @@ impl<'a> Resolver<'a> {
         let is_type = match &found {
             None | Some((Meaning::Def(Def::Module(_)), _)) => path.segments.len() == 1 || found.is_none(),
             // After `use std::u16 as u8;`, some of the items of `u8::` are the module's and others the type's.
-            Some((Meaning::Def(Def::Std(whole)), _)) if path.segments.len() > 1 && whole[0] != *primitive && stdlib::is_primitive_item(whole) => {
+            Some((Meaning::Def(Def::Std(whole)), _))
+                if path.segments.len() > 1 && whole[0] != *primitive && stdlib::is_primitive_item(whole) =>
+            {
                 return Some((UNKNOWN, 0));
             }
             Some((Meaning::Def(Def::Std(whole)), _)) => stdlib::is_primitive_item(whole),

@@ -257,7 +257,8 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 let is_written =
                     |used: &compiler::Use| used.function.path.last().name == name || !is_desugaring(used);
                 let mut events = self.named_at(ends);
-                events.retain(|&index| matches!(self.events[index].kind, Kind::Use(used) if is_written(used)));
+                events
+                    .retain(|&index| matches!(self.events[index].kind, Kind::Use(used) if is_written(used)));
                 let found = self.claim_uses(events.clone(), |_| true);
                 if !found.is_empty() {
                     self.paths.push((path, events));
@@ -292,7 +293,9 @@ impl<'m, 'a> Matcher<'m, 'a> {
         let uses = extents.iter().filter_map(|extent| self.by_callee.get(&extent.end)).flatten();
         let by_value: Vec<_> = uses.map(|used| trait_name(used) == Some("FnOnce")).collect();
         if by_value.contains(&true) {
-            self.answers.consuming_calls.insert(call, if by_value.contains(&false) { Fit::Maybe } else { Fit::Yes });
+            self.answers
+                .consuming_calls
+                .insert(call, if by_value.contains(&false) { Fit::Maybe } else { Fit::Yes });
         }
     }
 

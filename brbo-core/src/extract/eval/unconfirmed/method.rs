@@ -26,7 +26,8 @@ impl<'a> Extractor<'a> {
         let receiver = self.operand(&call.receiver, access, &models::receiver_hint(&name, want))?;
         let bounds = plain_name(&call.receiver)
             .and_then(|name| self.cells[self.host.frame.bindings.lookup(&name)?.0].bounds.clone());
-        let turbofish = self.types.lower_turbofish(&self.env(), &crate::source::Def::Unknown, call.turbofish.as_ref());
+        let turbofish =
+            self.types.lower_turbofish(&self.env(), &crate::source::Def::Unknown, call.turbofish.as_ref());
         let lookup =
             self.look_up(receiver, access, &Query { site, name: &name, bounds: bounds.as_deref(), want })?;
         let (Lookup::Standard(receiver) | Lookup::Contested(receiver) | Lookup::Unknown(receiver)) = &lookup

@@ -85,7 +85,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn may_saturate(&self, iterator: &Value) -> bool {
         let mut spans = Vec::new();
         iterator.any(&mut |part| {
-            if let Some(Iter::Stepped { count: Value::Int(count), step: Value::Int(step), .. }) = part.as_iter() {
+            if let Some(Iter::Stepped { count: Value::Int(count), step: Value::Int(step), .. }) =
+                part.as_iter()
+            {
                 spans.push(&count.poly * &step.poly);
             }
             false
@@ -100,7 +102,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let is_estimate = |part: &Value| {
             matches!(part.as_iter(), Some(Iter::Items { how: Yield::Unsized | Yield::Drained, .. }))
         };
-        let is_exact = call.name == "size_hint" && !call.value.any(&mut |part| is_estimate(part)) && !self.may_saturate(&call.value);
+        let is_exact = call.name == "size_hint"
+            && !call.value.any(&mut |part| is_estimate(part))
+            && !self.may_saturate(&call.value);
         match (call.name, self.len_at(place)?, call.value.as_iter()) {
             ("len", Some(len), ..) => Ok(self.usize(len)),
             ("len", None, Some(_)) => self.fresh(&size, None),
