@@ -136,6 +136,9 @@ impl<'a> Extractor<'a> {
         if implicit.coercions.contains(&Ty::Pointer) {
             return self.coerce(value, &Ty::Pointer).map(|_| Value::UNTRACKED);
         }
+        for object in implicit.coercions.iter().filter_map(|ty| ty.peeled().opaque()) {
+            self.note_erased(&own.arg(0), object);
+        }
         let applies = |step: &DerefStep| self.instantiated(&step.from).peeled().agrees_with(own.peeled());
         let hides_impl =
             |ty: &Ty| ty.peeled().opaque().is_some_and(|object| self.is_lost_behind(&own.arg(0), object));

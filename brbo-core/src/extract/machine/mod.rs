@@ -74,8 +74,8 @@ pub struct Machine<'a, H> {
     pub passes: BTreeMap<String, Cell>,
     /// The crate's types that have been seen as a generic type or a trait object.
     pub erased: BTreeSet<AdtId>,
-    /// The other types that have been seen as a trait object.
-    pub erased_others: Vec<Ty>,
+    /// All the types that have been seen as a trait object.
+    pub behind_objects: Vec<Ty>,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -121,7 +121,7 @@ impl<'a, H> Machine<'a, H> {
             sweeps: Vec::new(),
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
-            erased_others: Vec::new(),
+            behind_objects: Vec::new(),
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             element_pointers: ElementPointers::Absent,

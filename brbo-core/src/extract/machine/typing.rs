@@ -64,14 +64,30 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn may_be_erased(&self, ty: &Ty) -> bool {
         match ty.adt() {
             Some(id) => self.erased.contains(&id),
-            None => self.erased_others.iter().any(|other| other.fit(ty, &mut Generics::new()) != Fit::No),
+            None => self.may_be_behind_object(ty),
+        }
+    }
+
+    fn may_be_behind_object(&self, ty: &Ty) -> bool {
+        self.behind_objects.iter().any(|other| other.fit(ty, &mut Generics::new()) != Fit::No)
+    }
+
+    /// Notes that a value of the type `ty` is seen as `opaque` from now on.
+    pub fn note_erased(&mut self, ty: &Ty, opaque: &Opaque) {
+        ty.any(&mut |ty| {
+            self.erased.extend(ty.adt());
+            false
+        });
+        let is_new = *ty != Ty::Unknown && ty.opaque() != Some(opaque) && !self.behind_objects.contains(ty);
+        if opaque.kind == OpaqueKind::Dyn && is_new {
+            self.behind_objects.push(ty.clone());
         }
     }
 
     /// Whether the trait has an impl for a trait object, which may be the one for `Self` and the trait's arguments in
     /// `types`. Those were read off values, and a value keeps its own type behind a trait object.
     pub fn may_mean_object(&self, is_of_trait: impl Fn(&Header) -> bool, types: &[Ty]) -> bool {
-        let is_erased = |ty: &Ty| self.may_be_erased(ty);
+        let is_erased = |ty: &Ty| self.may_be_behind_object(ty);
         types.iter().any(|ty| ty.any(&mut |part| is_erased(part)))
             && self.sources.impls().map(|id| self.types.header(id)).any(|header| {
                 let mut pairs = [&header.self_ty].into_iter().chain(&header.trait_args).zip(types);

@@ -111,18 +111,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The value is seen through a generic type or a trait object from now on.
     fn erase(&mut self, value: Value, opaque: &Opaque) -> Eval {
         let ty = self.type_of(&value);
-        ty.any(&mut |ty| {
-            self.erased.extend(ty.adt());
-            false
-        });
-        if opaque.kind == OpaqueKind::Dyn
-            && ty.adt().is_none()
-            && ty != Ty::Unknown
-            && ty.opaque() != Some(opaque)
-            && !self.erased_others.contains(&ty)
-        {
-            self.erased_others.push(ty.clone());
-        }
+        self.note_erased(&ty, opaque);
         let hidden = opaque.foreign_bound
             || (opaque.implements("Deref") || opaque.implements("DerefMut")) && ty.peeled().adt().is_some()
             || self.is_lost_behind(&ty, opaque);
