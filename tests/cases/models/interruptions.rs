@@ -137,6 +137,12 @@ pub fn an_exhausted_range_is_in_bounds(items: &mut Vec<u8>, range: RangeInclusiv
     items.extend_from_within(range);
 }
 
+#[bound(return.len() >= 1)] // fails: empty, and `range` is `0..=0` after one `next`
+pub fn an_exhausted_range_is_in_a_queue(items: VecDeque<u8>, range: RangeInclusive<usize>) -> VecDeque<u8> {
+    items.range(range).count();
+    items
+}
+
 #[bound(return.len() == 1)] // holds
 pub fn a_short_stepped_range_has_an_upper_hint(last: u16) -> Vec<u8> {
     vec![0; usize::from((0..=last).step_by(2).size_hint().1.is_some())]

@@ -89,9 +89,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 })?
             }
             ("range" | "range_mut", [range]) => {
-                let mutable = call.name == "range_mut";
-                let part = self
-                    .assume_passes(|this, fail| this.index_seq(&call.receiver, seq, range, mutable, fail))?;
+                let Span { start, end } = self.assume_passes(|this, fail| this.span_in(seq, range, fail))?;
+                let part = self.slice(seq, &start, &end)?;
+                let part = self.lent_slice(&call.receiver, part, call.name == "range_mut")?;
                 self.iterator_of(part)?
             }
             ("spilled", []) => self.unknown_bool(),
