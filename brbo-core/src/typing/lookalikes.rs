@@ -79,6 +79,8 @@ struct Search<'s> {
 impl Visit<'_> for Search<'_> {
     fn visit_type_path(&mut self, ty: &syn::TypePath) {
         match self.sources.resolve(self.scope, &ty.path, Namespace::Type).def {
+            // An associated type may be any.
+            _ if ty.qself.is_some() => self.found.extend([Lookalike::Guard, Lookalike::Pin]),
             Def::Alias(id) if !self.aliases.contains(&id) => {
                 self.aliases.push(id);
                 let (alias, outer) = (&self.sources[id], self.scope);

@@ -113,3 +113,20 @@ pub async fn blocking_push(out: &mut Vec<u8>) {
 pub fn calls_a_main(out: &mut Vec<u8>) {
     blocking_push(out);
 }
+
+#[instrument(skip_all, fields(size = measure(out)))]
+#[bound(out.len() <= old(out.len()))] // fails: `measure` pushes, and the span is enabled
+pub fn calls_a_pointer_in_a_field(out: &mut Vec<u8>, measure: fn(&mut Vec<u8>) -> usize) {}
+
+pub struct Parent(pub Vec<u8>);
+
+impl From<&mut Parent> for Option<tracing::Id> {
+    fn from(parent: &mut Parent) -> Self {
+        parent.0.push(0);
+        None
+    }
+}
+
+#[instrument(skip_all, parent = parent)]
+#[bound(parent.0.len() <= old(parent.0.len()))] // fails: when the span is enabled
+pub fn converts_its_parent(parent: &mut Parent) {}

@@ -96,3 +96,12 @@ pub fn unlocked_for_a_while(shared: &parking_lot::Mutex<Vec<u8>>) -> Vec<u8> {
     parking_lot::MutexGuard::unlocked(&mut items, || shared.lock().push(0));
     items.clone()
 }
+
+#[bound(out.len() <= old(out.len()))] // fails: always
+pub fn a_borrow_outlives_the_guard(out: &mut Vec<u8>) {
+    let slot = Mutex::new(None);
+    let mut guard = slot.lock().unwrap();
+    *guard = Some(&mut *out);
+    drop(guard);
+    slot.into_inner().unwrap().unwrap().push(0);
+}

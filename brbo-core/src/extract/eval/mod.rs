@@ -20,6 +20,7 @@ mod host;
 mod implicit;
 mod index;
 mod inline;
+mod invoke;
 mod macros;
 mod mentions;
 mod operators;

@@ -195,7 +195,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     ) -> Eval<Option<Vec<Value>>> {
         Ok(Some(match shape {
             Shape::Tuple | Shape::Struct(_) | Shape::Reverse => self.make_fields(ty, 0, source, budget)?,
-            Shape::Boxed | Shape::Counted => vec![self.make(&ty.arg(0), source, budget)?],
+            Shape::Boxed | Shape::Counted => {
+                self.may_hold_guard |= shape == Shape::Boxed;
+                vec![self.make(&ty.arg(0), source, budget)?]
+            }
             Shape::Cow => {
                 let owned =
                     self.number(source, |cow| format!("{cow} is owned"), between(0, 1), InputKind::Internal);

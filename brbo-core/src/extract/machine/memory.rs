@@ -254,12 +254,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         )
     }
 
-    /// Whether a borrow stored at `target` stays in sight: not in an element, an unknown value or one with a destructor.
+    /// Whether a borrow stored at `target` stays in sight: not in an element, a lock, an unknown value or one with a destructor.
     fn keeps_borrows(&self, target: &Target) -> bool {
         let Some(mut value) = self.state.cells.get(target.cell) else { return false };
         for &index in &target.path {
+            let may_be_guard = self.may_hold_guard && value.shape() == Some(Shape::Boxed);
             match value.parts().get(index) {
-                Some(part) if !self.has_destructor(value) => value = part,
+                Some(part) if !self.has_destructor(value) && !may_be_guard => value = part,
                 _ => return false,
             }
         }

@@ -76,6 +76,8 @@ pub struct Machine<'a, H> {
     pub erased: BTreeSet<AdtId>,
     /// All the types that have been seen as a trait object.
     pub behind_objects: Vec<Ty>,
+    /// Whether a box has come from outside. It may be the guard of a lock, whose contents outlive it.
+    pub may_hold_guard: bool,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -122,6 +124,7 @@ impl<'a, H> Machine<'a, H> {
             passes: BTreeMap::new(),
             erased: BTreeSet::new(),
             behind_objects: Vec::new(),
+            may_hold_guard: false,
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             element_pointers: ElementPointers::Absent,

@@ -68,11 +68,17 @@ impl Loader<'_> {
     }
 }
 
-/// Whether the arguments of `#[instrument]` can change nothing, except by calling a function.
+/// Whether the arguments of `#[instrument]` can change nothing, except by calling a method.
 fn are_plain_settings(tokens: TokenStream) -> bool {
     split_at_commas(tokens).iter().all(|setting| match setting.as_slice() {
         [name, TokenTree::Group(inner)] if is_word(name, "fields err ret") => {
             are_plain_settings(inner.stream())
+        }
+        // These are converted or iterated over, which can write through a `&mut`.
+        [name, _, value, ..]
+            if is_word(name, "parent follows_from") && !is_punct(value, '&') && !is_word(value, "None") =>
+        {
+            false
         }
         trees => {
             let is_in_name = |tree: &&TokenTree| {
@@ -92,9 +98,20 @@ fn are_plain_settings(tokens: TokenStream) -> bool {
     })
 }
 
-/// Whether an expression is free of assignments, jumps, blocks, closures and macros.
+/// Whether an expression is free of assignments, jumps, blocks, closures, macros, and calls other than of methods.
 fn only_reads(trees: &[TokenTree]) -> bool {
-    trees.iter().all(|tree| match tree {
+    // rustc's answers have no callee for a call of a closure or a function pointer.
+    let is_plain_call = |before: &[TokenTree]| match before {
+        [.., range, dot, TokenTree::Ident(_)] if is_punct(dot, '.') => is_punct(range, '.'),
+        [.., last] => !matches!(last, TokenTree::Punct(sign) if sign.as_char() != '>'),
+        [] => false,
+    };
+    trees.iter().enumerate().all(|(index, tree)| match tree {
+        TokenTree::Group(group)
+            if group.delimiter() == Delimiter::Parenthesis && is_plain_call(&trees[..index]) =>
+        {
+            false
+        }
         TokenTree::Group(group) => {
             group.delimiter() != Delimiter::Brace
                 && only_reads(&group.stream().into_iter().collect::<Vec<_>>())

@@ -1,20 +1,19 @@
 //! Walks a body, and gives each expression what rustc did at its place.
 
-use std::rc::Rc;
+mod conclude;
+mod walk;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::visit::{self, Visit};
 use syn::{Expr, UnOp};
 
-use super::events::{
-    Event, Kind, is_about_operand, is_desugaring, is_modelled_pointer, operator_trait, trait_name,
-};
+use super::events::{Event, Kind, is_about_operand, is_desugaring, operator_trait, trait_name};
 use super::extent::{self, Extent, Spot};
 use super::lower::Printed;
-use super::{Answers, DerefStep, Difference, Implicit, Operator, Reading, Resolved};
+use super::{Answers, Operator, Resolved};
 use crate::compiler::{self, Body, Type};
-use crate::source::{MacroCall, Name, ScopeId, Sources};
-use crate::typing::{Expansions, Fit, Generics, Select, Ty, Types};
+use crate::source::{Name, ScopeId, Sources};
+use crate::typing::{Expansions, Fit, Generics, Ty, Types};
 
 /// Expressions inside one another, through expansions too. It is past what extraction follows.
 const MAX_DEPTH: usize = 5_000;
@@ -339,202 +338,4 @@ impl<'m, 'a> Matcher<'m, 'a> {
         let ty = types.iter().filter(|ty| !is_trial(ty)).map(|ty| printed.ty(ty)).reduce(|a, b| a.common(&b));
         self.answers.bindings.extend(ty.map(|ty| (std::ptr::from_ref(name), ty)));
     }
-
-    /// `copies` bodies were compiled from this text.
-    pub fn finish(mut self, copies: usize) -> Reading {
-        let mut left_over: Vec<_> = self
-            .events
-            .iter()
-            .filter(|event| {
-                event.claims == 0 && !event.is_accounted_for(&self.printed(), &self.unread_macros)
-            })
-            .collect();
-        if (0..copies).any(|copy| left_over.iter().all(|event| event.copy != copy)) {
-            // A macro wrote the other copies, and these are in the arguments that it got for them.
-            left_over.retain(|event| {
-                self.printed()
-                    .extent(event.span)
-                    .is_none_or(|at| self.text.is_none_or(|text| text.contains(at)))
-            });
-        }
-        let mut differences = left_over.into_iter().map(|event| {
-            let what = match event.kind {
-                Kind::Use(used) => format!("calls `{}`", used.function.path.last().name),
-                _ => "coerces a value".to_owned(),
-            };
-            let at = self.printed().extent(event.span);
-            let location =
-                at.map(|at| self.sources().location_in(at.start.file, at.start.position, at.end.position));
-            Difference {
-                location,
-                what: format!("rustc {what} in this function, where brbo reads no such thing"),
-                help: None,
-            }
-        });
-        if let Some(difference) = differences.next().filter(|_| !self.is_too_deep) {
-            return Reading::Differs(difference);
-        }
-        for operand in std::mem::take(&mut self.operands) {
-            self.scope = operand.scope;
-            let implicit = self.implicit(&operand, copies);
-            self.answers.operands.insert(operand.expr, implicit);
-        }
-        for (path, events) in &self.paths {
-            if events.iter().any(|&index| self.events[index].claims * copies > events.len()) {
-                self.answers.partial_paths.push(*path);
-            }
-        }
-        self.answers.variables = self.bindings.keys().map(|&name| name.to_owned()).collect();
-        Reading::Confirmed(Rc::new(self.answers))
-    }
-
-    fn implicit(&self, operand: &Operand, copies: usize) -> Implicit {
-        let (printed, mut implicit, mut sharers) =
-            (self.printed(), Implicit { is_base: operand.is_base, ..Implicit::default() }, copies);
-        for event in operand.events.iter().map(|&index| &self.events[index]) {
-            sharers = sharers.max(event.claims * copies);
-            match event.kind {
-                Kind::Use(used) if matches!(trait_name(used), Some("Deref" | "DerefMut")) => {
-                    let from =
-                        used.function.path.owner.as_ref().map_or(Ty::Unknown, |owner| printed.ty(&owner.ty));
-                    let (mutable, output) =
-                        (trait_name(used) == Some("DerefMut"), printed.ty(&used.function.output));
-                    // Only a pinned reference runs a `Deref` impl and has the type of a reference.
-                    if !is_modelled_pointer(&from) && !matches!(from, Ty::Mut(_)) {
-                        implicit.derefs.push(DerefStep { from, mutable, output });
-                    } else if !operand.is_base {
-                        implicit.coercions.push(output);
-                    }
-                }
-                Kind::Use(used) => {
-                    let found = printed.function(&used.function).into_iter();
-                    implicit.callees.extend(
-                        found.filter(|callee| !implicit.callees.contains(callee)).collect::<Vec<_>>(),
-                    );
-                }
-                // The models see through an array that stands for a slice.
-                Kind::Coercion(ty) if !operand.is_base => implicit.coercions.push(printed.ty(ty)),
-                _ => {}
-            }
-        }
-        implicit.is_shared = sharers > 1;
-        let (derefs, coercions) =
-            (one_copy(&implicit.derefs, sharers), one_copy(&implicit.coercions, sharers));
-        match (derefs.map(<[_]>::to_vec), coercions.map(<[_]>::to_vec)) {
-            (Some(derefs), Some(coercions)) => Implicit { derefs, coercions, ..implicit },
-            _ => Implicit { is_mixed: true, ..implicit },
-        }
-    }
-}
-
-impl<'a> Visit<'a> for Matcher<'_, 'a> {
-    fn visit_attribute(&mut self, _: &'a syn::Attribute) {}
-
-    fn visit_item(&mut self, _: &'a syn::Item) {}
-
-    fn visit_expr(&mut self, expr: &'a Expr) {
-        self.operand(expr, Role::Value);
-    }
-
-    fn visit_block(&mut self, block: &'a syn::Block) {
-        self.text = self.text.or_else(|| {
-            extent::of_tokens(self.sources(), block.brace_token.span.join(), block.brace_token.span.join())
-        });
-        let outer = self.scope;
-        self.scope = self.sources().block_scope(outer, block).unwrap_or(outer);
-        visit::visit_block(self, block);
-        self.scope = outer;
-    }
-
-    fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
-        self.declare(&pattern.ident);
-        visit::visit_pat_ident(self, pattern);
-    }
-
-    fn visit_pat(&mut self, pattern: &'a syn::Pat) {
-        match pattern {
-            syn::Pat::Macro(call) => self
-                .expansions
-                .of(self.scope, &call.mac)
-                .pattern
-                .iter()
-                .for_each(|inner| self.visit_pat(inner)),
-            _ => visit::visit_pat(self, pattern),
-        }
-    }
-
-    fn visit_type_macro(&mut self, call: &'a syn::TypeMacro) {
-        self.note_unread(&call.mac);
-    }
-
-    fn visit_macro(&mut self, call: &'a syn::Macro) {
-        let invocation = self.expansions.of(self.scope, call);
-        if let Some(select) = &invocation.select {
-            return self.visit_select(call, select);
-        }
-        let name = match &invocation.call {
-            MacroCall::Std(name) => name.as_str(),
-            _ => "",
-        };
-        let is_known = match &invocation.call {
-            MacroCall::Foreign(_) | MacroCall::Failed(_) | MacroCall::Assume => false,
-            _ => invocation.body.is_some(),
-        };
-        if !is_known {
-            self.note_unread(call);
-        }
-        for (index, statement) in invocation.body.iter().flat_map(|body| &body.stmts).enumerate() {
-            match statement {
-                // `write!` calls a method on its first argument.
-                syn::Stmt::Expr(sink, _) if index == 0 && matches!(name, "write" | "writeln") => {
-                    self.operand(sink, Role::Base)
-                }
-                syn::Stmt::Expr(Expr::Assign(named), _)
-                    if !matches!(invocation.call, MacroCall::Expanded { .. })
-                        && matches!(*named.left, Expr::Path(_)) =>
-                {
-                    self.operand(&named.right, Role::Value);
-                }
-                _ => self.visit_stmt(statement),
-            }
-        }
-        if name == "matches" {
-            invocation.pattern.iter().for_each(|pattern| self.visit_pat(pattern));
-        }
-    }
-}
-
-impl<'a> Matcher<'_, 'a> {
-    fn visit_select(&mut self, call: &syn::Macro, select: &'a Select) {
-        // Only the macro's own code is unread. Its arguments have to match in full.
-        let name = syn::spanned::Spanned::span(&call.path);
-        self.unread_macros.extend(extent::of_tokens(self.sources(), name, name));
-        for branch in &select.branches {
-            self.is_tried_by_reference = true;
-            self.visit_pat(&branch.pattern);
-            self.is_tried_by_reference = false;
-            branch
-                .guard
-                .iter()
-                .chain([&branch.future, &branch.handler])
-                .for_each(|expr| self.visit_expr(expr));
-        }
-        select.otherwise.iter().for_each(|expr| self.visit_expr(expr));
-    }
-
-    fn note_unread(&mut self, call: &syn::Macro) {
-        let name = syn::spanned::Spanned::span(&call.path);
-        self.unread_macros.extend(extent::of_tokens(self.sources(), name, call.delimiter.span().close()));
-    }
-}
-
-/// The steps of one expression, if those of all that share its place are the same.
-fn one_copy<T: PartialEq>(steps: &[T], sharers: usize) -> Option<&[T]> {
-    let one = &steps[..steps.len() / sharers];
-    let are_alike = || {
-        !one.is_empty()
-            && steps.len() == one.len() * sharers
-            && steps.chunks(one.len()).all(|each| each == one)
-    };
-    (steps.is_empty() || are_alike()).then_some(one)
 }
