@@ -356,6 +356,14 @@ impl Ty {
         )
     }
 
+    /// Whether it is a pointer that the borrow checker does not follow, or gives one out.
+    pub fn is_raw_pointer(&self) -> bool {
+        *self == Ty::Pointer
+            || self
+                .opaque()
+                .is_some_and(|ty| ["AtomicPtr", "NonNull", "UnsafeCell"].contains(&ty.name.as_str()))
+    }
+
     fn is_pointer(&self) -> bool {
         matches!(self, Ty::Shared(_) | Ty::Mut(_) | Ty::Compound(Shape::Boxed | Shape::Counted, _))
     }

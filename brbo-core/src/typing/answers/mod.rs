@@ -207,14 +207,8 @@ impl Resolved {
 
     /// Whether it may give out a raw pointer to what it is lent, which the borrow checker does not follow.
     pub fn may_keep_address(&self) -> bool {
-        let is_pointer = |ty: &Ty| {
-            *ty == Ty::Pointer
-                || ty
-                    .opaque()
-                    .is_some_and(|ty| ["AtomicPtr", "NonNull", "UnsafeCell"].contains(&ty.name.as_str()))
-        };
         let is_unsafe = |name: &String| name == "ptr" || name.starts_with("transmute");
-        self.output.any(&mut |ty| is_pointer(ty))
+        self.output.any(&mut |ty| ty.is_raw_pointer())
             || matches!(&self.target, Called::Standard { path, .. } if path.iter().any(is_unsafe))
     }
 

@@ -3,6 +3,7 @@
 mod bound;
 mod entry;
 mod gauge;
+mod namesakes;
 mod outlive;
 mod plan;
 mod precondition;

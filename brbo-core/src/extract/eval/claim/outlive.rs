@@ -4,6 +4,7 @@ use syn::visit::Visit;
 
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
+use crate::source::{Def, Function, Namespace, ScopeId, Sources};
 
 impl Extractor<'_> {
     /// The arguments whose borrows may still be in use when `function` has returned.
@@ -23,7 +24,8 @@ impl Extractor<'_> {
         let output = match output {
             Ty::Compound(Shape::Enum(EnumKind::Result), args)
                 if !is_named
-                    && !has_elided_lifetime(&written.output)
+                    && !self.has_elided_lifetime(function)
+                    && !holds_address(&args[1])
                     && (args[1] == Ty::Unknown || args[1].peeled().opaque().is_some()) =>
             {
                 &args[0]
@@ -48,6 +50,7 @@ impl Extractor<'_> {
             matches!((argument, declared.parameters.get(index)), (Value::Mut(_), Some(Ty::Mut(_))))
                 && !names_its_lifetime(&written.inputs[index])
                 && !stores_borrow(argument)
+                && !declared.parameters.iter().any(holds_address)
         };
         let stored = |&(index, argument): &(usize, &Value)| can_be_stored && !ends_with_call(index, argument);
         arguments.iter().enumerate().filter(stored).map(|(_, argument)| argument).collect()
@@ -57,10 +60,19 @@ impl Extractor<'_> {
     fn may_borrow(&self, ty: &Ty) -> bool {
         match ty {
             Ty::Unknown | Ty::Mut(_) | Ty::Pointer | Ty::Opaque(_) | Ty::Compound(Shape::Iter(_), _) => true,
+            // A `&Cell` can be made from a `&mut`.
+            Ty::Shared(to) => to.any(&mut |ty| matches!(ty, Ty::Unknown | Ty::Opaque(_))),
             Ty::Seq(_, elem, _) => self.may_borrow(elem),
             Ty::Compound(_, args) => self.has_lifetime(ty) || args.iter().any(|arg| self.may_borrow(arg)),
             _ => false,
         }
+    }
+
+    fn has_elided_lifetime(&self, function: FnId) -> bool {
+        let Function { sig, scope, .. } = &self.sources[function];
+        let mut search = ElidedLifetimes { sources: self.sources, scope: *scope, is_found: false };
+        search.visit_return_type(&sig.output);
+        search.is_found
     }
 
     fn has_lifetime(&self, ty: &Ty) -> bool {
@@ -78,19 +90,33 @@ fn names_its_lifetime(input: &syn::FnArg) -> bool {
     }
 }
 
-fn has_elided_lifetime(output: &syn::ReturnType) -> bool {
-    struct Found(bool);
-    impl Visit<'_> for Found {
-        fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
-            self.0 |= Name::of(&lifetime.ident).text == "_";
-        }
+/// A raw pointer needs no lifetime to keep a borrow.
+fn holds_address(ty: &Ty) -> bool {
+    ty.any(&mut |part| part.is_raw_pointer())
+}
 
-        fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
-            self.0 |= reference.mutability.is_some();
-            syn::visit::visit_type_reference(self, reference);
-        }
+struct ElidedLifetimes<'s> {
+    sources: &'s Sources,
+    scope: ScopeId,
+    is_found: bool,
+}
+
+impl Visit<'_> for ElidedLifetimes<'_> {
+    fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
+        self.is_found |= Name::of(&lifetime.ident).text == "_";
     }
-    let mut found = Found(false);
-    found.visit_return_type(output);
-    found.0
+
+    fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
+        self.is_found |= reference.mutability.is_some();
+        syn::visit::visit_type_reference(self, reference);
+    }
+
+    fn visit_type_path(&mut self, ty: &syn::TypePath) {
+        self.is_found |= match self.sources.resolve(self.scope, &ty.path, Namespace::Type).def {
+            Def::Alias(id) => self.sources[id].generics.lifetimes().next().is_some(),
+            Def::Adt(id) => self.sources[id].generics.lifetimes().next().is_some(),
+            _ => false,
+        };
+        syn::visit::visit_type_path(self, ty);
+    }
 }

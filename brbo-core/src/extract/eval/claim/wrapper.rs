@@ -6,7 +6,7 @@ use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Function, Owner, ScopeId};
 use crate::spec;
-use crate::typing::{bare, member_name, names, plain_name};
+use crate::typing::{Candidate, bare, member_name, names, plain_name};
 
 /// Wrappers are not followed more deeply than this.
 const MAX_WRAPPERS: usize = 32;
@@ -17,11 +17,20 @@ impl<'a> Extractor<'a> {
     /// The fields in a `len` whose body is `self.a.b.len()`, or else in a `deref` whose body is `&self.a.b`.
     pub fn wrapped_buffer(&self, id: AdtId) -> Option<Vec<String>> {
         let fields = if self.may_have_method(id, "len") {
-            receiver_of_call(self.only_body(id, "len")?, "len")
+            let len = self.only_method(id, "len")?;
+            let fields = receiver_of_call(sole_expression(len)?, "len")?;
+            let buffer = self.field_type(id, &fields, len.scope)?;
+            let is_meant =
+                self.always_applies(id, len) || self.dereferenced_fields(id).as_ref() == Some(&fields);
+            // On a generic field, `len` is whatever the bounds make it.
+            let is_plain = !matches!(buffer.peeled(), Ty::Hole(_))
+                && (buffer.pointers() == 0 || !self.has_earlier_method(&buffer, "len"));
+            Some(fields).filter(|_| is_meant && is_plain)
         } else {
-            self.dereferenced_fields(id)
+            self.dereferenced_fields(id).filter(|_| self.derefs_to_its_buffer(id))
         };
-        fields.filter(|fields| !fields.is_empty())
+        let is_contested = self.has_earlier_method(&self.generic_type(id), "len") || self.inherits_len(id);
+        fields.filter(|fields| !fields.is_empty() && !is_contested)
     }
 
     /// Whether calling `method` on a value of this type, such as `is_empty` or `as_bytes`, is sure to be about the
@@ -31,6 +40,9 @@ impl<'a> Extractor<'a> {
         for _ in 0..MAX_WRAPPERS {
             let Some(id) = ty.adt() else { return true };
             let Some(buffer) = self.wrapped_buffer(id) else { return false };
+            if self.has_earlier_method(&ty, &method) {
+                return false;
+            }
             let passed_to = if self.may_have_method(id, &method) {
                 let Some(body) = self.only_body(id, &method) else { return false };
                 if method != "is_empty" {
@@ -90,6 +102,34 @@ impl<'a> Extractor<'a> {
             Expr::Reference(reference) => fields_of_self(&reference.expr),
             _ => None,
         }
+    }
+
+    /// Whether the coercion in the type's `deref` passes no field on whose own `len` means another buffer.
+    fn derefs_to_its_buffer(&self, mut id: AdtId) -> bool {
+        let Some(target) = self.deref_target(id) else { return false };
+        for _ in 0..MAX_WRAPPERS {
+            let field = self.dereferenced_fields(id).zip(self.only_method(id, "deref"));
+            let Some(ty) = field.and_then(|(fields, deref)| self.field_type(id, &fields, deref.scope)) else {
+                return false;
+            };
+            match ty.peeled().adt() {
+                Some(inner) if target.peeled().adt() != Some(inner) => id = inner,
+                _ => return !matches!(ty.peeled(), Ty::Hole(_)) || ty.peeled() == target.peeled(),
+            }
+            let measured = || receiver_of_call(self.only_body(id, "len")?, "len");
+            if self.may_have_method(id, "len") && measured() != self.dereferenced_fields(id) {
+                return false;
+            }
+        }
+        false
+    }
+
+    fn deref_target(&self, id: AdtId) -> Option<Ty> {
+        let is_its_own = |candidate: &Candidate| candidate.header.self_ty.adt() == Some(id);
+        let deref = self.types.candidates("deref").into_iter().find(is_its_own)?;
+        let mut generics = Generics::new();
+        deref.header.self_ty.fit(&self.generic_type(id), &mut generics);
+        Some(self.types.signature(deref.function).output.filled(&generics))
     }
 
     /// The inherent `&self` method that `self.name()` is sure to mean in `scope`, where `self` is a `&` to the type.
