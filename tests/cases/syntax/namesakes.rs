@@ -149,7 +149,7 @@ pub fn an_alias_hides_a_borrow() {
     let mut out = Vec::new();
     if let Err(mut retry) = fail_with_retry(&mut out) {
         retry();
-    }
+    };
 }
 
 #[bound(trusted, out.len() <= old(out.len()))]

@@ -11,7 +11,7 @@ use super::place::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Def, Namespace};
-use crate::typing::statement_span;
+use crate::typing::{expr_span, statement_span};
 
 impl<'a> Extractor<'a> {
     pub fn block(&mut self, block: &'a syn::Block, want: &Ty) -> Eval {
@@ -73,7 +73,13 @@ impl<'a> Extractor<'a> {
                 // A stray `;`.
                 Stmt::Expr(syn::Expr::Verbatim(tokens), _) if tokens.is_empty() => Value::unit(),
                 Stmt::Expr(expr, None) if is_last => self.eval(expr, want)?,
-                Stmt::Expr(expr, _) => self.eval(expr, &Ty::Unknown).map(|_| Value::unit())?,
+                Stmt::Expr(expr, _) => {
+                    let call = matches!(expr, syn::Expr::MethodCall(_)).then(|| expr_span(expr));
+                    let outer = std::mem::replace(&mut self.dropped_call, call);
+                    let result = self.eval(expr, &Ty::Unknown);
+                    self.dropped_call = outer;
+                    result.map(|_| Value::unit())?
+                }
                 Stmt::Macro(call) => {
                     self.at = statement_span(statement);
                     let value = self.macro_call(&call.mac, want, true)?;

@@ -78,6 +78,8 @@ pub struct Machine<'a, H> {
     pub behind_objects: Vec<Ty>,
     /// Whether a box has come from outside. It may be the guard of a lock, whose contents outlive it.
     pub may_hold_guard: bool,
+    /// The call that is being run as a whole statement, so that its result is dropped at once.
+    pub dropped_call: Option<Span>,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub tracks_capacity: bool,
@@ -125,6 +127,7 @@ impl<'a, H> Machine<'a, H> {
             erased: BTreeSet::new(),
             behind_objects: Vec::new(),
             may_hold_guard: false,
+            dropped_call: None,
             wanted: BTreeSet::new(),
             tracks_capacity: false,
             element_pointers: ElementPointers::Absent,

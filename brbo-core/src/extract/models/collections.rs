@@ -246,8 +246,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
             // Taking them may panic with some put in, unless the result is leaked and none is taken.
             let removed = self.cut_out(place, seq, Some(range))?;
+            let is_dropped = self.dropped_call.is_some_and(|call| call.byte_range() == self.at.byte_range());
             self.until(|this, done| {
-                this.may_jump(Why::Contents, done)?;
+                if !is_dropped {
+                    this.may_jump(Why::Contents, done)?;
+                }
                 this.extend(place, items).and_then(|()| this.leave(done))
             })?;
             return self.drained(&removed, place);
