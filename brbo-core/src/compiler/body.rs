@@ -97,7 +97,7 @@ struct Reader<'t> {
     body: Body,
     locals: FxHashMap<&'t str, Local<'t>>,
     /// Each variable's name, its local, and its pattern.
-    variables: Vec<(&'t str, Local<'t>)>,
+    variables: Vec<Variable<'t>>,
     /// The latest statement, which the comments below it describe.
     statement: Line<'t>,
     /// Whether that is a call whose callee has not been described yet.
@@ -144,6 +144,14 @@ impl Body {
     }
 }
 
+/// A name in the source, and the local that holds it.
+struct Variable<'t> {
+    name: &'t str,
+    local: &'t str,
+    scope: &'t str,
+    span: &'t str,
+}
+
 impl<'t> Reader<'t> {
     fn header(&mut self, line: &'t str) -> Option<()> {
         let mut rest = line;
@@ -162,16 +170,20 @@ impl<'t> Reader<'t> {
         let result = self.locals.get("_0")?;
         self.body.signature.push(Type::parse_prefix(result.ty)?);
         self.body.output = self.span(result.span);
-        for (name, Local { ty: local, span }) in std::mem::take(&mut self.variables) {
+        let mut last_scope = "";
+        for Variable { name, local, scope, span } in std::mem::take(&mut self.variables) {
             // A closure's captures are places inside its first parameter.
             let Some(local) = self.locals.get(local) else { continue };
             let (name, ty) = (name.trim_start_matches("r#").to_owned(), Type::parse_prefix(local.ty)?);
             let Some(span) = self.span(span) else { continue };
             // A guard sees each variable of its pattern through a second local, which is a reference.
-            let is_for_guard = self.body.bindings.last().is_some_and(|last| {
-                (&last.name, &last.span) == (&name, &span)
-                    && matches!(&ty, Type::Shared(to) if **to == last.ty)
-            });
+            // Another expansion of the same macro has the same place, but a scope of its own.
+            let is_in_same_scope = std::mem::replace(&mut last_scope, scope) == scope;
+            let is_for_guard = is_in_same_scope
+                && self.body.bindings.last().is_some_and(|last| {
+                    (&last.name, &last.span) == (&name, &span)
+                        && matches!(&ty, Type::Shared(to) if **to == last.ty)
+                });
             if !is_for_guard {
                 self.body.bindings.push(Binding { name, span, ty });
             }
@@ -203,7 +215,7 @@ impl<'t> Reader<'t> {
             }
         } else if let Some(variable) = line.code.strip_prefix("debug ") {
             let (name, local) = variable.split_once(" => ")?;
-            self.variables.push((name, Local { ty: local, span: line.span }));
+            self.variables.push(Variable { name, local, scope: &text[comment..place], span: line.span });
         } else {
             return self.read_statement(line);
         }

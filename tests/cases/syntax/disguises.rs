@@ -281,3 +281,68 @@ pub fn a_module_renamed_to_a_primitive() -> Vec<u8> {
     use std::u16 as u8;
     vec![0; u8::MAX as usize]
 }
+
+struct Step(usize);
+
+impl std::ops::AddAssign<Step> for usize {
+    fn add_assign(&mut self, step: Step) {
+        *self += step.0;
+    }
+}
+
+macro_rules! add {
+    ($total:expr, $more:expr) => {
+        $total += $more
+    };
+}
+
+#[bound(return.len() == data.len())] // holds
+#[bound(return.len() == 0)] // fails: one byte
+pub fn an_overloaded_assignment_runs_its_left_side_first(data: &[u8]) -> Vec<u8> {
+    let (mut out, mut total) = (Vec::new(), 0usize);
+    add!(total, 1);
+    add!(
+        *{
+            out.clear();
+            &mut total
+        },
+        {
+            out.extend_from_slice(data);
+            Step(5)
+        }
+    );
+    out
+}
+
+trait Depth {
+    fn depth(&self) -> usize;
+}
+
+impl Depth for &u8 {
+    fn depth(&self) -> usize {
+        1
+    }
+}
+
+impl Depth for &&u8 {
+    fn depth(&self) -> usize {
+        2
+    }
+}
+
+fn depth_of(pointer: impl Depth) -> usize {
+    pointer.depth()
+}
+
+macro_rules! depth {
+    ($pointer:expr) => {{
+        let pointer = $pointer;
+        depth_of(pointer)
+    }};
+}
+
+#[bound(return.len() <= 2)] // fails: always
+pub fn a_second_expansion_is_no_guards_reference() -> Vec<u8> {
+    let size = depth!(&0u8) + depth!(&&0u8);
+    vec![0; size]
+}

@@ -82,7 +82,9 @@ impl<'a> Extractor<'a> {
                 };
                 self.overloaded(overloads, args, builtin)
             }
-            Operator::Assign(op) => self.compound_assignment(op, binary).map(|()| Value::unit()),
+            Operator::Assign(op) => {
+                self.compound_assignment(op, binary, !overloads.is_empty()).map(|()| Value::unit())
+            }
             Operator::Equal(_) | Operator::Order(_) => {
                 // Comparisons borrow their operands.
                 let left = self.operand(&binary.left, Access::Read, &Ty::Unknown)?;
@@ -180,18 +182,35 @@ impl<'a> Extractor<'a> {
         self.unknown_call(args, output.unwrap_or_default(), origin)
     }
 
-    fn compound_assignment(&mut self, op: Arith, binary: &'a syn::ExprBinary) -> Eval<()> {
+    fn compound_assignment(
+        &mut self,
+        op: Arith,
+        binary: &'a syn::ExprBinary,
+        may_be_overloaded: bool,
+    ) -> Eval<()> {
         // The right side runs first if both sides are plain numbers, and last otherwise.
         let start = self.checkpoint();
         let mut target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
         let old = self.load(&target)?;
         let hint = self.right_hint(op, &old);
-        let is_number = matches!(old, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _));
-        if is_number {
+        let is_number =
+            |value: &Value| matches!(value, Value::Int(_) | Value::Bool(_) | Value::Unknown(Ty::Float(_), _));
+        if is_number(&old) {
             self.roll_back(start);
             let start = self.checkpoint();
             let right = self.eval(&binary.right, &hint)?;
-            if !matches!(right, Value::Shared(_)) {
+            let is_unknown = matches!(right, Value::Unknown(..)) || right.shape() == Some(Shape::Converted);
+            if !is_number(&right)
+                && is_unknown
+                && may_be_overloaded
+                && typing::plain_name(&binary.left).is_none()
+            {
+                return self.refuse(
+                    "a macro repeats this assignment, and its copies run their two sides in different orders",
+                    "bind the right side to a variable first",
+                );
+            }
+            if is_number(&right) || is_unknown {
                 let target = self.operand(&binary.left, Access::Write, &Ty::Unknown)?;
                 return self.assign_with(op, &target, right);
             }
