@@ -96,7 +96,6 @@ struct Line<'t> {
 struct Reader<'t> {
     body: Body,
     locals: FxHashMap<&'t str, Local<'t>>,
-    /// Each variable's name, its local, and its pattern.
     variables: Vec<Variable<'t>>,
     /// The latest statement, which the comments below it describe.
     statement: Line<'t>,
