@@ -74,6 +74,7 @@ fn are_plain_settings(tokens: TokenStream) -> bool {
         [name, TokenTree::Group(inner)] if is_word(name, "fields err ret") => {
             are_plain_settings(inner.stream())
         }
+        [name, TokenTree::Group(_)] if is_word(name, "skip") => true,
         // These are converted or iterated over, which can write through a `&mut`.
         [name, _, value, ..]
             if is_word(name, "parent follows_from") && !is_punct(value, '&') && !is_word(value, "None") =>
