@@ -52,7 +52,7 @@ impl Compilation {
     pub fn dump_arguments(folder: &Path) -> Vec<OsString> {
         let mut destination = OsString::from("-Zdump-mir-dir=");
         destination.push(folder);
-        let switches = ["-Zdump-mir=built", "-Zmir-include-spans=on", "-Ztrim-diagnostic-paths=no"];
+        let switches = include!("dump_switches.in");
         switches.into_iter().map(OsString::from).chain([destination]).collect()
     }
 }

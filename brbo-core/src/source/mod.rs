@@ -8,6 +8,7 @@ mod config;
 mod generated;
 mod hygiene;
 mod items;
+mod library;
 mod load;
 mod location;
 mod macros;
@@ -73,7 +74,8 @@ pub struct Sources {
 impl Sources {
     /// Reads `crates[root]`, and those of its local dependencies that its code names.
     pub fn load(crates: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Self, LoadError> {
-        load::load(crates, root, files)
+        let project = library::WithLibrary::new(crates, files);
+        load::load(&project.configs, root, &project)
     }
 
     /// The root crate's claims, by file and line.

@@ -17,7 +17,7 @@ struct Checked {
     first_unchecked: &'static str,
 }
 
-const CHECKED: [Checked; 16] = [
+const CHECKED: [Checked; 22] = [
     Checked { package: "anyhow", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "arrayvec", oldest: "0.4.0", first_unchecked: "0.8.0-0" },
     Checked { package: "async_trait", oldest: "0.1.43", first_unchecked: "0.2.0-0" },
@@ -25,11 +25,17 @@ const CHECKED: [Checked; 16] = [
     Checked { package: "byteorder", oldest: "0.5.3", first_unchecked: "2.0.0-0" },
     Checked { package: "bytes", oldest: "0.4.0", first_unchecked: "2.0.0-0" },
     Checked { package: "eyre", oldest: "0.4.3", first_unchecked: "0.7.0-0" },
+    Checked { package: "futures", oldest: "0.3.0", first_unchecked: "0.4.0-0" },
+    Checked { package: "futures_util", oldest: "0.3.0", first_unchecked: "0.4.0-0" },
     Checked { package: "heapless", oldest: "0.5.0", first_unchecked: "0.10.0-0" },
     Checked { package: "hex", oldest: "0.4.0", first_unchecked: "0.5.0-0" },
+    Checked { package: "indexmap", oldest: "2.0.0", first_unchecked: "3.0.0-0" },
+    Checked { package: "itertools", oldest: "0.12.0", first_unchecked: "0.17.0-0" },
+    Checked { package: "itoa", oldest: "1.0.1", first_unchecked: "2.0.0-0" },
     Checked { package: "log", oldest: "0.3.1", first_unchecked: "0.5.0-0" },
     Checked { package: "memchr", oldest: "2.0.0", first_unchecked: "3.0.0-0" },
     Checked { package: "parking_lot", oldest: "0.12.0", first_unchecked: "0.13.0-0" },
+    Checked { package: "percent_encoding", oldest: "2.1.0", first_unchecked: "3.0.0-0" },
     Checked { package: "serde_json", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "smallvec", oldest: "0.6.10", first_unchecked: "2.0.0-beta.5" },
     Checked { package: "tokio", oldest: "1.0.1", first_unchecked: "2.0.0-0" },

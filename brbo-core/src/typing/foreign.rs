@@ -5,12 +5,18 @@ use super::standard::opaque;
 use super::{OpaqueKind, SeqKind, Ty, Types};
 use crate::source::UncheckedRelease;
 
+/// The name that [`Ty`] has for the receiving end of tokio's `mpsc` channels, bounded or not.
+pub const TOKIO_RECEIVER: &str = "tokio::Receiver";
+
 impl Types<'_> {
     /// The type at a path that starts with the name of another crate's package.
     pub fn foreign_type(&self, path: &[String], args: Vec<Ty>) -> Ty {
         let (Some(package), Some(name)) = (path.first(), path.last()) else { return Ty::Unknown };
         let package = self.sources.with_unchecked_version(package);
         self.note_package(&package);
+        if package == "tokio" && path.iter().any(|module| module == "mpsc") && name.ends_with("Receiver") {
+            return opaque(TOKIO_RECEIVER, OpaqueKind::Foreign, args.into_iter().next());
+        }
         let lookalike = self.lookalike(Lookalike::foreign(&package, name), &args);
         lookalike.unwrap_or_else(|| modelled_type(&package, name, args))
     }

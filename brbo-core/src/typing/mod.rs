@@ -33,6 +33,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::answers::{Answers, Called, DerefStep, Implicit, Operator, Reading, Resolved, TraitCall};
 pub use self::expansions::{Expansions, Invocation};
+pub use self::foreign::TOKIO_RECEIVER;
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
 pub use self::impls::{Callee, Candidate, Header, TraitRef};
 pub use self::iter_kind::*;

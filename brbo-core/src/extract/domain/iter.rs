@@ -107,19 +107,14 @@ iterators! {
     Chosen { choice } = [Chosen]
     Repeat { item } = [Repeat]
     RepeatWith { function } = [RepeatWith]
-    FromFn { function } = [FromFn]
-    /// `next` is an `Option`.
-    Successors { next, function } = [Successors]
+    /// One that the library defines. `step` takes a `&mut` to the state, and gives an `Option`.
+    Unfold(has_hint: bool) { state, step } = [Unfold { has_hint }]
     /// `next` is an `Option`.
     Once { next } = [Once]
     Map { source, function } = [Map]
     Filter { source, function } = [Filter]
     FilterMap { source, function } = [FilterMap]
     Inspect { source, function } = [Inspect]
-    MapWhile { source, function } = [MapWhile]
-    Scan { source, function, state } = [Scan]
-    TakeWhile { source, function, has_stopped } = [TakeWhile]
-    SkipWhile { source, function, has_started } = [SkipWhile]
     Cloned {
         source,
         /// Present for `copied`, which runs no `Clone` impl.

@@ -67,7 +67,7 @@ impl<'a> Extractor<'a> {
             let want = if is_last { of_block } else { &Ty::Unknown };
             value = match statement {
                 Stmt::Local(local) => {
-                    self.at = statement_span(statement);
+                    self.move_to(statement_span(statement));
                     self.local(local, &statements[index + 1..], of_block).map(|()| Value::unit())?
                 }
                 // A stray `;`.
@@ -81,7 +81,7 @@ impl<'a> Extractor<'a> {
                     result.map(|_| Value::unit())?
                 }
                 Stmt::Macro(call) => {
-                    self.at = statement_span(statement);
+                    self.move_to(statement_span(statement));
                     let value = self.macro_call(&call.mac, want, true)?;
                     if call.semi_token.is_some() { Value::unit() } else { value }
                 }

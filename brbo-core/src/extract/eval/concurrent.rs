@@ -5,10 +5,9 @@
 
 use syn::Expr;
 
-use super::Callable;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::typing::{Item, Select, TraitCall, TraitRef};
+use crate::typing::Select;
 
 impl<'a> Extractor<'a> {
     /// `tokio::select!`. One future ends, and each of the others is dropped at any point of its run.
@@ -111,49 +110,4 @@ impl<'a> Extractor<'a> {
         })?;
         Ok(output)
     }
-
-    /// `take`, and the methods of tokio's readers that append to a buffer what a `take` lets through.
-    ///
-    /// The future borrows the buffer until it is dropped, so nothing can tell that its effect is applied at once.
-    /// That effect is any number of bytes up to the limit, which covers a future that is dropped early.
-    pub(super) fn async_read(&mut self, name: &str, reader: &Operand, args: &[Value]) -> Eval {
-        let buffer = match (name, args) {
-            ("take", _) => return self.limited(reader, args),
-            ("read_to_end" | "read_buf" | "read_line" | "read_to_string", [buffer])
-            | ("read_until", [_, buffer]) => self.pointee(buffer)?,
-            _ => return self.decline(),
-        };
-        let reader = self.peel(reader.clone())?;
-        let (limited, Value::Seq(seq)) = (self.load(&reader)?, self.read(&buffer)?) else {
-            return self.decline();
-        };
-        // These methods reserve room before they know how much will come.
-        if limited.shape() != Some(Shape::Limited)
-            || !matches!(seq.kind, SeqKind::Vec | SeqKind::BytesMut | SeqKind::String)
-            || self.tracks_capacity
-            || self.watches_sum()
-        {
-            return self.decline();
-        }
-        let limit = self.integer(limited[Part::LIMIT].clone())?;
-        let count = self.pick(0, &limit.poly, Why::Choice);
-        self.append(&buffer, &Seq::bytes(seq.kind, &count))?;
-        if seq.kind == SeqKind::String {
-            // The future takes the text out while it reads, and one that is dropped does not put it back.
-            let left = self.pick(0, &seq.len + &count, Why::Contents);
-            self.write(&buffer, Seq::bytes(seq.kind, left).into())?;
-        }
-        let place = self.place_of(&reader);
-        self.write(&place.part(Part::LIMIT), Value::int(&limit.poly - &count, limit.ty))?;
-        let output = self.fallible(self.usize(&count))?;
-        let identity = Item::Std(vec!["convert".to_owned(), "identity".to_owned()], Vec::new());
-        Ok(Value::compound(Shape::Future, [self.new_callable(Callable::Item(identity)), output]))
-    }
-}
-
-/// Whether the method is of one of tokio's extension traits for readers, whose blanket impls nobody can override.
-pub fn is_async_read(call: &TraitCall) -> bool {
-    call.of_trait == TraitRef::Foreign
-        && matches!(call.path.as_slice(), [package, .., name]
-            if package == "tokio" && matches!(name.as_str(), "AsyncReadExt" | "AsyncBufReadExt"))
 }

@@ -26,7 +26,7 @@ impl<'a> Extractor<'a> {
                 | Expr::Return(_)
                 | Expr::Try(_)
         ) {
-            self.at = expr_span(expr);
+            self.move_to(expr_span(expr));
         }
         let value = self.nested(|this| {
             let value = this.eval_here(expr, want)?;
@@ -169,7 +169,7 @@ impl<'a> Extractor<'a> {
                 self.question_mark(value)
             }
             _ => {
-                self.at = expr_span(expr);
+                self.move_to(expr_span(expr));
                 self.refuse(
                     "this kind of expression is not supported",
                     "move it into a function with a `trusted` claim",

@@ -160,7 +160,9 @@ impl Extractor<'_> {
     fn bind_as(&mut self, binding: Binding, is_parameter: bool) -> Eval<()> {
         let Binding { name, value, mutable, span, bounds, pointers } = binding;
         self.check_room_for(&value)?;
-        self.graph.name_after(&value, &name.text);
+        if !self.is_in_library() {
+            self.graph.name_after(&value, &name.text);
+        }
         let info = CellInfo {
             name: name.text.as_str().into(),
             immutable: !mutable,
@@ -171,7 +173,8 @@ impl Extractor<'_> {
         };
         let cell = self.new_cell(info, value);
         self.note_binding(&name, cell, is_parameter);
-        let at = std::mem::replace(&mut self.at, span);
+        let at = self.at;
+        self.move_to(span);
         let watched = self.watch(&name.text, cell, is_parameter);
         self.at = at;
         self.host.frame.bindings.push(Entry::Variable(name, cell));

@@ -98,6 +98,10 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
         machine.enter_function(callee, args, want)
     }
 
+    fn run_model(machine: &mut Extractor<'a>, callee: Callee, args: Vec<Value>) -> Eval {
+        machine.start_model(callee, args)
+    }
+
     fn duplicated(machine: &mut Extractor<'a>, value: Value) -> Eval {
         machine.duplicated(value)
     }

@@ -7,7 +7,7 @@ use super::frame::{Frame, Returns};
 use crate::extract::Calls;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::source::Wrapper;
+use crate::source::{Owner, Wrapper};
 use crate::typing::Callee;
 
 /// Past these limits a callee is unknown code. Its steps include those of its own callees.
@@ -50,6 +50,11 @@ impl TooLarge {
 impl<'a> Extractor<'a> {
     pub fn enter_function(&mut self, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
         let Callee { function, mut generics } = callee;
+        if self.sources.is_in_library(self.sources[function].scope)
+            && self.sources[function].owner == Owner::Free
+        {
+            return self.call_free_model(function, args, want);
+        }
         let signature = self.types.signature(function);
         let given: Generics = generics.iter().map(|(name, ty)| (name.clone(), ty.as_hint())).collect();
         let mut values = Vec::new();
@@ -123,6 +128,9 @@ impl<'a> Extractor<'a> {
     /// Runs a callee whose generics are complete and whose arguments have their types.
     pub fn run_function(&mut self, callee: Callee, args: Vec<Value>) -> Eval {
         let (id, function) = (callee.function, &self.sources[callee.function]);
+        if self.sources.is_in_library(function.scope) {
+            return self.run_model_or_forget(&callee, args);
+        }
         let entered = self.host.frame.stack.iter().filter(|&&running| running == id).count();
         let claims = self.usable_claims(id);
         let is_trusted = claims.iter().any(|&claim| self.sources.claim(claim).0.trusted);

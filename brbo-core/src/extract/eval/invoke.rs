@@ -1,7 +1,6 @@
 //! Runs a callee that rustc has named: one of the crate's functions, a model, or unknown code.
 
 use super::Extractor;
-use super::concurrent::is_async_read;
 use super::resolved::SelfArgument;
 use crate::extract::models::{Family, Method};
 use crate::extract::prelude::*;
@@ -135,10 +134,6 @@ impl Extractor<'_> {
     fn run_model(&mut self, callee: &Resolved, subject: Option<&SelfArgument>, args: Vec<Value>) -> Eval {
         let want = &callee.output.as_hint();
         let (family, name, generics, owner) = match &callee.target {
-            Called::Trait(call) if is_async_read(call) => {
-                let Some(reader) = subject else { return self.decline() };
-                return self.async_read(&call.name, &reader.operand, &args);
-            }
             Called::Inherent { ty: Ty::Mut(_), name, .. } => {
                 let receiver = subject.map(|subject| self.passed(subject)).transpose()?;
                 return self.pin_function(name, &receiver.into_iter().chain(args).collect::<Vec<_>>());
@@ -146,7 +141,7 @@ impl Extractor<'_> {
             Called::Trait(call) => (Family::of_trait(call), &call.name, &call.generics, &call.self_ty),
             Called::Inherent { ty, name, generics } => (Some(Family::of_type(ty)), name, generics, ty),
             Called::Standard { path, generics } => return self.standard_function(path, generics, args, want),
-            Called::Foreign(path) => return self.foreign_function(path, &args),
+            Called::Foreign(path) => return self.foreign_function(path, &args, want),
             Called::Function(_) | Called::Unknown(_) => return self.decline(),
         };
         let (Some(family), turbofish) = (family, &generics.iter().map(Ty::as_hint).collect::<Vec<_>>())
@@ -154,7 +149,10 @@ impl Extractor<'_> {
             return self.decline();
         };
         let is_inherent = matches!(callee.target, Called::Inherent { .. });
-        if is_inherent && owner.opaque().is_some_and(|opaque| opaque.kind != OpaqueKind::Std) {
+        if is_inherent
+            && family != Family::Channel
+            && owner.opaque().is_some_and(|opaque| opaque.kind != OpaqueKind::Std)
+        {
             return self.decline();
         }
         let Some(subject) = subject.filter(|_| family != Family::Making) else {

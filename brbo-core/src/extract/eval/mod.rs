@@ -21,6 +21,7 @@ mod implicit;
 mod index;
 mod inline;
 mod invoke;
+mod library;
 mod macros;
 mod mentions;
 mod operators;

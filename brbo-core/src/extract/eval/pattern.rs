@@ -276,7 +276,8 @@ impl<'a> Extractor<'a> {
         let mutable = pattern.by_ref.is_none() && pattern.mutability.is_some();
         let (span, pointers) =
             (pattern.ident.span(), compiled.as_ref().and_then(Ty::pointers_around_unknown));
-        let at = std::mem::replace(&mut self.at, span);
+        let at = self.at;
+        self.move_to(span);
         let value = self.confirmed(value, &compiled.unwrap_or_default())?;
         self.at = at;
         matching.bindings.push(Binding { name, value, mutable, span, bounds: None, pointers });

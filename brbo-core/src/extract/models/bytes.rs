@@ -1,14 +1,9 @@
 //! The `bytes` crate: `Bytes`, `BytesMut`, and its traits `Buf` and `BufMut`. Also the traits of `byteorder`.
 
+use super::library::BYTES;
 use super::{Call, borrowed};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-
-/// The size and the type of the number that `get_u16_le` or `put_f32` is about.
-fn number_in(method: &str) -> Option<(Poly, Ty)> {
-    let name = method.strip_prefix("get_").or(method.strip_prefix("put_"))?;
-    number_named(name.trim_end_matches("_le").trim_end_matches("_ne"))
-}
 
 fn number_named(name: &str) -> Option<(Poly, Ty)> {
     let int = IntTy::named(&name.replace('f', "u"), 0).filter(|int| int.bits > 0)?;
@@ -18,27 +13,23 @@ fn number_named(name: &str) -> Option<(Poly, Ty)> {
     ))
 }
 
-fn is_put(method: &str) -> bool {
-    matches!(method, "put" | "put_slice" | "put_bytes")
-        || method.starts_with("put_") && number_in(method).is_some()
-}
-
-fn is_get(method: &str) -> bool {
-    matches!(method, "advance" | "chunk" | "copy_to_bytes" | "copy_to_slice" | "has_remaining" | "remaining")
-        || method.starts_with("get_") && number_in(method).is_some()
-}
-
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn has_buffer_method(&self, seq: &Seq, method: &str) -> bool {
+        let is_provided = || self.sources.library_function(BYTES, method).is_some();
+        let is_put = || matches!(method, "put" | "put_slice") || method.starts_with("put_") && is_provided();
+        let is_get = || {
+            matches!(method, "advance" | "chunk" | "copy_to_bytes" | "copy_to_slice" | "remaining")
+                || (method.contains("get_") || method == "has_remaining") && is_provided()
+        };
         match seq.kind {
             SeqKind::Bytes | SeqKind::BytesMut => {
-                is_put(method)
-                    || is_get(method)
+                is_put()
+                    || is_get()
                     || matches!(method, "freeze" | "slice" | "split_off" | "split_to" | "unsplit")
                     || method == "split" && seq.kind == SeqKind::BytesMut
             }
-            SeqKind::Vec => is_put(method),
-            SeqKind::Slice => is_get(method),
+            SeqKind::Vec => is_put(),
+            SeqKind::Slice => is_get(),
             _ => false,
         }
     }
@@ -61,20 +52,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn buffer_method(&mut self, seq: &Seq, call: &Call) -> Eval {
-        match (call.name, call.args.as_slice(), number_in(call.name)) {
-            ("remaining", [], _) => Ok(self.usize(&seq.len)),
-            ("has_remaining", [], _) => Ok(self.truth(ge(&seq.len, 1))),
-            ("chunk", [], _) => Ok(borrowed(seq.view())),
-            ("freeze", [], _) => self.take(&call.receiver).map(|_| seq.to_kind(SeqKind::Bytes).into()),
-            ("slice", [range], _) => {
+        match (call.name, call.args.as_slice()) {
+            ("remaining", []) => Ok(self.usize(&seq.len)),
+            ("chunk", []) => Ok(borrowed(seq.view())),
+            ("freeze", []) => self.take(&call.receiver).map(|_| seq.to_kind(SeqKind::Bytes).into()),
+            ("slice", [range]) => {
                 let span = self.assume_passes(|this, fail| this.span_in(seq, range, fail))?;
                 Ok(Seq::bytes(SeqKind::Bytes, span.end - span.start).into())
             }
-            (_, [], Some((size, ty))) => self.take_front(call, &size).and_then(|()| self.fresh(&ty, None)),
-            ("split", [], _) => {
-                self.take_front(call, &seq.len).map(|()| Seq::bytes(seq.kind, &seq.len).into())
-            }
-            ("advance" | "split_to" | "copy_to_bytes", [count], _) => {
+            ("split", []) => self.take_front(call, &seq.len).map(|()| Seq::bytes(seq.kind, &seq.len).into()),
+            ("advance" | "split_to" | "copy_to_bytes", [count]) => {
                 if call.name == "split_to" {
                     self.require_recent_bytes(seq)?;
                 }
@@ -86,12 +73,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     _ => Seq::bytes(SeqKind::Bytes, count).into(),
                 })
             }
-            ("copy_to_slice", [target], _) => {
+            ("copy_to_slice", [target]) => {
                 let count = self.overwrite(target)?;
                 self.take_front(call, &count).map(|()| Value::unit())
             }
             // It may split the spare capacity off.
-            ("split_off", [at], _) => {
+            ("split_off", [at]) => {
                 let place = self.place_of(&call.receiver);
                 let (seq, at) = (self.seq_at(&place)?, self.size(at.clone())?);
                 let at = self.min(at, &seq.len);
@@ -99,20 +86,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             // An empty buffer takes over the allocation of the other.
             ("unsplit", ..) if self.tracks_capacity => self.decline(),
-            (_, [_], Some((size, _))) => self.put_back(call, size),
-            ("put_slice", [more], _) => {
+            ("put_slice", [more]) => {
                 let more = self.slice_argument(more.clone(), &Ty::U8)?;
                 self.put_back(call, more.len)
             }
-            ("put" | "unsplit", [more], _) if !more.borrows() => {
+            ("put" | "unsplit", [more]) if !more.borrows() => {
                 let more = self.seq_of_value(more)?;
                 self.put_back(call, more.len)
             }
-            ("put_bytes", [_, count], _) => {
-                let count = self.size(count.clone())?;
-                self.put_back(call, count)
+            _ => {
+                let buffer =
+                    if seq.kind == SeqKind::Slice { self.reader_of(call)? } else { call.receiver.clone() };
+                self.library_method(BYTES, &buffer, call)
             }
-            _ => self.decline(),
         }
     }
 

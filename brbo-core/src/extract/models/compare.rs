@@ -183,8 +183,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else {
-            return if matches!(a, Value::Seq(_)) { self.any_ordering(&[]) } else { self.decline() };
+            return self.any_ordering(&[]);
         };
+        self.want_maximum([&x, &y])?;
         self.branch(
             lt(x, y),
             |_| Ok(ordering(0)),
@@ -197,7 +198,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.attempt(|this, other| this.may_jump(Why::Contents, other).map(|()| a), |_| Ok(b))
     }
 
-    fn any_ordering(&mut self, args: &[Value]) -> Eval {
+    pub(super) fn any_ordering(&mut self, args: &[Value]) -> Eval {
         self.unknown_call(args, self.type_of(&ordering(0)), None)
     }
 

@@ -1,6 +1,7 @@
 //! A map's `Entry`, and the `VacantEntry` or `OccupiedEntry` in it, which is an entry whose variant is known.
 
 use super::Call;
+use super::library::ENTRY;
 use super::maps::value_of;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -24,22 +25,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             this.lend_value(place, pair)
         };
         match (call.name, call.args.as_slice(), as_index(present)) {
-            ("or_insert" | "or_insert_with" | "or_insert_with_key", [_], _)
-            | ("or_default", [], _)
-            | ("insert", [_], Some(0)) => {
-                // The pair is lent out once both paths have met, so that there is one place to point to.
-                let pair = self.attempt(
-                    |this, absent| this.found(map, present, absent),
-                    |this| this.fill_entry(place, key, call),
-                )?;
+            ("insert", [value], Some(0)) => {
+                let value = self.coerce(value.clone(), &map.elem.arg(1))?;
+                let pair = self.detach(&Value::tuple([key.clone(), value]))?;
+                self.add_new(place, pair.clone())?;
                 self.lend_value(place, pair)
-            }
-            ("and_modify", [function], _) => {
-                self.until(|this, absent| {
-                    let value = existing(this, absent)?;
-                    this.call_value(function, vec![value]).map(drop)
-                })?;
-                Ok(call.value.clone())
             }
             ("key", [], Some(0)) => Ok(self.freeze(key)?.shared()),
             ("into_key", [], _) => Ok(key.clone()),
@@ -58,22 +48,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let pair = self.assume_passes(|this, absent| this.remove_found(place, present, absent))?;
                 Ok(if call.name == "remove" { value_of(map, pair) } else { pair })
             }
-            _ => self.decline(),
+            _ => {
+                let want = Ty::Mut(map.elem.arg(1).meet(&call.want.arg(0)).into());
+                self.library_method(ENTRY, &call.receiver, &Call { want: &want, ..call.clone() })
+            }
         }
-    }
-
-    /// Adds a pair for `key`, which is absent, and gives it.
-    fn fill_entry(&mut self, place: &Place, key: &Value, call: &Call) -> Eval {
-        let map = self.seq_at(place)?;
-        let ty = map.elem.arg(1);
-        let value = match call.name {
-            "or_default" => self.default_of(&ty)?,
-            "or_insert_with" => self.call_value(&call.arg(0)?, Vec::new())?,
-            "or_insert_with_key" => self.call_value(&call.arg(0)?, vec![key.clone().shared()])?,
-            _ => self.coerce(call.arg(0)?, &ty)?,
-        };
-        let pair = self.detach(&Value::tuple([key.clone(), value]))?;
-        self.add_new(place, pair.clone())?;
-        Ok(pair)
     }
 }

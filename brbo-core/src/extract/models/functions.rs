@@ -1,6 +1,7 @@
 //! Free functions: `mem`, `cmp`, `iter` and a few more.
 
 use super::borrowed;
+use super::library::FUTURE;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -62,6 +63,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("ascii", "escape_default", [_]) => Ok(self.escaped_byte()),
             ("path", "is_separator", [_]) => Ok(self.unknown_bool()),
             ("io" | "fs" | "env" | "process", _, _) => self.system_function(module, name, &args),
+            ("future", _, _) => self.library_call(FUTURE, name, args, &Ty::Unknown),
             ("iter", _, _) => self.iterator_function(name, &args),
             _ => self.decline(),
         }

@@ -363,15 +363,4 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             _ => self.decline(),
         }
     }
-
-    pub fn bool_method(&mut self, call: &Call) -> Eval {
-        let payload = call.arg(0)?;
-        match call.name {
-            "then_some" => self.optional(|this, fail| this.require_true(&call.value, fail).map(|()| payload)),
-            "then" => self.optional(|this, fail| {
-                this.require_true(&call.value, fail).and_then(|()| this.call_value(&payload, Vec::new()))
-            }),
-            _ => self.decline(),
-        }
-    }
 }

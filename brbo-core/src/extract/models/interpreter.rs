@@ -19,6 +19,9 @@ pub trait Interpreter<'a>: Host<'a> {
 
     fn call_function(machine: &mut Machine<'a, Self>, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval;
 
+    /// Runs one of the library's functions on arguments that have their types.
+    fn run_model(machine: &mut Machine<'a, Self>, callee: Callee, args: Vec<Value>) -> Eval;
+
     /// `value` as a copy leaves it, which matters for a closure that has state of its own.
     fn duplicated(machine: &mut Machine<'a, Self>, value: Value) -> Eval;
 

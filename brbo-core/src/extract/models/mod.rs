@@ -4,6 +4,7 @@
 
 mod adts;
 mod arithmetic;
+mod asynchronous;
 mod bytes;
 mod capacity;
 mod casts;
@@ -27,6 +28,7 @@ mod integers;
 mod interpreter;
 mod iter;
 mod keys;
+mod library;
 mod maps;
 mod moves;
 mod opaque;

@@ -1,8 +1,9 @@
 //! Which model a callee has, by the path of its trait or by the type that owns it.
 
+use super::library::{BOOL, FUTURES};
 use super::{Call, Interpreter};
 use crate::extract::prelude::*;
-use crate::typing::{Receiver, TraitCall, receiver_of, takes_self_in_trait};
+use crate::typing::{Receiver, TOKIO_RECEIVER, TraitCall, receiver_of, takes_self_in_trait};
 
 /// A group of models. Within one, a method's name is enough to tell which it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,7 @@ pub enum Family {
     Index,
     IntoIterator,
     Iterator,
+    Itertools,
     Io,
     /// `Buf` and `BufMut`.
     Buffer,
@@ -29,6 +31,12 @@ pub enum Family {
     Context,
     /// base64's `Engine`.
     Base64,
+    /// tokio's extension traits for readers and writers.
+    TokioIo,
+    /// Those of futures.
+    FuturesIo,
+    /// The inherent methods of tokio's `mpsc` receivers.
+    Channel,
 }
 
 /// By the module and the trait's name.
@@ -98,6 +106,14 @@ const FOREIGN_TRAITS: &[(&str, &str, Family)] = &[
     ("byteorder", "WriteBytesExt", Family::Io),
     ("bytes", "Buf", Family::Buffer),
     ("bytes", "BufMut", Family::Buffer),
+    ("futures", "AsyncReadExt", Family::FuturesIo),
+    ("futures", "AsyncWriteExt", Family::FuturesIo),
+    ("futures_util", "AsyncReadExt", Family::FuturesIo),
+    ("futures_util", "AsyncWriteExt", Family::FuturesIo),
+    ("itertools", "Itertools", Family::Itertools),
+    ("tokio", "AsyncBufReadExt", Family::TokioIo),
+    ("tokio", "AsyncReadExt", Family::TokioIo),
+    ("tokio", "AsyncWriteExt", Family::TokioIo),
 ];
 
 impl Family {
@@ -108,7 +124,11 @@ impl Family {
     }
 
     pub fn of_type(owner: &Ty) -> Family {
-        if matches!(owner, Ty::Seq(SeqKind::Slice | SeqKind::Str, ..)) { Family::View } else { Family::Own }
+        match owner {
+            Ty::Seq(SeqKind::Slice | SeqKind::Str, ..) => Family::View,
+            Ty::Opaque(opaque) if opaque.name == TOKIO_RECEIVER => Family::Channel,
+            _ => Family::Own,
+        }
     }
 }
 
@@ -124,6 +144,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Family::View, Value::Seq(seq)) if seq.kind.borrowed().is_some() => self.view_method(seq, call),
             (Family::Copying | Family::Common, value) => match self.common_method(call)? {
                 Some(result) => Ok(result),
+                None if call.name == "cmp" => self.any_ordering(&call.args),
                 // Some types have these among their own models, as integers do `min`.
                 None if matches!(value, Value::Compound(_)) || self.type_of(value).opaque().is_some() => {
                     self.decline()
@@ -142,7 +163,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             (Family::Iterator, Value::Unknown(..)) => self.opaque_iterator_method(call),
             (Family::Iterator, value) if self.is_iterator(value) => self.iterator_method(call),
+            (Family::Itertools, value) if call.holding != Receiver::Shared && self.is_iterator(value) => {
+                self.itertools_method(call)
+            }
+            (Family::Itertools, value) if value.as_generic().is_some() && call.holding == Receiver::Value => {
+                self.itertools_method(call)
+            }
             (Family::Io, _) => self.io_method(call),
+            (Family::TokioIo, _) => self.tokio_io_method(call),
+            (Family::FuturesIo, _) => self.in_memory_io_method(FUTURES, call),
+            (Family::Channel, _) => self.channel_method(call),
             (Family::Context, _) => self.context_method(call),
             (Family::Base64, _) => self.base64_method(call),
             (Family::Buffer, Value::Seq(seq)) if self.has_buffer_method(seq, call.name) => {
@@ -169,7 +199,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Value::Seq(seq), name) if self.is_io_method(seq, name) => Family::Io,
             _ if is_of_bytes => Family::Buffer,
             (Value::Seq(seq), _) if of_view || !seq.kind.can_grow() => Family::View,
-            (value, _) if self.is_plain_iterator(value) => Family::Iterator,
+            (value, _) if self.is_own_iterator(value) => Family::Iterator,
             (Value::Unknown(Ty::Opaque(opaque), _), _)
                 if opaque.implements("Iterator") && opaque.traits.is_empty() && !opaque.foreign_bound =>
             {
@@ -193,14 +223,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub(super) fn is_iterator(&self, value: &Value) -> bool {
-        matches!(value.shape(), Some(Shape::Iter(_) | Shape::Range { .. })) || self.is_plain_iterator(value)
+        matches!(value.shape(), Some(Shape::Iter(_) | Shape::Range { .. })) || self.is_own_iterator(value)
     }
 
     fn own_method(&mut self, call: &Call) -> Eval {
         match (&call.value, call.value.shape()) {
             (Value::Int(num), _) => self.integer_method(num, call),
             (Value::Char(c), _) => self.char_method(c, call),
-            (Value::Bool(_), _) => self.bool_method(call),
+            (Value::Bool(_), _) => self.library_method(BOOL, &call.receiver, call),
             (Value::Seq(seq), _) if seq.kind.can_grow() => self.buffer_own_method(seq, call),
             (Value::Seq(seq), _) => self.view_method(seq, call),
             (Value::Unknown(Ty::Float(bits), _), _) => self.float_method(*bits, call),

@@ -42,11 +42,9 @@ fn unasked_slots(room: &Room) -> Poly {
 
 /// Whether the lower bound of the iterator's `size_hint` is sure to be 0.
 fn announces_nothing(items: &Value) -> bool {
-    use IterKind::{
-        Cloned, Enumerate, Filter, FilterMap, FromFn, Inspect, Map, MapWhile, Scan, SkipWhile, TakeWhile,
-    };
+    use IterKind::{Cloned, Enumerate, Filter, FilterMap, Inspect, Map, Unfold};
     match (items.shape(), items.parts()) {
-        (Some(Shape::Iter(Filter | FilterMap | FromFn | MapWhile | Scan | SkipWhile | TakeWhile)), _) => true,
+        (Some(Shape::Iter(Filter | FilterMap | Unfold { has_hint: false })), _) => true,
         (Some(Shape::Iter(Cloned | Enumerate | Inspect | Map)), [source, ..]) => announces_nothing(source),
         _ => false,
     }

@@ -9,9 +9,15 @@ const BASE64_ENGINE: &str = "base64::GeneralPurpose";
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// A free function, by its path from its package's name.
-    pub fn foreign_function(&mut self, path: &[String], args: &[Value]) -> Eval {
+    pub fn foreign_function(&mut self, path: &[String], args: &[Value], want: &Ty) -> Eval {
         let [package, name] = path else { return self.decline() };
         match (package.as_str(), name.as_str(), args) {
+            (
+                "itertools",
+                "concat" | "interleave" | "intersperse" | "join" | "sorted" | "sorted_unstable" | "zip_eq",
+                _,
+            ) => self.itertools_function(name, args.to_vec(), want),
+            ("percent_encoding", ..) => self.library_call(package, name, args.to_vec(), want),
             ("hex", "encode" | "encode_upper", [data]) => {
                 Ok(Seq::bytes(SeqKind::String, self.plain_bytes(data)?.len * 2).into())
             }
@@ -29,15 +35,27 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Ok(listed(Seq::new(SeqKind::Vec, Ty::Int(Some(self.usize)), found), Yield::Unsized))
             }
             ("serde_json", "to_vec" | "to_string", [value]) => {
-                let text = self.plain_bytes(value)?;
-                if !matches!(text.kind, SeqKind::Str | SeqKind::String) {
-                    return self.decline();
-                }
-                // The longest escape, `\u0000`, stands for one byte. The quotes add two.
-                let len = self.pick(&text.len + 2, &text.len * 6 + 2, Why::Contents);
-                self.fallible(
-                    Seq::bytes(if name == "to_vec" { SeqKind::Vec } else { SeqKind::String }, len).into(),
-                )
+                let kind = if name == "to_vec" { SeqKind::Vec } else { SeqKind::String };
+                let len = self.json_len(value)?;
+                self.fallible(Seq::bytes(kind, len).into())
+            }
+            ("serde_json", "to_writer", [writer, value]) => {
+                let (buffer, len) = (self.sink(&Operand::Value(writer.clone()))?, self.json_len(value)?);
+                self.append(&buffer, &Seq::bytes(SeqKind::Slice, len)).map(|()| Value::unit().ok())
+            }
+            _ => self.decline(),
+        }
+    }
+
+    /// The length of a text, a number or a `bool` in JSON.
+    fn json_len(&mut self, value: &Value) -> Eval<Poly> {
+        match self.referent(value)? {
+            number @ (Value::Int(_) | Value::Bool(_)) => Ok(self.displayed(&number)?.len),
+            // From `0.0` to `-2.2250738585072014e-308`.
+            Value::Unknown(Ty::Float(_), _) => Ok(self.pick(3, 24, Why::Contents)),
+            // The longest escape, `\u0000`, stands for one byte. The quotes add two.
+            Value::Seq(text) if matches!(text.kind, SeqKind::Str | SeqKind::String) => {
+                Ok(self.pick(&text.len + 2, &text.len * 6 + 2, Why::Contents))
             }
             _ => self.decline(),
         }

@@ -35,6 +35,7 @@ use super::{
 };
 use crate::compiler::{Compilation, Dump};
 
+/// The last crate is the library of models.
 pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Sources, LoadError> {
     let mut releases = Vec::new();
     let crates = (0..)
@@ -56,9 +57,11 @@ pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<S
         renames: Vec::new(),
     };
     let context = loader.load_crate(CrateId::new(root)).map_err(LoadError)?;
+    loader.load_crate(CrateId::new(configs.len() - 1)).map_err(LoadError)?;
     while let Some((job, context)) = loader.jobs.pop_front() {
         loader.run(job, context);
     }
+    loader.sources.hide_library_traits();
     loader.record_trait_renames();
     loader.account_for_claims();
     loader.search_leftover_files(&context);

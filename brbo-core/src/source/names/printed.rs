@@ -28,14 +28,15 @@ impl Sources {
             || externs.values().find(|def| matches!(def, Def::Foreign(package) if package[0] == *first));
         let loaded = || {
             let mut others = self.crates.iter().filter(|other| other.root != self[krate].root);
-            others.find(|other| other.name == *first)?.root
+            // The library's modules have the names of crates.
+            others.find(|other| other.name == *first && !self.is_in_library(scope))?.root
         };
         let other_crate = externs.get(*first).or_else(renamed).cloned().or_else(|| loaded().map(Def::Module));
         let rest = || rest.iter().map(|&name| name.to_owned());
         match other_crate {
             Some(Def::Std(_)) if found.is_empty() => found.push(super::stdlib::canonical(rest().collect())),
             Some(Def::Foreign(package)) => {
-                found.push(Def::Foreign(package.into_iter().chain(rest()).collect()))
+                found.push(self.foreign_item(package.into_iter().chain(rest()).collect(), space))
             }
             Some(Def::Module(root)) => {
                 found.extend(self.exported(scope, self[root].krate, rest().collect(), space))
@@ -69,7 +70,13 @@ impl Sources {
             .is_some_and(|bindings| bindings.iter().all(|binding| matches!(binding.target, Target::Unread)))
     }
 
-    fn exported(&self, scope: ScopeId, krate: CrateId, segments: Vec<String>, space: Space) -> Option<Def> {
+    pub(in crate::source) fn exported(
+        &self,
+        scope: ScopeId,
+        krate: CrateId,
+        segments: Vec<String>,
+        space: Space,
+    ) -> Option<Def> {
         match Resolver::new(self).path(scope, &ItemPath { start: Start::Crate(krate), segments }, space)? {
             (Meaning::Def(def), 0) => Some(def),
             _ => None,

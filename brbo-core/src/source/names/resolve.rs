@@ -133,7 +133,9 @@ impl<'a> Resolver<'a> {
                 Def::Module(module) if name == "super" => self.parent_module(module)?,
                 Def::Module(module) => self.member(module, name, space_of(index), viewer)?,
                 Def::Std(path) => Meaning::Def(stdlib::canonical(extended(path))),
-                Def::Foreign(path) => Meaning::Def(Def::Foreign(extended(path))),
+                Def::Foreign(path) => {
+                    Meaning::Def(self.sources.foreign_item(extended(path), space_of(index)))
+                }
                 Def::Unknown => UNKNOWN,
                 Def::Adt(adt) if space != Space::Macro && self.variant(adt, name).is_some() => {
                     self.variant(adt, name)?

@@ -206,6 +206,10 @@ impl Printed<'_> {
             meanings.push(Def::Foreign(vec![written.last().name.clone()]));
         }
         meanings.into_iter().map(|def| match def {
+            // The library declares only traits of the `bytes` crate, in place of the real ones.
+            Def::Trait(id) if types.sources.is_in_library(types.sources[id].scope) => {
+                (TraitRef::Foreign, vec!["bytes".to_owned(), types.sources[id].name.clone()])
+            }
             Def::Trait(id) => (TraitRef::User(id), Vec::new()),
             Def::Std(path) => (TraitRef::Std(path.last().cloned().unwrap_or_default()), path),
             Def::Foreign(path) => {

@@ -14,17 +14,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("map", [f]) => Iter::Map { source: self.source(call)?, function: f.clone() },
             ("filter", [f]) => Iter::Filter { source: self.source(call)?, function: f.clone() },
             ("filter_map", [f]) => Iter::FilterMap { source: self.source(call)?, function: f.clone() },
-            ("map_while", [f]) => Iter::MapWhile { source: self.source(call)?, function: f.clone() },
             ("inspect", [f]) => Iter::Inspect { source: self.source(call)?, function: f.clone() },
-            ("scan", [state, f]) => {
-                Iter::Scan { source: self.source(call)?, function: f.clone(), state: state.clone() }
-            }
-            ("take_while", [f]) => {
-                Iter::TakeWhile { source: self.source(call)?, function: f.clone(), has_stopped: false.into() }
-            }
-            ("skip_while", [f]) => {
-                Iter::SkipWhile { source: self.source(call)?, function: f.clone(), has_started: false.into() }
-            }
             ("cloned", []) => Iter::Cloned { source: self.source(call)?, is_bitwise: Value::Absent },
             ("copied", []) => Iter::Cloned { source: self.source(call)?, is_bitwise: true.into() },
             ("enumerate", []) => {
@@ -34,8 +24,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("fuse", []) => Iter::Fuse { source: self.source(call)?, has_ended: false.into() },
             ("peekable", []) => Iter::Peekable { source: self.source(call)?, peeked: Value::none() },
             ("flatten", []) => flattened(self.source(call)?),
-            ("flat_map", [f]) => {
-                flattened(Iter::Map { source: self.source(call)?, function: f.clone() }.into())
+            ("flat_map" | "map_while" | "scan" | "skip_while" | "take_while", _) => {
+                let source = self.source(call)?;
+                return self.iterator_model(call.name, source, call).map(Some);
             }
             ("chain", [other]) => {
                 let second = self.plain_source(other.clone())?;
@@ -147,17 +138,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
 /// Whether the iterator cannot know its next item without running every closure in and under it.
 pub(super) fn runs_every_closure(iterator: &Value) -> bool {
-    matches!(iterator.as_iter(), Some(Iter::Filter { .. } | Iter::FilterMap { .. } | Iter::FromFn { .. }))
+    matches!(iterator.as_iter(), Some(Iter::Filter { .. } | Iter::FilterMap { .. } | Iter::Unfold { .. }))
 }
 
 /// `flatten` stops asking its source after the first `None`.
 fn flattened(source: Value) -> Iter {
     let may_resume = source.any(&mut |part| match part.shape() {
         Some(Shape::Iter(kind)) => {
-            matches!(
-                kind,
-                IterKind::FromFn | IterKind::MapWhile | IterKind::Scan | IterKind::Items(Yield::Unfused)
-            )
+            matches!(kind, IterKind::Unfold { .. } | IterKind::Items(Yield::Unfused))
         }
         _ => matches!(part, Value::Mut(_)) || part.adt().is_some(),
     });

@@ -1,6 +1,5 @@
 //! Pouring an iterator into a collection.
 
-use super::super::Call;
 use crate::extract::Unsupported;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -278,43 +277,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     && fits(&header.self_ty, ty)
                     && header.trait_args.iter().all(|pattern| fits(pattern, item))
             })
-    }
-
-    /// `partition`, `unzip`, and `collect` into a pair.
-    pub(super) fn collect_pair(&mut self, items: &Place, call: &Call) -> Eval {
-        let types = match (call.name, call.turbofish) {
-            ("partition", [both, ..]) => [both.clone(), both.clone()],
-            ("unzip", [_, _, a, b]) => [a.clone(), b.clone()],
-            ("collect", _) => [call.target().arg(0), call.target().arg(1)],
-            _ => [call.want.arg(0), call.want.arg(1)],
-        };
-        if !types.iter().all(|ty| matches!(ty, Ty::Seq(kind, ..) if kind.can_grow())) {
-            return self.refuse_model(
-                "the types that this collects into are not known",
-                "write them, as in `let (a, b): (Vec<_>, Vec<_>)`",
-            );
-        }
-        let [left, right] = types.map(|ty| self.default_of(&ty).map(|empty| self.temporary(empty)));
-        let places = [left?, right?];
-        self.for_each(items, &mut |this, item| match call.args.first() {
-            Some(test) => {
-                let add = |this: &mut Self, side: usize| {
-                    this.add_item(&places[side], item.clone(), true).map(|()| Value::Absent)
-                };
-                let first = |this: &mut Self, other| {
-                    this.require_call(test, item.clone().shared(), other)?;
-                    add(this, 0)
-                };
-                this.attempt(first, |this| add(this, 1)).map(drop)
-            }
-            None if item.shape().is_some_and(|shape| shape != Shape::Tuple) => this.decline(),
-            None => places.iter().enumerate().try_for_each(|(index, place)| {
-                let part = this.part_of(&Operand::Value(item.clone()), index)?;
-                let part = this.load(&part)?;
-                this.add_item(place, part, true)
-            }),
-        })?;
-        Ok(Value::tuple([self.collected(&places[0])?, self.collected(&places[1])?]))
     }
 }
 

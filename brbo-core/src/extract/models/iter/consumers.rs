@@ -10,11 +10,21 @@ use crate::extract::prelude::*;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn consumer(&mut self, call: &Call) -> Eval {
-        let mut items = self.source(call)?;
+        let items = self.source(call)?;
         match (call.name, call.args.as_slice()) {
-            ("collect", []) if !matches!(call.target(), Ty::Compound(Shape::Tuple, pair) if pair.len() == 2) =>
-            {
-                return self.collect(items, &call.target());
+            ("collect", []) => match call.target() {
+                pair @ Ty::Compound(Shape::Tuple, _) if pair != Ty::tuple([]) => {
+                    self.collect_pair("unzip", items, &pair, call)
+                }
+                target => self.collect(items, &target),
+            },
+            ("partition" | "unzip", _) => {
+                let pair = match (call.name, call.turbofish) {
+                    ("partition", [both, ..]) => Ty::tuple([both.clone(), both.clone()]),
+                    ("unzip", [_, _, first, second]) => Ty::tuple([first.clone(), second.clone()]),
+                    _ => call.want.clone(),
+                };
+                self.collect_pair(call.name, items, &pair, call)
             }
             (
                 "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "is_sorted" | "is_sorted_by" | "is_sorted_by_key",
@@ -22,31 +32,40 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ) => {
                 self.escape(&items)?;
                 args.iter().try_for_each(|arg| self.escape(arg))?;
-                return Ok(self.unknown_bool());
+                Ok(self.unknown_bool())
             }
-            ("rfold", _) => items = self.reversed(&items)?,
-            _ => {}
+            ("count", []) => {
+                let place = self.temporary(items);
+                self.count(&place)
+            }
+            ("sum" | "product", []) => {
+                let place = self.temporary(items);
+                self.total(&place, call)
+            }
+            // These take the first item by itself, and the pass over the input has to cover that one too.
+            (name, _)
+                if matches!(name, "last" | "reduce")
+                    || name.starts_with("max")
+                    || name.starts_with("min") =>
+            {
+                let place = self.temporary(items);
+                self.sweeping(&place, |this| this.iterator_model(name, place.clone().into(), call))
+            }
+            (name, _) => self.iterator_model(name, items, call),
         }
-        let place = &self.temporary(items);
-        match (call.name, call.args.as_slice()) {
-            ("count", []) => self.count(place),
-            ("for_each", [function]) => {
-                self.for_each(place, &mut |this, item| this.call_value(function, vec![item]).map(drop))?;
-                Ok(Value::unit())
-            }
-            ("fold" | "rfold", [first, function]) => {
-                self.fold(place, first.clone(), &mut |this, total, item| {
-                    this.call_value(function, vec![total, item])
-                })
-            }
-            ("sum" | "product", []) => self.total(place, call),
-            ("last" | "max" | "min", [])
-            | ("reduce" | "max_by" | "min_by" | "max_by_key" | "min_by_key", [_]) => {
-                self.sweeping(place, |this| this.reduce(place, call))
-            }
-            ("partition", [_]) | ("unzip" | "collect", []) => self.collect_pair(place, call),
-            _ => self.decline(),
+    }
+
+    /// `partition` or `unzip` into two standard collections.
+    fn collect_pair(&mut self, name: &str, items: Value, pair: &Ty, call: &Call) -> Eval {
+        let is_collection = |ty: &Ty| matches!(ty, Ty::Seq(kind, ..) if kind.can_grow());
+        if !matches!(pair, Ty::Compound(Shape::Tuple, both) if both.len() == 2 && both.iter().all(is_collection))
+        {
+            return self.refuse_model(
+                "the types that this collects into are not known",
+                "write them, as in `let (a, b): (Vec<_>, Vec<_>)`",
+            );
         }
+        self.iterator_model(name, items, &Call { want: pair, ..call.clone() })
     }
 
     pub(super) fn fold(
@@ -136,54 +155,5 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             _ => this.decline(),
         })
-    }
-
-    fn reduce(&mut self, place: &Place, call: &Call) -> Eval {
-        // The item, and its key if that is a number.
-        let keyed = |this: &mut Self, item: Value| {
-            if !call.name.ends_with("key") {
-                return Ok(Value::tuple([item, Value::unit()]));
-            }
-            let key = this.call_value(&call.arg(0)?, vec![item.clone().shared()])?;
-            Ok(Value::tuple([item, if matches!(key, Value::Int(_)) { key } else { Value::unit() }]))
-        };
-        self.optional(|this, empty| {
-            let first = this.next(place, empty).and_then(|item| keyed(this, item))?;
-            let best = this.fold(place, first, &mut |this, best, item| {
-                let item = keyed(this, item)?;
-                this.better(call, best, item)
-            })?;
-            let [item, _key] = best.parts() else { return this.decline() };
-            Ok(item.clone())
-        })
-    }
-
-    /// What `reduce` or one of its relatives keeps of two items with their keys.
-    fn better(&mut self, call: &Call, best: Value, next: Value) -> Eval {
-        let ([old, old_key], [new, new_key]) = (best.parts(), next.parts()) else { return self.decline() };
-        let (a, b) = match call.name {
-            "max" | "min" => (self.referent(old)?, self.referent(new)?),
-            _ => (old_key.clone(), new_key.clone()),
-        };
-        let keeps_best = match (call.name, &a, &b) {
-            ("last", ..) => return Ok(next),
-            ("reduce", ..) => {
-                let merged = self.call_value(&call.arg(0)?, vec![old.clone(), new.clone()])?;
-                let merged =
-                    if matches!(merged, Value::Unknown(..)) { self.reassigned(old, merged)? } else { merged };
-                return Ok(Value::tuple([merged, old_key.clone()]));
-            }
-            ("max" | "max_by_key", Value::Int(a), Value::Int(b)) => {
-                self.want_maximum([&a.poly, &b.poly])?;
-                lt(&b.poly, &a.poly)
-            }
-            ("min" | "min_by_key", Value::Int(a), Value::Int(b)) => le(&a.poly, &b.poly),
-            ("max_by" | "min_by", ..) => {
-                self.call_value(&call.arg(0)?, vec![old.clone().shared(), new.clone().shared()])?;
-                ge(self.coin(Why::Contents), 1)
-            }
-            _ => ge(self.coin(Why::Contents), 1),
-        };
-        self.branch(keeps_best, |_| Ok(best), |_| Ok(next))
     }
 }

@@ -5,7 +5,9 @@ mod chunks;
 mod collect;
 mod consumers;
 mod items;
+mod itertools;
 mod optional_steps;
+mod overrides;
 mod pieces;
 mod reverse;
 mod searches;
@@ -15,6 +17,7 @@ mod sweeps;
 
 pub use sources::{any_items, borrowing, listed};
 
+use super::library::ITERATOR;
 use super::{Call, Receiver, takes_self_in_trait};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -38,6 +41,7 @@ type Body<'b, 'a, H> = &'b mut dyn FnMut(&mut Machine<'a, H>, Value) -> Eval<()>
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn iterator_method(&mut self, call: &Call) -> Eval {
+        self.require_no_override(&call.value, call.name)?;
         let result = match self.adaptor(call)? {
             Some(adapted) => return Ok(adapted),
             None if takes_self_in_trait(call.name) => self.consumer(call)?,
@@ -58,6 +62,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// Runs `body` on each item, then jumps to `end`.
     pub fn drive<T>(&mut self, iterator: &Place, end: Exit, body: Body<'_, 'a, H>) -> Eval<T> {
+        // A nest is left in pieces, which only its owner can afford.
+        if let Value::Mut(owner) = self.read(iterator)?
+            && let [only] = owner.targets.as_slice()
+            && self.peek(only).as_iter().is_some()
+            && !is_nest(&self.peek(only))
+        {
+            return self.drive(&owner, end, body);
+        }
         self.sweeping(iterator, |this| this.run_rounds(iterator, end, body))
     }
 
@@ -77,7 +89,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             &value,
             &|stage| matches!(stage, Iter::Zip { first, .. } if optional_steps::may_change_elements(first)),
         );
-        let rounds = self.exact_len(&value)?.and_then(|len| as_index(&len)).filter(|_| !last_step_matters);
+        let rounds = self
+            .exact_len(&self.behind_counter(&value))?
+            .and_then(|len| as_index(&len))
+            .filter(|_| !last_step_matters);
         let Some(rounds) =
             rounds.filter(|&rounds| rounds <= MAX_ROUNDS && rounds * self.copies <= MAX_COPIES)
         else {
@@ -93,12 +108,25 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         ran.and_then(|()| self.leave(end))
     }
 
+    /// The iterator that an `enumerate` borrows, which has as many items. Any other iterator is given back.
+    fn behind_counter(&self, iterator: &Value) -> Value {
+        match iterator.as_iter() {
+            Some(Iter::Enumerate { source: Value::Mut(owner), .. }) if owner.targets.len() == 1 => {
+                self.peek(&owner.targets[0])
+            }
+            _ => iterator.clone(),
+        }
+    }
+
     fn starts_on_what_was_read(&self, iterator: &Value) -> bool {
         match (iterator, iterator.as_iter()) {
             (Value::Mut(place), _) => self.starts_on_what_was_read(&self.peek(&place.targets[0])),
             (Value::Seq(seq), _) => self.knows_front(seq),
             // Its function may peek.
-            (_, Some(Iter::FromFn { .. })) => true,
+            (_, Some(Iter::Unfold { state: Value::Callable(_), .. })) => true,
+            (_, Some(Iter::Unfold { state, .. })) if state.shape() == Some(Shape::Tuple) => {
+                self.starts_on_what_was_read(&state[Part::from(0)])
+            }
             (_, Some(Iter::Peekable { peeked, .. })) if self.is_filled(peeked) => true,
             (_, state) => state.is_some_and(|state| self.starts_on_what_was_read(state.upstream())),
         }
@@ -152,26 +180,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         })
     }
 
-    /// Whether it is one of the crate's iterators, and overrides none of the methods that are built on `next`.
-    pub fn is_plain_iterator(&self, value: &Value) -> bool {
-        value.adt().is_some_and(|id| {
-            let is_plain = |block| {
-                let block: &crate::source::Impl = &self.sources[block];
-                !block.incomplete
-                    && block
-                        .functions
-                        .iter()
-                        .all(|&function| matches!(self.sources[function].name.as_str(), "next" | "size_hint"))
-            };
-            self.types.implements(id, "Iterator", "next")
-                && self
-                    .types
-                    .impls_with(id, "next")
-                    .filter(|&block| self.sources[block].trait_path.is_some())
-                    .all(is_plain)
-        })
-    }
-
     /// How many items are left, if that is sure.
     pub fn exact_len(&mut self, iterator: &Value) -> Eval<Option<Poly>> {
         let Some(state) = iterator.as_iter() else { return Ok(None) };
@@ -212,6 +220,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             call.value.clone()
         };
         self.iterator_of(source)
+    }
+
+    /// Runs the library's function for a method, on `items` in place of the receiver.
+    fn iterator_model(&mut self, name: &str, items: Value, call: &Call) -> Eval {
+        self.library_call(ITERATOR, name, [items].into_iter().chain(call.args.clone()).collect(), call.want)
     }
 
     /// The number in a part of an iterator.

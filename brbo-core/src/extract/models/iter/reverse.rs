@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::super::library::ITERATOR;
 use super::optional_steps::may_change_elements;
 use super::sources::listed;
 use crate::extract::models::Interpreter;
@@ -10,6 +11,9 @@ use crate::extract::prelude::*;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// The same items from the other end.
     pub fn reversed(&mut self, iterator: &Value) -> Eval {
+        if self.is_plainly_double_ended(iterator) {
+            return self.library_call(ITERATOR, "rev", vec![iterator.clone()], &Ty::Unknown);
+        }
         let Some(mut state) = iterator.to_iter() else { return self.decline() };
         match &mut state {
             Iter::Items { how, left: Value::Seq(seq), .. } if *how != Yield::Unfused => {

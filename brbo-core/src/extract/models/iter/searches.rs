@@ -1,12 +1,8 @@
 //! The iterator methods that borrow their receiver, and may leave items in it.
 
 use super::super::{Call, Receiver, borrowed};
-use super::sources::counter;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-
-/// Is given an item and its index, and jumps unless it is the one that is looked for.
-type Test<'t, 'a, H> = &'t mut dyn FnMut(&mut Machine<'a, H>, Value, &Poly, Exit) -> Eval<()>;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn borrowing_method(&mut self, call: &Call) -> Eval {
@@ -23,31 +19,24 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("next_back", []) => {
                 self.backwards(place, |this| this.optional(|this, end| this.next(place, end)))
             }
-            ("nth", [skip]) => self.nth(place, skip),
-            ("nth_back", [skip]) => self.backwards(place, |this| this.nth(place, skip)),
-            ("find", [test]) => self.find(place, test),
-            ("rfind", [test]) => self.backwards(place, |this| this.find(place, test)),
-            ("position", [test]) => self.optional(|this, end| {
-                let index = this.position_of(place, test, end)?;
-                Ok(this.usize(index))
-            }),
-            ("rposition", [test]) => {
+            ("nth", [_]) => self.nth(place, call),
+            ("nth_back", [_]) => self.backwards(place, |this| this.nth(place, call)),
+            ("rfind", [_]) => {
+                self.backwards(place, |this| this.iterator_model("find", place.clone().into(), call))
+            }
+            ("rposition", [_]) => {
                 let len = self.len_at(place)?.ok_or(Stop::Declined(None))?;
-                self.backwards(place, |this| {
-                    this.optional(|this, end| {
-                        let passed = this.position_of(place, test, end)?;
-                        Ok(this.usize(&len - passed - 1))
-                    })
+                let passed = self
+                    .backwards(place, |this| this.iterator_model("position", place.clone().into(), call))?;
+                self.optional(|this, absent| {
+                    let passed = this.unwrap_any(passed, absent).and_then(|passed| this.size(passed))?;
+                    Ok(this.usize(&len - passed - 1))
                 })
             }
-            ("any", [test]) => self.passes(|this, end| this.position_of(place, test, end).map(drop)),
-            ("all", [test]) => self.passes(|this, refuted| {
-                this.for_each(place, &mut |this, item| this.require_call(test, item, refuted))
-            }),
-            ("find_map", [function]) => {
-                let mapped = Iter::FilterMap { source: place.clone().into(), function: function.clone() };
-                let mapped = self.temporary(mapped.into());
-                self.optional(|this, end| this.next(&mapped, end))
+            ("all" | "any" | "find" | "find_map" | "position", [_]) => {
+                let is_temporary = matches!(call.receiver, Operand::Value(_));
+                let items = if is_temporary { self.read(place)? } else { place.clone().into() };
+                self.iterator_model(call.name, items, call)
             }
             ("try_for_each", [function]) => self.try_fold(place, None, function),
             ("try_fold", [first, function]) => self.try_fold(place, Some(first), function),
@@ -148,45 +137,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.require_true(&passed, fail)
     }
 
-    fn nth(&mut self, place: &Place, skip: &Value) -> Eval {
-        let (skip, iterator) = (self.size(skip.clone())?, self.read(place)?);
+    fn nth(&mut self, place: &Place, call: &Call) -> Eval {
+        let (skip, iterator) = (self.size(call.arg(0)?)?, self.read(place)?);
         self.note_leap(&iterator, &skip);
-        self.optional(|this, end| {
-            let found =
-                this.search(place, end, &mut |this, _, index, other| this.require(ge(index, &skip), other));
-            found.map(|(item, _)| item)
-        })
-    }
-
-    fn find(&mut self, place: &Place, test: &Value) -> Eval {
-        self.optional(|this, end| {
-            let found = this.search(place, end, &mut |this, item, _, other| {
-                this.require_call(test, item.shared(), other)
-            });
-            found.map(|(item, _)| item)
-        })
-    }
-
-    fn position_of(&mut self, place: &Place, test: &Value, end: Exit) -> Eval<Poly> {
-        let found = self.search(place, end, &mut |this, item, _, other| this.require_call(test, item, other));
-        found.map(|(_, index)| index)
-    }
-
-    /// The first item on which `test` does not jump, and its index.
-    fn search(&mut self, place: &Place, end: Exit, test: Test<'_, 'a, H>) -> Eval<(Value, Poly)> {
-        let found = self.labelled(|this, found| {
-            let passed = this.temporary(counter(0, Some(this.usize)));
-            this.drive(place, end, &mut |this, item| {
-                let index = this.counter(&passed)?.poly;
-                this.until(|this, other| {
-                    test(this, item.clone(), &index, other)?;
-                    this.jump(found, Value::tuple([item, this.usize(&index)]))
-                })?;
-                this.add_to(&passed, 1)
-            })
-        })?;
-        let [item, index] = found.parts() else { return self.decline() };
-        Ok((item.clone(), self.size(index.clone())?))
+        self.iterator_model("nth", place.clone().into(), call)
     }
 
     /// With no `first`, it is `try_for_each`.

@@ -1,5 +1,6 @@
 //! Making iterators out of collections, ranges and the functions of `std::iter`.
 
+use super::super::library::ITER;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -36,12 +37,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// An iterator that standard code drives, through methods that one of the crate's could override.
     pub fn plain_source(&mut self, value: Value) -> Eval {
         let source = self.iterator_of(value)?;
-        let inner = self.referent(&source)?;
-        if inner.adt().is_some() && !self.is_plain_iterator(&inner) {
-            self.unknown_iterator(&source)
-        } else {
-            Ok(source)
-        }
+        if self.overrides_nothing(&source) { Ok(source) } else { self.unknown_iterator(&source) }
     }
 
     pub(super) fn unknown_iterator(&mut self, value: &Value) -> Eval {
@@ -156,11 +152,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("once", [item]) if !item.borrows() => {
                 listed(self.seq_of(SeqKind::Vec, Ty::Unknown, vec![item.clone()])?, Yield::Owned)
             }
-            ("once_with", [function]) => Iter::Take {
-                source: Iter::RepeatWith { function: function.clone() }.into(),
-                count: self.usize(1),
-            }
-            .into(),
             ("once", [item]) => Iter::Once { next: item.clone().some() }.into(),
             ("repeat", [item]) => Iter::Repeat { item: item.clone() }.into(),
             // Its last item is the original, not a clone.
@@ -170,19 +161,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     .into()
             }
             ("repeat_with", [function]) => Iter::RepeatWith { function: function.clone() }.into(),
-            ("from_fn", [function]) => Iter::FromFn { function: function.clone() }.into(),
-            ("successors", [first, function]) => {
-                Iter::Successors { next: first.clone(), function: function.clone() }.into()
-            }
-            ("zip", [first, second]) => {
-                let first = self.plain_source(first.clone())?;
-                self.zipped(first, second.clone())?.into()
-            }
-            ("chain", [first, second]) => {
-                let (first, second) = (self.plain_source(first.clone())?, self.plain_source(second.clone())?);
-                Iter::Chain { first, second, first_has_ended: false.into() }.into()
-            }
-            _ => return self.decline(),
+            _ => return self.library_call(ITER, name, args.to_vec(), &Ty::Unknown),
         })
     }
 }

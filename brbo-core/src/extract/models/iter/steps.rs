@@ -68,17 +68,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.or_else(|this| this.cloned(item.value), |this, _| this.forget(item.value))
             }
             Iter::RepeatWith { function } => self.call_value(function.value, Vec::new()),
-            Iter::FromFn { function } => {
-                self.call_value(function.value, Vec::new()).and_then(|item| self.unwrap_any(item, end))
-            }
+            Iter::Unfold { state, step, .. } => self
+                .call_value(step.value, vec![state.place.into()])
+                .and_then(|item| self.unwrap_any(item, end)),
             Iter::Once { next } => {
                 let item = self.unwrap_any(next.value.clone(), end)?;
                 self.write(&next.place, Value::none()).map(|()| item)
-            }
-            Iter::Successors { next, function } => {
-                let item = self.unwrap_any(next.value.clone(), end)?;
-                let following = self.call_value(function.value, vec![item.clone().shared()])?;
-                self.write(&next.place, following).map(|()| item)
             }
             Iter::Map { source, .. } | Iter::Cloned { source, .. } | Iter::Inspect { source, .. }
                 if !wants_item =>
@@ -96,36 +91,6 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let inner = self.step(&source.place, for_item)?;
                 let inner = self.plain_source(inner)?;
                 self.or_else(|this| this.reversed(&inner), |this, _| this.unknown_iterator(&inner))
-            }
-            Iter::MapWhile { source, function } => {
-                let item = self.step(&source.place, for_item)?;
-                let mapped = self.call_value(function.value, vec![item])?;
-                self.unwrap_any(mapped, end)
-            }
-            Iter::Scan { source, function, state } => {
-                let item = self.step(&source.place, for_item)?;
-                let mapped = self.call_value(function.value, vec![state.place.into(), item])?;
-                self.unwrap_any(mapped, end)
-            }
-            Iter::TakeWhile { source, function, has_stopped } => {
-                self.require_clear(has_stopped.value, end)?;
-                let item = self.step(&source.place, for_item)?;
-                self.attempt(
-                    |this, fail| {
-                        this.require_call(function.value, item.clone().shared(), fail).map(|()| Value::Absent)
-                    },
-                    |this| this.set_and_leave(&has_stopped.place, end),
-                )?;
-                Ok(item)
-            }
-            Iter::SkipWhile { source, function, has_started } => {
-                let item = self.step(&source.place, for_item)?;
-                self.until(|this, kept| {
-                    this.require_clear(has_started.value, kept)?;
-                    this.require_call(function.value, item.clone().shared(), kept)?;
-                    this.leave(retry)
-                })?;
-                self.write(&has_started.place, true.into()).map(|()| item)
             }
             Iter::Enumerate { source, index, step } => {
                 let item = self.step(&source.place, request)?;

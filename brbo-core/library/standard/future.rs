@@ -1,0 +1,5 @@
+//! The functions of `std::future`.
+
+pub async fn ready<T>(output: T) -> T {
+    output
+}
