@@ -27,4 +27,3 @@ pub async fn read<R: Read>(this: &mut R, target: &mut [u8]) -> Result<usize> {
 pub async fn read_exact<R: Read>(this: &mut R, target: &mut [u8]) -> Result<()> {
     Read::read_exact(this, target)
 }
-

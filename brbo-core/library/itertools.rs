@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 use std::fmt::{Display, Write};
 use std::hash::Hash;
+use std::vec::IntoIter;
 
 use crate::intrinsics::{unfold, unfold_with_hint};
 
@@ -88,38 +89,57 @@ pub fn find_position<T>(
     Iterator::enumerate(this).find(|(_, item)| test(item))
 }
 
-macro_rules! sorts {
-    ($($name:ident $sort:ident ($($order:ident: $function:path)?) [$($generics:tt)*];)*) => {$(
-        pub fn $name<$($generics)*>(this: impl IntoIterator<Item = T> $(, $order: impl $function)?) -> std::vec::IntoIter<T> {
-            let mut all: Vec<T> = this.into_iter().collect();
-            all.$sort($($order)?);
-            all.into_iter()
-        }
-    )*};
-}
-
-sorts! {
-    sorted sort () [T: Ord];
-    sorted_unstable sort_unstable () [T: Ord];
-    sorted_by sort_by (compare: FnMut(&T, &T) -> Ordering) [T];
-    sorted_unstable_by sort_unstable_by (compare: FnMut(&T, &T) -> Ordering) [T];
-    sorted_by_key sort_by_key (key: FnMut(&T) -> K) [T, K: Ord];
-    sorted_unstable_by_key sort_unstable_by_key (key: FnMut(&T) -> K) [T, K: Ord];
-    sorted_by_cached_key sort_by_cached_key (key: FnMut(&T) -> K) [T, K: Ord];
-}
-
-pub fn k_smallest<T: Ord>(this: impl Iterator<Item = T>, count: usize) -> std::vec::IntoIter<T> {
-    let mut all: Vec<T> = this.collect();
+pub fn sorted<T: Ord>(this: impl IntoIterator<Item = T>) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
     all.sort();
-    all.truncate(count);
     all.into_iter()
 }
 
-pub fn k_largest<T: Ord>(this: impl Iterator<Item = T>, count: usize) -> std::vec::IntoIter<T> {
-    let mut all: Vec<T> = this.collect();
-    all.sort();
-    all.reverse();
-    all.truncate(count);
+pub fn sorted_unstable<T: Ord>(this: impl IntoIterator<Item = T>) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_unstable();
+    all.into_iter()
+}
+
+pub fn sorted_by<T>(
+    this: impl IntoIterator<Item = T>,
+    compare: impl FnMut(&T, &T) -> Ordering,
+) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_by(compare);
+    all.into_iter()
+}
+
+pub fn sorted_unstable_by<T>(
+    this: impl IntoIterator<Item = T>,
+    compare: impl FnMut(&T, &T) -> Ordering,
+) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_unstable_by(compare);
+    all.into_iter()
+}
+
+pub fn sorted_by_key<T, K: Ord>(this: impl IntoIterator<Item = T>, key: impl FnMut(&T) -> K) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_by_key(key);
+    all.into_iter()
+}
+
+pub fn sorted_unstable_by_key<T, K: Ord>(
+    this: impl IntoIterator<Item = T>,
+    key: impl FnMut(&T) -> K,
+) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_unstable_by_key(key);
+    all.into_iter()
+}
+
+pub fn sorted_by_cached_key<T, K: Ord>(
+    this: impl IntoIterator<Item = T>,
+    key: impl FnMut(&T) -> K,
+) -> IntoIter<T> {
+    let mut all = Vec::from_iter(this);
+    all.sort_by_cached_key(key);
     all.into_iter()
 }
 
@@ -263,12 +283,14 @@ pub fn pad_using<T>(
     least: usize,
     filler: impl FnMut(usize) -> T,
 ) -> impl Iterator<Item = T> {
-    unfold_with_hint((this.fuse(), 0..least, filler), |(source, missing, filler)| match source.next() {
-        Some(item) => {
-            missing.next();
-            Some(item)
-        }
-        None => Some(filler(missing.next()?)),
+    unfold_with_hint((this.fuse(), least, 0usize, filler), |(source, least, given, filler)| {
+        let item = match source.next() {
+            Some(item) => item,
+            None if *given < *least => filler(*given),
+            None => return None,
+        };
+        *given += 1;
+        Some(item)
     })
 }
 

@@ -9,13 +9,13 @@ use crate::intrinsics::any_index;
 
 #[derive(Clone)]
 pub struct IndexMap<K, V, S = RandomState> {
-    pairs: BTreeMap<K, V>,
+    modelled_elements: BTreeMap<K, V>,
     _hasher: Option<S>,
 }
 
 impl<K, V> IndexMap<K, V> {
     pub fn new() -> Self {
-        IndexMap { pairs: BTreeMap::new(), _hasher: None }
+        IndexMap { modelled_elements: BTreeMap::new(), _hasher: None }
     }
 
     pub fn with_capacity(_capacity: usize) -> Self {
@@ -25,7 +25,7 @@ impl<K, V> IndexMap<K, V> {
 
 impl<K: Ord, V, S> IndexMap<K, V, S> {
     pub fn with_hasher(hasher: S) -> Self {
-        IndexMap { pairs: BTreeMap::new(), _hasher: Some(hasher) }
+        IndexMap { modelled_elements: BTreeMap::new(), _hasher: Some(hasher) }
     }
 
     pub fn with_capacity_and_hasher(_capacity: usize, hasher: S) -> Self {
@@ -37,99 +37,100 @@ impl<K: Ord, V, S> IndexMap<K, V, S> {
     pub fn shrink_to_fit(&mut self) {}
 
     pub fn len(&self) -> usize {
-        self.pairs.len()
+        self.modelled_elements.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty()
+        self.modelled_elements.is_empty()
     }
 
     pub fn iter(&self) -> btree_map::Iter<'_, K, V> {
-        self.pairs.iter()
+        self.modelled_elements.iter()
     }
 
     pub fn iter_mut(&mut self) -> btree_map::IterMut<'_, K, V> {
-        self.pairs.iter_mut()
+        self.modelled_elements.iter_mut()
     }
 
     pub fn keys(&self) -> btree_map::Keys<'_, K, V> {
-        self.pairs.keys()
+        self.modelled_elements.keys()
     }
 
     pub fn values(&self) -> btree_map::Values<'_, K, V> {
-        self.pairs.values()
+        self.modelled_elements.values()
     }
 
     pub fn values_mut(&mut self) -> btree_map::ValuesMut<'_, K, V> {
-        self.pairs.values_mut()
+        self.modelled_elements.values_mut()
     }
 
     pub fn into_keys(self) -> btree_map::IntoKeys<K, V> {
-        self.pairs.into_keys()
+        self.modelled_elements.into_keys()
     }
 
     pub fn into_values(self) -> btree_map::IntoValues<K, V> {
-        self.pairs.into_values()
+        self.modelled_elements.into_values()
     }
 
-    pub fn contains_key<Q: Ord + ?Sized>(&self, key: &Q) -> bool
+    /// Takes `&mut`, so that brbo can note the answer on the map itself.
+    pub fn contains_key<Q: Ord + ?Sized>(&mut self, key: &Q) -> bool
     where
         K: Borrow<Q>,
     {
-        self.pairs.contains_key(key)
+        self.modelled_elements.contains_key(key)
     }
 
     pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
     {
-        self.pairs.get(key)
+        self.modelled_elements.get(key)
     }
 
     pub fn get_key_value<Q: Ord + ?Sized>(&self, key: &Q) -> Option<(&K, &V)>
     where
         K: Borrow<Q>,
     {
-        self.pairs.get_key_value(key)
+        self.modelled_elements.get_key_value(key)
     }
 
     pub fn get_mut<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
     where
         K: Borrow<Q>,
     {
-        self.pairs.get_mut(key)
+        self.modelled_elements.get_mut(key)
     }
 
     pub fn get_index_of<Q: Ord + ?Sized>(&self, key: &Q) -> Option<usize>
     where
         K: Borrow<Q>,
     {
-        if self.pairs.contains_key(key) { Some(any_index(self.len())) } else { None }
+        if self.modelled_elements.contains_key(key) { Some(any_index(self.len())) } else { None }
     }
 
     pub fn get_index(&self, index: usize) -> Option<(&K, &V)> {
-        if index < self.len() { self.pairs.last_key_value() } else { None }
+        if index < self.len() { self.modelled_elements.last_key_value() } else { None }
     }
 
     pub fn first(&self) -> Option<(&K, &V)> {
-        self.pairs.iter().next()
+        self.modelled_elements.iter().next()
     }
 
     pub fn last(&self) -> Option<(&K, &V)> {
-        self.pairs.iter().next_back()
+        self.modelled_elements.iter().next_back()
     }
 
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
-        self.pairs.insert(key, value)
+        self.modelled_elements.insert(key, value)
     }
 
     pub fn insert_full(&mut self, key: K, value: V) -> (usize, Option<V>) {
-        let old = self.pairs.insert(key, value);
+        let old = self.modelled_elements.insert(key, value);
         (any_index(self.len()), old)
     }
 
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
-        match self.pairs.entry(key) {
+        match self.modelled_elements.entry(key) {
             btree_map::Entry::Occupied(entry) => Entry::Occupied(OccupiedEntry { entry }),
             btree_map::Entry::Vacant(entry) => Entry::Vacant(VacantEntry { entry }),
         }
@@ -139,14 +140,14 @@ impl<K: Ord, V, S> IndexMap<K, V, S> {
     where
         K: Borrow<Q>,
     {
-        self.pairs.remove(key)
+        self.modelled_elements.remove(key)
     }
 
     pub fn shift_remove<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<V>
     where
         K: Borrow<Q>,
     {
-        self.pairs.remove(key)
+        self.modelled_elements.remove(key)
     }
 
     pub fn swap_remove_index(&mut self, index: usize) -> Option<(K, V)> {
@@ -158,21 +159,21 @@ impl<K: Ord, V, S> IndexMap<K, V, S> {
     }
 
     pub fn pop(&mut self) -> Option<(K, V)> {
-        self.pairs.pop_last()
+        self.modelled_elements.pop_last()
     }
 
     pub fn clear(&mut self) {
-        self.pairs.clear();
+        self.modelled_elements.clear();
     }
 
     pub fn truncate(&mut self, len: usize) {
-        while self.pairs.len() > len {
-            self.pairs.pop_last();
+        while self.modelled_elements.len() > len {
+            self.modelled_elements.pop_last();
         }
     }
 
     pub fn retain<F: FnMut(&K, &mut V) -> bool>(&mut self, keep: F) {
-        self.pairs.retain(keep);
+        self.modelled_elements.retain(keep);
     }
 
     pub fn sort_keys(&mut self) {
@@ -193,28 +194,28 @@ impl<K: Ord, V, S> IndexMap<K, V, S> {
 
     /// Changes nothing, but makes brbo forget which element it has seen at the front.
     fn reorder(&mut self) {
-        if let Some((key, value)) = self.pairs.pop_last() {
-            assert!(self.pairs.insert(key, value).is_none());
+        if let Some((key, value)) = self.modelled_elements.pop_last() {
+            assert!(self.modelled_elements.insert(key, value).is_none());
         }
     }
 }
 
 impl<K, V, S> Default for IndexMap<K, V, S> {
     fn default() -> Self {
-        IndexMap { pairs: BTreeMap::new(), _hasher: None }
+        IndexMap { modelled_elements: BTreeMap::new(), _hasher: None }
     }
 }
 
 impl<K: Ord, V, S> Extend<(K, V)> for IndexMap<K, V, S> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
-        self.pairs.extend(pairs);
+        self.modelled_elements.extend(pairs);
     }
 }
 
 impl<K: Ord, V, S> FromIterator<(K, V)> for IndexMap<K, V, S> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
         let mut map = Self::default();
-        map.pairs.extend(pairs);
+        map.modelled_elements.extend(pairs);
         map
     }
 }
@@ -224,7 +225,7 @@ impl<K, V, S> IntoIterator for IndexMap<K, V, S> {
     type IntoIter = btree_map::IntoIter<K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.pairs.into_iter()
+        self.modelled_elements.into_iter()
     }
 }
 
@@ -233,7 +234,7 @@ impl<'m, K, V, S> IntoIterator for &'m IndexMap<K, V, S> {
     type IntoIter = btree_map::Iter<'m, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.pairs.iter()
+        self.modelled_elements.iter()
     }
 }
 
@@ -242,7 +243,7 @@ impl<'m, K, V, S> IntoIterator for &'m mut IndexMap<K, V, S> {
     type IntoIter = btree_map::IterMut<'m, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.pairs.iter_mut()
+        self.modelled_elements.iter_mut()
     }
 }
 
@@ -250,7 +251,7 @@ impl<K: Ord + Borrow<Q>, V, Q: Ord + ?Sized, S> Index<&Q> for IndexMap<K, V, S> 
     type Output = V;
 
     fn index(&self, key: &Q) -> &V {
-        self.pairs.get(key).unwrap()
+        self.modelled_elements.get(key).unwrap()
     }
 }
 

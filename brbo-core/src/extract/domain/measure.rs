@@ -109,7 +109,7 @@ impl Measure {
             Measure::Fixed(poly) => fixed(poly),
             Measure::Read(route, reading) => {
                 let place = route.iter().fold(subject.to_owned(), |place, hop| match hop {
-                    Hop::Field(_, name) => format!("{place}.{name}"),
+                    Hop::Field(_, name) => format!("{place}{}", field_suffix(name)),
                     Hop::View => format!("{place}.as_ref()"),
                     Hop::Items => place,
                 });
@@ -168,4 +168,10 @@ fn element_name(collection: &str, depth: usize) -> String {
         .unwrap_or("e");
     let letter = field.chars().next().filter(char::is_ascii_lowercase).unwrap_or('e');
     if depth == 0 && field.len() > 1 { letter.to_string() } else { format!("{letter}{}", depth + 1) }
+}
+
+/// What a field adds to the text of a place. A claim names a collection of the library as a whole, without the field
+/// that the library keeps its elements in.
+pub fn field_suffix(name: &str) -> String {
+    if name == "modelled_elements" { String::new() } else { format!(".{name}") }
 }

@@ -71,6 +71,15 @@ impl Extractor<'_> {
             own = Some(function.clone());
         }
         if let Some(function) = own {
+            let takes_mut =
+                || matches!(self.types.signature(function.function).parameters.first(), Some(Ty::Mut(_)));
+            // A method of the library may ask for a `&mut` where the real one takes a `&`, to note what it learns.
+            if let Some(subject) = subject.as_mut().filter(|subject| subject.taken == Receiver::Shared)
+                && self.sources.is_in_library(self.sources[function.function].scope)
+                && takes_mut()
+            {
+                subject.taken = Receiver::Mut;
+            }
             let receiver = subject.map(|subject| self.passed(&subject)).transpose()?;
             let result = self.call_function(function, receiver.into_iter().chain(args).collect(), want)?;
             return self.confirmed(result, &callee.output);

@@ -261,7 +261,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             {
                 budget.left += 4;
             }
-            self.make(&field.ty, &source.then(&format!(".{}", field.name), true), budget)
+            let suffix = field_suffix(&field.name);
+            let is_private = !suffix.is_empty()
+                && ty.adt().is_some_and(|id| self.sources.is_in_library(self.sources[id].scope));
+            self.make(&field.ty, &source.then(&suffix, !is_private), budget)
         });
         made.collect()
     }

@@ -27,6 +27,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Ty::Unknown, ..) => self.decline(),
             (Ty::Seq(SeqKind::ArrayString, ..), "from", [value])
             | (Ty::Seq(SeqKind::Heapless, ..), "from_slice", [value]) => self.try_convert(value.clone(), ty),
+            (_, "Occupied" | "Vacant", [entry]) if entry.shape() == Some(Shape::Entry) => Ok(entry.clone()),
             (_, "from", [value]) => self.convert(value.clone(), ty),
             (_, "try_from", [value]) => self.try_convert(value.clone(), ty),
             (_, "from_iter", [items]) => {

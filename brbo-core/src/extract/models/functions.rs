@@ -52,6 +52,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.escape(order)?;
                 self.either(a.clone(), b.clone())
             }
+            ("collections", "Occupied" | "Vacant", [entry]) if entry.shape() == Some(Shape::Entry) => {
+                Ok(entry.clone())
+            }
             ("convert", "identity", [value]) | ("hint", "black_box", [value]) => Ok(value.clone()),
             ("process", "exit" | "abort", _) | ("hint", "unreachable_unchecked", []) => Err(Stop::Diverged),
             ("slice", "from_ref", [Value::Shared(item)]) => {

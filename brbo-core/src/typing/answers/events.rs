@@ -10,7 +10,7 @@ use crate::typing::{Shape, Ty};
 
 /// The standard functions that rustc calls for `for`, `?`, `.await`, `..=`, a call of a closure, and its built-in macros.
 /// The evaluator has its own account of each.
-const DESUGARINGS: [&str; 16] = [
+const DESUGARINGS: [&str; 17] = [
     "ops::Try",
     "ops::FromResidual",
     "ops::Fn",
@@ -20,6 +20,8 @@ const DESUGARINGS: [&str; 16] = [
     "iter::IntoIterator",
     "iter::Iterator::next",
     "future",
+    // rustc prints `futures::Future` where that crate is at hand.
+    "Future::poll",
     "pin::Pin",
     "fmt::rt",
     "fmt::Arguments",

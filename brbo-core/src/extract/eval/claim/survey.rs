@@ -86,7 +86,11 @@ impl Extractor<'_> {
             }
             (_, Some(Shape::Tuple | Shape::Struct(_))) if depth > 0 => {
                 for (index, part) in value.parts().iter().enumerate() {
-                    self.note_returned(part, format!("{place}.{}", self.field_name(value, index)), depth - 1);
+                    self.note_returned(
+                        part,
+                        place.clone() + &field_suffix(&self.field_name(value, index)),
+                        depth - 1,
+                    );
                 }
             }
             _ => {}
@@ -121,7 +125,7 @@ impl Extractor<'_> {
                     self.path_to(
                         &inner(index),
                         target,
-                        format!("{name}.{}", self.field_name(&value, index)),
+                        name.clone() + &field_suffix(&self.field_name(&value, index)),
                         depth,
                     )
                 }),

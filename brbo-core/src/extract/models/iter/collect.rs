@@ -3,10 +3,13 @@
 use crate::extract::Unsupported;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
-use crate::typing::TraitRef;
+use crate::typing::{Callee, TraitRef};
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn collect(&mut self, items: Value, ty: &Ty) -> Eval {
+        if let Some(from_iter) = self.only_from_iter(ty) {
+            return self.call_function(from_iter, vec![items], ty);
+        }
         self.require_an_item(&items, "from_iter", ty)?;
         // The items are only compared with the buffer that they go into, not with what is wrapped around it.
         if !matches!(ty, Ty::Seq(..) | Ty::Unknown) && self.may_be_own_impl("from_iter", ty, &Ty::Unknown) {
@@ -42,6 +45,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Ty::Unknown => Err(Stop::Declined(Some(self.untyped_collect().into()))),
             _ => self.decline(),
         }
+    }
+
+    /// The `from_iter` of a type of the crate's that has one impl of `FromIterator`, whatever the items are.
+    fn only_from_iter(&self, ty: &Ty) -> Option<Callee> {
+        let id = ty.adt()?;
+        let is_only = self.types.impls_with(id, "from_iter").count() == 1
+            && self.sources[id].foreign_macros.is_empty()
+            && !self.sources.has_unread_method("from_iter");
+        self.std_impl(ty, "FromIterator", "from_iter", None).filter(|_| is_only)
     }
 
     /// Goes on with a `collect` whose target has become known.
