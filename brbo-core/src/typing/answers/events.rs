@@ -10,7 +10,7 @@ use crate::typing::{Shape, Ty};
 
 /// The standard functions that rustc calls for `for`, `?`, `.await`, `..=`, a call of a closure, and its built-in macros.
 /// The evaluator has its own account of each.
-const DESUGARINGS: [&str; 17] = [
+const DESUGARINGS: [&str; 16] = [
     "ops::Try",
     "ops::FromResidual",
     "ops::Fn",
@@ -20,8 +20,6 @@ const DESUGARINGS: [&str; 17] = [
     "iter::IntoIterator",
     "iter::Iterator::next",
     "future",
-    // rustc prints `futures::Future` where that crate is at hand.
-    "Future::poll",
     "pin::Pin",
     "fmt::rt",
     "fmt::Arguments",
@@ -78,6 +76,8 @@ impl Event<'_> {
                     || trait_name(used) == Some("PartialEq") && used.is_implicit
                     || !is_about_operand(used) && self.span.is_in_standard_library()
             }
+            // The `poll` of an `.await`. rustc prints its trait by the shortest path, which may be `futures::Future`.
+            Called::Trait(call) => call.name == "poll" && trait_name(used) == Some("Future"),
             Called::Inherent { .. } | Called::Standard { .. } => {
                 is_desugaring(used) || self.span.is_in_standard_library()
             }
