@@ -84,20 +84,10 @@ type Reads = BTreeMap<PathBuf, Option<String>>;
 #[derive(Default)]
 pub struct Disk {
     reads: Mutex<Reads>,
-    /// What rustc read for the crate that is being checked.
-    inputs: Vec<PathBuf>,
-    /// How rustc compiled each crate of the project.
-    compilations: Vec<Compilation>,
 }
 
 impl Disk {
-    pub fn for_project(inputs: Vec<PathBuf>, compilations: Vec<Compilation>) -> Self {
-        Disk { inputs, compilations, ..Self::default() }
-    }
-}
-
-impl Files for Disk {
-    fn read(&self, path: &Path) -> io::Result<String> {
+    pub fn read(&self, path: &Path) -> io::Result<String> {
         let contents = std::fs::read_to_string(path);
         let mut reads = self.reads.lock().unwrap_or_else(PoisonError::into_inner);
         let seen = reads.entry(path.to_owned()).or_insert_with(|| fingerprint(&contents));
@@ -106,6 +96,21 @@ impl Files for Disk {
             *seen = Some(String::new());
         }
         contents
+    }
+}
+
+/// The files of one project.
+pub struct ProjectFiles<'a> {
+    pub disk: &'a Disk,
+    /// What rustc read for the crate that is being checked.
+    pub inputs: Vec<PathBuf>,
+    /// How rustc compiled each crate of the project.
+    pub compilations: Vec<Compilation>,
+}
+
+impl Files for ProjectFiles<'_> {
+    fn read(&self, path: &Path) -> io::Result<String> {
+        self.disk.read(path)
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {

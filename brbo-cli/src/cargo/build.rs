@@ -14,7 +14,7 @@ use super::check::{self, Compiled};
 use super::is_library;
 use crate::args::Common;
 use crate::output::{GOOD, Output};
-use crate::wrapper::{Chain, Record};
+use crate::wrapper::{Chain, Origin, Record};
 
 /// How often one crate is compiled for its record. Once is enough, unless an editor or another cargo interferes.
 const MOST_ATTEMPTS: usize = 2;
@@ -80,8 +80,6 @@ impl Build {
 
     /// The members, and the libraries that they are known or likely to reach.
     fn needed(&self, members: &[PackageId]) -> Vec<&Artifact> {
-        let is_only_checked =
-            |artifact: &Artifact| artifact.filenames.iter().all(|file| file.extension() == Some("rmeta"));
         let is_needed = |artifact: &&Artifact| {
             members.contains(&artifact.package_id) || is_readable(artifact) && is_only_checked(artifact)
         };
@@ -120,16 +118,21 @@ impl Build {
 }
 
 fn load(artifact: &Artifact, chain: &Chain) -> Option<Record> {
-    Record::load(&output_stem(artifact), artifact.manifest_path.as_std_path(), chain)
+    Record::load(&output_stem(artifact), Origin::Build, artifact.manifest_path.as_std_path(), chain)
 }
 
-/// Whether proofs follow calls into this crate's source.
-fn is_readable(artifact: &Artifact) -> bool {
+/// Cargo generates code only for what it has to run: build scripts, procedural macros and their dependencies.
+pub fn is_only_checked(artifact: &Artifact) -> bool {
+    artifact.filenames.iter().all(|file| file.extension() == Some("rmeta"))
+}
+
+/// Whether it is a local library, which is read without waiting for a proof to need it.
+pub fn is_readable(artifact: &Artifact) -> bool {
     artifact.package_id.repr.starts_with("path+") && is_library(artifact)
 }
 
 /// The path of the files that rustc wrote for `artifact`, without `lib` and their extensions: `deps/name-hash`.
-fn output_stem(artifact: &Artifact) -> PathBuf {
+pub fn output_stem(artifact: &Artifact) -> PathBuf {
     let name = artifact.target.name.replace('-', "_");
     let Some(file) = artifact.filenames.first() else { return name.into() };
     let folder = file.parent().unwrap_or(file).as_std_path();

@@ -1,6 +1,7 @@
 //! Runs `cargo check` with the user's flags and collects what it built.
 
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
@@ -8,7 +9,7 @@ use cargo_metadata::{Artifact, BuildScript, Message};
 
 use crate::args::{Common, Format};
 use crate::output::Output;
-use crate::wrapper::Chain;
+use crate::wrapper::{Chain, Rehearsal};
 
 #[derive(Default)]
 pub struct Compiled {
@@ -18,7 +19,7 @@ pub struct Compiled {
 
 /// Without an `output`, all that cargo prints is dropped.
 pub fn run(args: &Common, chain: &Chain, output: Option<&Output>) -> Result<Compiled> {
-    let mut command = command(args);
+    let mut command = command(args, args.build.target_dir.as_deref());
     chain.install(&mut command)?;
     command.stdout(Stdio::piped()).stderr(if output.is_some() { Stdio::inherit() } else { Stdio::null() });
     let mut child = command.spawn().context("could not run cargo")?;
@@ -45,7 +46,19 @@ pub fn run(args: &Common, chain: &Chain, output: Option<&Output>) -> Result<Comp
     Ok(compiled)
 }
 
-fn command(args: &Common) -> Command {
+/// Runs the same command as a rehearsal. The error is cargo's complaint.
+pub fn rehearse(args: &Common, chain: &Chain, rehearsal: &Rehearsal) -> Result<()> {
+    let mut command = command(args, Some(&rehearsal.folder));
+    chain.install(&mut command)?;
+    rehearsal.install(&mut command)?;
+    let output = command.stdout(Stdio::null()).output().context("could not run cargo")?;
+    let printed = anstream::adapter::strip_str(&String::from_utf8_lossy(&output.stderr)).to_string();
+    let complaint = printed.lines().find_map(|line| line.strip_prefix("error: ")).unwrap_or_default();
+    anyhow::ensure!(output.status.success(), "cargo failed: {complaint}");
+    Ok(())
+}
+
+fn command(args: &Common, target_dir: Option<&Path>) -> Command {
     let Common { packages, targets, build, manifest, .. } = args;
     let mut command = super::cargo();
     command.arg("check").arg(format!("--color={}", args.color)).arg("--message-format");
@@ -89,7 +102,8 @@ fn command(args: &Common) -> Command {
     for (flag, values) in lists {
         command.args(values.iter().map(|value| format!("{flag}={value}")));
     }
-    for (flag, path) in [("--manifest-path", &manifest.manifest_path), ("--target-dir", &build.target_dir)] {
+    for (flag, path) in [("--manifest-path", manifest.manifest_path.as_deref()), ("--target-dir", target_dir)]
+    {
         if let Some(path) = path {
             command.arg(flag).arg(path);
         }

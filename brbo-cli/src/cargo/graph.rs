@@ -1,16 +1,15 @@
-//! Describes a unit and the local crates that it depends on, as rustc saw them.
+//! Describes a unit and the dependencies that are read with it, as rustc saw them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use brbo_core::{Compilation, CrateConfig, Dependency};
-use cargo_metadata::Artifact;
 
-use super::build::Build;
-use super::name_and_version;
+use super::build::is_readable;
+use super::{External, Unit, Workspace, name_and_version};
 
-/// The unit's crate first, then each workspace or path crate that it can reach.
+/// The unit's crate first, then each workspace or path crate that it can reach, and then the external ones.
 #[derive(Default)]
 pub struct Graph {
     pub crates: Vec<CrateConfig>,
@@ -21,12 +20,33 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub(super) fn new(build: &Build, unit: &Artifact) -> Result<Self> {
-        let artifacts = build.with_readable_dependencies(vec![unit]);
-        let mut graph =
-            Graph { inputs: build.record(unit)?.sources.keys().cloned().collect(), ..Graph::default() };
-        for artifact in &artifacts {
-            let (target, record) = (&artifact.target, build.record(artifact)?);
+    pub fn new<'a>(
+        workspace: &'a Workspace,
+        unit: &Unit<'a>,
+        external: &BTreeSet<External<'a>>,
+    ) -> Result<Self> {
+        let build = &workspace.build;
+        let recorded =
+            external.iter().map(|&library| workspace.record_of(library).map_err(anyhow::Error::msg));
+        let recorded = recorded.collect::<Result<Vec<_>>>()?;
+        // A `[patch]` can make an external crate depend on a local one.
+        let patches = recorded.iter().flat_map(|record| record.configuration.externs.values());
+        let mut roots = vec![unit.artifact];
+        for patch in patches.filter_map(|file| build.library(file)).filter(|library| is_readable(library)) {
+            let is_recorded =
+                build.with_readable_dependencies(vec![patch]).iter().all(|krate| build.record(krate).is_ok());
+            roots.extend((is_recorded && !roots.contains(&patch)).then_some(patch));
+        }
+        let mut artifacts = build.with_readable_dependencies(roots);
+        let mut records =
+            artifacts.iter().map(|artifact| build.record(artifact)).collect::<Result<Vec<_>>>()?;
+        let local = artifacts.len();
+        artifacts.extend(external.iter().map(|library| library.0));
+        records.extend(recorded.iter().map(|record| &**record));
+
+        let mut graph = Graph { inputs: records[0].sources.keys().cloned().collect(), ..Graph::default() };
+        for (artifact, record) in artifacts.iter().zip(records) {
+            let target = &artifact.target;
             let configuration = &record.configuration;
             let (mut dependencies, mut versions) = (Vec::new(), BTreeMap::new());
             for (name, file) in &configuration.externs {
@@ -55,6 +75,12 @@ impl Graph {
             });
             graph.compilations.push(configuration.compilation(versions, record.dump()));
         }
+        graph.compilations[local..].iter_mut().for_each(|compilation| compilation.is_external = true);
+        let unread = workspace
+            .libraries_beside(unit)
+            .filter(|library| artifacts.iter().all(|read| read.package_id != library.package_id));
+        graph.compilations[0].unread_libraries =
+            unread.map(|library| library.target.name.replace('-', "_")).collect();
         Ok(graph)
     }
 }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
-use brbo_core::Files;
 use cargo_metadata::{Artifact, Metadata};
 
 use crate::args::Common;

@@ -6,6 +6,7 @@
 mod build;
 mod check;
 mod config;
+mod external;
 mod graph;
 mod metadata;
 mod selection;
@@ -18,6 +19,7 @@ use cargo_metadata::{Artifact, Metadata, Package};
 
 use self::build::Build;
 use self::config::Config;
+pub use self::external::External;
 pub use self::graph::Graph;
 use crate::args::Common;
 use crate::output::Output;
@@ -28,6 +30,8 @@ use crate::wrapper::Chain;
 pub struct Workspace {
     metadata: Metadata,
     build: Build,
+    chain: Chain,
+    external: external::Records,
 }
 
 /// One compilation of one target of a selected package.
@@ -51,7 +55,7 @@ impl Workspace {
         let compiled = compiled?;
         let metadata = described.map_or_else(|| metadata::of_workspace(args, &compiled.artifacts), Ok)?;
         let build = Build::complete(compiled, &metadata.workspace_members, &chain, args, output)?;
-        Ok(Workspace { metadata, build })
+        Ok(Workspace { metadata, build, chain, external: external::Records::default() })
     }
 
     pub fn root(&self) -> &Path {
@@ -69,11 +73,8 @@ impl Workspace {
         file.canonicalize().is_ok_and(|file| folders.any(|folder| file.starts_with(folder)))
     }
 
-    pub fn graph(&self, unit: &Unit<'_>) -> Result<Graph> {
-        Graph::new(&self.build, unit.artifact)
-    }
-
-    /// Changes whenever `unit`, or a crate whose source it reads, is compiled again.
+    /// Changes whenever `unit`, or a local crate that it can reach, is compiled again. Cargo does that
+    /// after any change to an external dependency too.
     pub fn stamp(&self, unit: &Unit<'_>) -> Result<String> {
         let crates = self.build.with_readable_dependencies(vec![unit.artifact]);
         crates.iter().map(|artifact| Ok(self.build.record(artifact)?.compiled.as_str())).collect()

@@ -1,5 +1,6 @@
 //! Runs one of brbo-core's entry points on a unit, unless the cache has the result.
 
+use std::collections::BTreeSet;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
@@ -7,9 +8,11 @@ use brbo_core::{Finding, LoadError, Options, Project};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::dependencies::{Outcome, Reader};
+use super::retry::Retryable;
 use crate::args::{Common, Format};
-use crate::cache::{Cache, Disk};
-use crate::cargo::{Graph, Unit, Workspace};
+use crate::cache::{Cache, Disk, ProjectFiles};
+use crate::cargo::{External, Graph, Unit, Workspace};
 use crate::output::Output;
 
 pub struct Analyser<'a> {
@@ -19,7 +22,7 @@ pub struct Analyser<'a> {
 }
 
 /// A result that can be kept for later runs.
-pub trait Cacheable: Serialize + DeserializeOwned {
+pub trait Cacheable: Retryable + Serialize + DeserializeOwned {
     /// Keeps the results of the subcommands apart.
     const NAME: &str;
 
@@ -65,42 +68,51 @@ impl<'a> Analyser<'a> {
         options.suggest = suggest;
         options.select = Some(&select);
         options.memo = memo.as_ref();
-        let (result, disk) = self.afresh(unit, options, output, analysis)?;
+        let disk = Disk::default();
+        let Outcome { result, is_final } = self.afresh(unit, options, &disk, output, analysis)?;
 
         if let Some((cache, memo)) = cache.zip(memo) {
             if filter.is_none() && args.partition.is_none() {
                 memo.forget_unused();
             }
             cache.store_memo(&memo);
-            if !memo.saw_a_timeout() {
+            if is_final && !memo.saw_a_timeout() {
                 cache.store_result(&key, disk, &result);
             }
         }
         Ok(result)
     }
 
-    /// Runs `analysis` with the user's settings added to `options`. The disk knows which files that read.
-    pub fn afresh<T>(
+    /// Runs `analysis` with the user's settings added to `options`, and again with the dependencies that it wants.
+    pub fn afresh<T: Retryable>(
         &self,
         unit: &Unit<'a>,
         options: Options,
+        disk: &Disk,
         output: &Output,
-        analysis: impl FnOnce(&Project, &Options) -> Result<T, LoadError>,
-    ) -> Result<(T, Disk)> {
-        let Graph { crates, compilations, inputs } = self.workspace.graph(unit)?;
-        let disk = Disk::for_project(inputs, compilations);
-        let bar = output.progress(&unit.artifact.target.name);
-        let progress = |done: usize, total: usize| {
-            bar.update(|state| {
-                state.set_len(total as u64);
-                state.set_pos(done as u64);
-            });
+        analysis: impl Fn(&Project, &Options) -> Result<T, LoadError>,
+    ) -> Result<Outcome<T>> {
+        let analyse = |external: &BTreeSet<External<'a>>, functions: Option<&BTreeSet<String>>| {
+            let Graph { crates, compilations, inputs } = Graph::new(self.workspace, unit, external)?;
+            let files = ProjectFiles { disk, inputs, compilations };
+            let bar = output.progress(&unit.artifact.target.name);
+            let progress = |done: usize, total: usize| {
+                bar.update(|state| {
+                    state.set_len(total as u64);
+                    state.set_pos(done as u64);
+                });
+            };
+            let retried = |function: &str| functions.is_some_and(|functions| functions.contains(function));
+            let mut options = options;
+            options.progress = Some(&progress);
+            options.jobs = self.args.jobs.map_or(options.jobs, |jobs| jobs.0);
+            if functions.is_some() {
+                options.select = Some(&retried);
+            }
+            unit.settings.apply(&mut options);
+            let result = analysis(&Project::new(&crates, 0, &files), &options);
+            result.with_context(|| format!("could not analyse `{}`", unit.package.name))
         };
-        let mut options = options;
-        options.progress = Some(&progress);
-        options.jobs = self.args.jobs.map_or(options.jobs, |jobs| jobs.0);
-        unit.settings.apply(&mut options);
-        let result = analysis(&Project::new(&crates, 0, &disk), &options);
-        Ok((result.with_context(|| format!("could not analyse `{}`", unit.package.name))?, disk))
+        Reader { workspace: self.workspace, unit, args: self.args, output }.run(analyse)
     }
 }

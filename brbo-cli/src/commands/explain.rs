@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
-use brbo_core::{Explanation, Options};
+use brbo_core::{Explanation, Options, Project};
 
 use super::analyser::Analyser;
 use crate::Status;
 use crate::args::{Emit, ExplainArgs};
+use crate::cache::Disk;
 use crate::cargo::Unit;
 use crate::output::summary::counted;
 use crate::output::{self, Output, report_file};
@@ -36,8 +37,8 @@ pub fn run<'a>(
     let (mut claims, mut passed_over): (Vec<(_, Explanation)>, _) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
     for unit in units {
-        let (found, _) = analyser
-            .afresh(unit, options, output, |project, options| brbo_core::explain(project, options, emit))?;
+        let explain = |project: &Project, options: &Options| brbo_core::explain(project, options, emit);
+        let found = analyser.afresh(unit, options, &Disk::default(), output, explain)?.result;
         let fresh =
             |claim: &Explanation| seen.insert((claim.finding.location.clone(), claim.finding.claim.clone()));
         claims.extend(found.claims.into_iter().filter(fresh).map(|claim| (unit, claim)));

@@ -2,10 +2,12 @@
 
 mod analyser;
 mod check;
+mod dependencies;
 mod explain;
 mod findings;
 mod fix;
 mod infer;
+mod retry;
 
 use anyhow::Result;
 

@@ -6,6 +6,7 @@
 
 mod chain;
 mod record;
+mod rehearsal;
 
 use std::env;
 use std::ffi::OsString;
@@ -20,7 +21,8 @@ use brbo_core::command_line::{CommandLine, Configuration, Rustc, Scratch};
 use serde::{Deserialize, Serialize};
 
 pub use self::chain::Chain;
-pub use self::record::Record;
+pub use self::record::{Origin, Record};
+pub use self::rehearsal::Rehearsal;
 
 /// Holds a [`StandIn`] while the user's wrappers run.
 const STAND_IN: &str = "BRBO_STAND_IN";
@@ -38,11 +40,13 @@ struct Compiled {
     configuration: Result<Configuration, String>,
 }
 
-/// `None` unless this process was started as a wrapper or in place of rustc.
+/// `None` unless this process was started as a wrapper, or in place of rustc or a build script.
 pub fn run() -> Option<ExitCode> {
     let words: Vec<OsString> = env::args_os().skip(1).collect();
     let result = if let Some(stand_in) = from_variable(STAND_IN) {
         stand_in_for_rustc(&stand_in, &words)
+    } else if let Some(rehearsal) = Rehearsal::current().filter(|_| words.is_empty()) {
+        rehearsal.stand_in_for_build_script()
     } else {
         let chain =
             from_variable(chain::VARIABLE).filter(|_| words.first().is_some_and(|word| word != "brbo"))?;
@@ -69,18 +73,24 @@ fn wrap(chain: &Chain, words: &[OsString]) -> Result<ExitCode> {
     let is_wanted = |(line, stem): &(CommandLine, PathBuf)| {
         is_member || line.value("--cap-lints").is_none() && !line.emits("link") || Record::is_requested(stem)
     };
-    let Some((line, stem)) = cargos_compilation(arguments).filter(is_wanted) else {
+    let rehearsal = Rehearsal::current();
+    let compilation = cargos_compilation(arguments).filter(|found| rehearsal.is_some() || is_wanted(found));
+    let Some((line, stem)) = compilation else {
         return hand_over(Command::new(&programs[0]).args(&programs[1..]).args(arguments));
     };
     // It adds no flags, and its cache has no dumps.
     programs.retain(|program| Path::new(program).file_stem().is_none_or(|name| name != "sccache"));
+    if let Some(rehearsal) = rehearsal {
+        return rehearsal.stand_in_for_compilation(chain, &programs, &line, &stem);
+    }
 
     let unwritable = || format!("could not write beside `{}`", stem.display());
     Record::request(&stem).with_context(unwritable)?;
     let (scratch, started) = (Scratch::beside(&stem).with_context(unwritable)?, SystemTime::now());
-    let Compiled { output, configuration } = match behind_wrappers(&programs, arguments, scratch.path()) {
+    let Compiled { output, configuration } = match behind_wrappers(&programs, arguments, &[], scratch.path())
+    {
         Some(compiled) => compiled,
-        None => compile(&programs, &line, scratch.path())?,
+        None => compile(&programs, &line, &[], scratch.path())?,
     };
     let status = relay(&output)?;
     if output.status.success() {
@@ -100,8 +110,13 @@ fn cargos_compilation(arguments: &[OsString]) -> Option<(CommandLine, PathBuf)> 
 }
 
 /// Compiles with a dump if that works. Otherwise the errors, or the outputs, are those of cargo's own command.
-fn compile(programs: &[OsString], line: &CommandLine, scratch: &Path) -> Result<Compiled> {
-    let rustc = Rustc { programs, env: &[(STAND_IN, "")], scratch };
+fn compile(
+    programs: &[OsString],
+    line: &CommandLine,
+    env: &[(&str, &str)],
+    scratch: &Path,
+) -> Result<Compiled> {
+    let rustc = Rustc { programs, env: &[env, &[(STAND_IN, "")]].concat(), scratch };
     let configuration = rustc.configuration(line).map_err(|error| error.to_string());
     let dump = dump_folder(scratch);
     // A wrapper may have compiled once already.
@@ -114,13 +129,24 @@ fn compile(programs: &[OsString], line: &CommandLine, scratch: &Path) -> Result<
 }
 
 /// Runs the user's wrappers around a stand-in for rustc. `None` if there are none, or they never compile with it.
-fn behind_wrappers(programs: &[OsString], arguments: &[OsString], scratch: &Path) -> Option<Compiled> {
+fn behind_wrappers(
+    programs: &[OsString],
+    arguments: &[OsString],
+    env: &[(&str, &str)],
+    scratch: &Path,
+) -> Option<Compiled> {
     let [first, others @ .., rustc] = programs else { return None };
     // Wrappers know the compiler by its name.
     let link = scratch.join("rustc").with_extension(env::consts::EXE_EXTENSION);
     link_to(&env::current_exe().ok()?, &link).ok()?;
     let stand_in = serde_json::to_string(&StandIn { rustc: rustc.into(), scratch: scratch.into() }).ok()?;
-    let output = Command::new(first).args(others).arg(link).args(arguments).env(STAND_IN, stand_in).output();
+    let output = Command::new(first)
+        .args(others)
+        .arg(link)
+        .args(arguments)
+        .envs(env.iter().copied())
+        .env(STAND_IN, stand_in)
+        .output();
     let configuration = serde_json::from_slice(&fs::read(configuration_file(scratch)).ok()?).ok()?;
     Some(Compiled { output: output.ok()?, configuration })
 }
@@ -129,7 +155,7 @@ fn stand_in_for_rustc(StandIn { rustc, scratch }: &StandIn, arguments: &[OsStrin
     let Some((line, _)) = cargos_compilation(arguments).filter(|(line, _)| !only_prints(line)) else {
         return hand_over(Command::new(rustc).args(arguments).env_remove(STAND_IN));
     };
-    let Compiled { output, configuration } = compile(&[rustc.into()], &line, scratch)?;
+    let Compiled { output, configuration } = compile(&[rustc.into()], &line, &[], scratch)?;
     fs::write(configuration_file(scratch), serde_json::to_vec(&configuration)?)?;
     relay(&output)
 }

@@ -31,6 +31,16 @@ pub struct Record {
     has_dump: bool,
     /// The path of the outputs before their extension.
     stem: PathBuf,
+    origin: Origin,
+}
+
+/// Which compilation a record is of.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Origin {
+    /// The one that wrote the crate's outputs.
+    Build,
+    /// One with the same command line, in a [rehearsal](super::Rehearsal).
+    Rehearsal,
 }
 
 impl Record {
@@ -63,18 +73,27 @@ impl Record {
             chain: chain.identity.clone(),
             has_dump: false,
             stem: stem.to_owned(),
+            origin: Origin::Build,
         })
+    }
+
+    /// Makes the record of a rehearsal stand for the outputs at `stem`, until cargo writes those again.
+    pub fn standing_for(self, stem: &Path) -> Result<Self> {
+        let dep_info = stem.with_extension("d");
+        let compiled =
+            files::stamp(&dep_info).with_context(|| format!("`{}` is missing", dep_info.display()))?;
+        Ok(Record { compiled, stem: stem.to_owned(), origin: Origin::Rehearsal, ..self })
     }
 
     /// Writes the record, with the folder `dump` if that exists.
     pub fn save(mut self, dump: &Path, scratch: &Scratch) -> io::Result<()> {
         self.has_dump = dump.is_dir();
-        Archive::write(&file(&self.stem), &self, dump, scratch)
+        Archive::write(&file(&self.stem, self.origin), &self, dump, scratch)
     }
 
     /// `None` unless there is a record of the latest compilation, made by the same programs.
-    pub fn load(stem: &Path, manifest: &Path, chain: &Chain) -> Option<Self> {
-        let record: Record = Archive::description(&file(stem))?;
+    pub fn load(stem: &Path, origin: Origin, manifest: &Path, chain: &Chain) -> Option<Self> {
+        let record: Record = Archive::description(&file(stem, origin))?;
         let is_latest = files::stamp(&stem.with_extension("d"))? == record.compiled;
         // Cargo holds a crate fresh in a copy of the workspace, where the record's paths lead to the original.
         let is_from_here =
@@ -85,12 +104,12 @@ impl Record {
     /// Puts an empty file in the record's place, which asks the wrapper to record the crate whatever its kind.
     pub fn request(stem: &Path) -> io::Result<()> {
         // Another run may have the old file open.
-        let _ = fs::remove_file(file(stem));
-        fs::write(file(stem), "")
+        let _ = fs::remove_file(file(stem, Origin::Build));
+        fs::write(file(stem, Origin::Build), "")
     }
 
     pub fn is_requested(stem: &Path) -> bool {
-        file(stem).exists()
+        file(stem, Origin::Build).exists()
     }
 
     /// Whether the files still hold what rustc read. Cargo goes by their times, and so can miss an edit.
@@ -103,8 +122,11 @@ impl Record {
     }
 }
 
-fn file(stem: &Path) -> PathBuf {
-    stem.with_extension("brbo")
+fn file(stem: &Path, origin: Origin) -> PathBuf {
+    stem.with_extension(match origin {
+        Origin::Build => "brbo",
+        Origin::Rehearsal => "brbo-read",
+    })
 }
 
 fn digest_of(file: &Path) -> String {
@@ -129,7 +151,7 @@ struct Dump {
 impl Dump {
     fn archive(&self) -> Option<&Archive> {
         let open = || {
-            let (found, archive): (Record, _) = Archive::open(&file(&self.record.stem))?;
+            let (found, archive): (Record, _) = Archive::open(&file(&self.record.stem, self.record.origin))?;
             (found.compiled == self.record.compiled && found.matches_sources()).then_some(archive)
         };
         self.archive.get_or_init(open).as_ref()

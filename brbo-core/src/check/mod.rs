@@ -28,6 +28,8 @@ pub fn check(project: &Project, options: &Options) -> Result<Report, LoadError> 
 
         let ids: Vec<ClaimId> = claims.iter().map(|(id, _)| *id).collect();
         let settled: Vec<_> = claims.into_iter().zip(session.settle(&ids)).collect();
+        let failed = settled.iter().filter(|(_, settled)| matches!(settled.decision, Decision::Failed(_)));
+        let blocked: Vec<_> = failed.flat_map(|((id, _), _)| session.blocked(*id)).collect();
         let advice = session
             .map(&settled, |session, ((id, heading), settled)| diagnose(session, *id, heading, settled));
         let decided = settled.into_iter().zip(advice).map(|(((_, heading), settled), advice)| {
@@ -48,6 +50,7 @@ pub fn check(project: &Project, options: &Options) -> Result<Report, LoadError> 
         Report {
             findings,
             switched_off,
+            wanted: session.wanted_to_see_claims().into_iter().chain(session.wanted(&blocked)).collect(),
             passed_over: others.into_iter().map(|(_, other)| other.function).collect(),
         }
     })

@@ -8,7 +8,7 @@ mod printed;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -32,6 +32,11 @@ pub struct Compilation {
     pub versions: BTreeMap<String, String>,
     /// The types and callees that rustc chose. Without them, proofs get an `unconfirmed` warning.
     pub dump: Option<Arc<dyn MirDump>>,
+    /// Whether it comes from a registry or from git. Its `trusted` claims and its `assume!`s are then not believed.
+    pub is_external: bool,
+    /// The names of the libraries in the build that are not in the project's list. rustc prints two versions of a
+    /// crate alike, so a project with an external crate must give these for its root.
+    pub unread_libraries: BTreeSet<String>,
 }
 
 /// The files that rustc wrote when it was given [`Compilation::dump_arguments`].

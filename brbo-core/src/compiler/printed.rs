@@ -68,6 +68,17 @@ impl Path {
         Some(Path { owner: self.owner.clone(), segments: segments.to_vec() })
     }
 
+    /// Visits this path and every path inside it.
+    pub fn each_path(&self, visit: &mut impl FnMut(&Path)) {
+        visit(self);
+        if let Some(owner) = &self.owner {
+            owner.ty.each_path(visit);
+            owner.of_trait.iter().for_each(|path| path.each_path(visit));
+        }
+        let inner = self.segments.iter().flat_map(|segment| segment.args.iter().chain(&segment.item));
+        inner.for_each(|ty| ty.each_path(visit));
+    }
+
     /// The path at the start of `text`.
     pub fn parse_prefix(text: &str) -> Option<Path> {
         Parser::new(text, 0).path()
@@ -83,6 +94,19 @@ impl Type {
     /// The last segment of a type that is a path.
     pub fn name(&self) -> Option<&str> {
         if let Type::Path(path) = self { Some(&path.last().name) } else { None }
+    }
+
+    /// Visits every path inside this type.
+    pub fn each_path(&self, visit: &mut impl FnMut(&Path)) {
+        match self {
+            Type::Shared(inner) | Type::Mut(inner) | Type::Slice(inner) => inner.each_path(visit),
+            Type::Array { element, .. } => element.each_path(visit),
+            Type::Tuple(parts) => parts.iter().for_each(|part| part.each_path(visit)),
+            Type::Path(path) => path.each_path(visit),
+            Type::Dyn(bounds) => bounds.iter().for_each(|bound| bound.each_path(visit)),
+            Type::Function(function) => function.path.each_path(visit),
+            Type::RawPointer | Type::FnPointer | Type::Number(_) | Type::Unnamed => {}
+        }
     }
 
     /// Whether the test holds for this type or one inside it.

@@ -10,6 +10,7 @@ mod settle;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod wanted;
 mod workers;
 
 pub use self::attempt::{Decision, Proved, Subject};
@@ -18,6 +19,7 @@ pub use self::options::{Options, Project};
 pub use self::overflow::{Evidence, Unchecked};
 pub use self::session::{Cost, Session, run};
 pub use self::settle::Settled;
+pub use self::wanted::Blocked;
 use crate::report::wording::{self, Heading};
 use crate::report::{Diagnostic, Finding, Verdict};
 use crate::source::{ClaimId, Sources};

@@ -5,12 +5,12 @@ mod proof;
 mod tests;
 
 use crate::decompose::{self, Strategy};
-use crate::driver::{self, Cost, Decision, Options, Project, Session, Subject};
+use crate::driver::{self, Blocked, Cost, Decision, Options, Project, Session, Subject};
 use crate::extract::{self, OverflowOptions};
 use crate::infer::{self, Candidate};
 use crate::ir::{self, Program};
-use crate::report::Finding;
 use crate::report::wording::{Failure, Heading};
+use crate::report::{Finding, Wanted};
 use crate::source::LoadError;
 
 /// Explains each claim of the selected functions. A function with no claims gets those that can be inferred.
@@ -21,22 +21,38 @@ use crate::source::LoadError;
 pub fn explain(project: &Project, options: &Options, emit: Option<Emit>) -> Result<Explanations, LoadError> {
     driver::run(project, options, |session| {
         let (functions, passed_over) = infer::select(session);
-        let explain_all = |session: &Session, function: &Candidate| -> Vec<_> {
-            let topics = topics(session, function).into_iter();
-            topics.map(|(subject, heading)| explain_one(session, &subject, heading, emit)).collect()
+        let explain_all = |session: &Session, function: &Candidate| {
+            let mut blocked = Vec::new();
+            let topics = topics(session, function, &mut blocked);
+            let explain = |(subject, heading): &(Subject, Heading)| {
+                explain_one(session, subject, heading.clone(), emit)
+            };
+            let explained: Vec<_> = topics.iter().map(explain).collect();
+            for (subject, _) in &topics {
+                if let Subject::Claim(id) = subject {
+                    blocked.extend(session.blocked(*id));
+                }
+            }
+            (explained, blocked)
         };
-        let mut claims = Vec::new();
+        let (mut claims, mut blocked) = (Vec::new(), Vec::new());
         for (function, done) in functions.iter().zip(session.map(&functions, explain_all)) {
-            claims.extend(done.result.unwrap_or_else(|panic| {
-                vec![failed(function.heading("its claims".to_owned()), Failure::Crashed(panic.0), None)]
-            }));
+            let (explained, obstacles) = done.result.unwrap_or_else(|panic| {
+                (
+                    vec![failed(function.heading("its claims".to_owned()), Failure::Crashed(panic.0), None)],
+                    Vec::new(),
+                )
+            });
+            claims.extend(explained);
+            blocked.extend(obstacles);
         }
         if emit == Some(Emit::Chc) {
             for problem in claims.iter_mut().filter_map(|claim| claim.emitted.as_mut()).skip(1) {
                 problem.insert_str(0, "(reset)\n");
             }
         }
-        Explanations { claims, passed_over }
+        let wanted = session.wanted_to_see_claims().into_iter().chain(session.wanted(&blocked)).collect();
+        Explanations { claims, passed_over, wanted }
     })
 }
 
@@ -62,6 +78,8 @@ pub struct Explanations {
     pub claims: Vec<Explanation>,
     /// The functions that [`Options::select`] turned down.
     pub passed_over: Vec<String>,
+    /// The dependencies that stand in the way of a proof.
+    pub wanted: Vec<Wanted>,
 }
 
 /// Why one claim holds, or does not.
@@ -74,7 +92,8 @@ pub struct Explanation {
     pub emitted: Option<String>,
 }
 
-fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
+/// The buffers for which no claim is found go to `blocked`.
+fn topics(session: &Session, function: &Candidate, blocked: &mut Vec<Blocked>) -> Vec<(Subject, Heading)> {
     let id = function.id;
     let written: Vec<_> = session.with(|sources| {
         sources[id]
@@ -86,7 +105,9 @@ fn topics(session: &Session, function: &Candidate) -> Vec<(Subject, Heading)> {
     if !written.is_empty() {
         return written;
     }
-    let inferred = infer::survey(session, function).into_iter().filter_map(|buffer| buffer.bound.ok());
+    let buffers = infer::survey(session, function);
+    blocked.extend(buffers.iter().filter_map(|buffer| buffer.blocked(function)));
+    let inferred = buffers.into_iter().filter_map(|buffer| buffer.bound.ok());
     let topic = |claim: String| {
         (Subject::Draft { function: id, claim: claim.clone(), beside: None }, function.heading(claim))
     };

@@ -17,7 +17,7 @@ pub(crate) use self::survey::survey;
 use crate::driver::{self, Cost, Decision, Options, Project, Session};
 use crate::prove::Reason;
 use crate::report::wording::{Failure, Heading};
-use crate::report::{Diagnostic, Finding, Level};
+use crate::report::{Diagnostic, Finding, Level, Wanted};
 use crate::source::{FnId, LoadError, Location, Sources};
 use crate::spec::{ClaimKind, Op, Quantity, When};
 
@@ -32,9 +32,11 @@ pub fn infer(project: &Project, options: &Options) -> Result<Inference, LoadErro
     driver::run(project, &options, |session| {
         let (functions, passed_over) = select(session);
         let mut inference = Inference { passed_over, ..Inference::default() };
+        let mut blocked = Vec::new();
         for (function, done) in functions.iter().zip(session.map(&functions, survey)) {
             match done.result {
                 Ok(buffers) => {
+                    blocked.extend(buffers.iter().filter_map(|buffer| buffer.blocked(function)));
                     let cost = Cost { time: done.cost.time / buffers.len().max(1) as u32, ..done.cost };
                     for Surveyed { buffer, bound, short_hint } in buffers {
                         inference.growths.push(function.growth(
@@ -51,6 +53,7 @@ pub fn infer(project: &Project, options: &Options) -> Result<Inference, LoadErro
                 }
             }
         }
+        inference.wanted = session.wanted(&blocked);
         inference.growths.sort_by(|a, b| (a.attention, &a.location).cmp(&(b.attention, &b.location)));
         inference
     })
@@ -66,6 +69,9 @@ pub struct Inference {
     pub short_hints: Vec<Diagnostic>,
     /// The functions that [`Options::select`] turned down.
     pub passed_over: Vec<String>,
+    /// The dependencies that stand in the way where no bound was found.
+    #[serde(default)]
+    pub wanted: Vec<Wanted>,
 }
 
 /// A buffer that a function grows.

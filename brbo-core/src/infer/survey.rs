@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::bound::{Inferred, Quest};
 use super::{Candidate, capacity};
-use crate::driver::Session;
+use crate::driver::{Blocked, Session};
 use crate::extract::{self, Buffer, BufferKind, Extraction, SiteKind};
 use crate::ir::Command;
 use crate::report::Diagnostic;
@@ -16,6 +16,12 @@ pub struct Surveyed {
     pub buffer: Buffer,
     pub bound: Result<Inferred, Failure>,
     pub short_hint: Option<Diagnostic>,
+}
+
+impl Surveyed {
+    pub fn blocked(&self, function: &Candidate) -> Option<Blocked> {
+        Some(Blocked::new(function.id, &self.buffer.place, self.bound.as_ref().err()?))
+    }
 }
 
 pub fn survey(session: &Session, function: &Candidate) -> Vec<Surveyed> {

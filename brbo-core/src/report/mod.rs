@@ -3,6 +3,7 @@
 mod diagnostic;
 pub(crate) mod wording;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,19 @@ pub struct Report {
     pub switched_off: usize,
     /// The functions that were candidates, and that [`Options::select`](crate::Options::select) turned down.
     pub passed_over: Vec<String>,
+    /// The dependencies that stand in the way of the claims that fail.
+    #[serde(default)]
+    pub wanted: Vec<Wanted>,
+}
+
+/// Crates that were not read, and whose source may settle what is open in one function.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Wanted {
+    /// The function's path. `None` if their macros hide claims, so that the whole crate has to be read again.
+    pub function: Option<String>,
+    /// The name of each package or of its library, with `_` for `-`.
+    pub crates: BTreeSet<String>,
 }
 
 /// The verdict on one claim, and what to tell its author.

@@ -68,6 +68,8 @@ pub(crate) struct Witness {
     crossing: Option<Site>,
     /// The lines of the claim's function on which the run chooses contents.
     contents: BTreeSet<usize>,
+    /// Where it chooses them.
+    choices: Vec<Site>,
 }
 
 impl Failure {
@@ -85,6 +87,13 @@ impl Failure {
             side: run.side,
             bound: run.bound.clone(),
             crossing: crossing.map(|id| site(id, extraction)),
+            choices: run
+                .contents
+                .iter()
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .map(|&id| site(id, extraction))
+                .collect(),
             contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).start.line).collect(),
         }))
     }
@@ -102,6 +111,19 @@ impl Failure {
         Failure::Stopped {
             reason: stop.reason,
             unbounded_loop: stop.unbounded_loop.map(|id| site(id, extraction).into()),
+        }
+    }
+
+    /// The places where knowing more of the code could change the verdict, each after the calls that lead to it.
+    pub fn obstacles(&self) -> Vec<Vec<Location>> {
+        let route = |calls: &[Location], place| [calls, std::slice::from_ref(place)].concat();
+        match self {
+            Failure::Unsupported { cause, calls } => vec![route(calls, &cause.location)],
+            Failure::Stopped { unbounded_loop: Some(site), .. } => vec![route(&site.calls, &site.location)],
+            Failure::Refuted(run) => {
+                run.choices.iter().map(|site| route(&site.calls, &site.location)).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -151,7 +173,7 @@ const MOVE_TO_A_TRUSTED_HELPER: &str =
 
 impl Witness {
     fn describe(&self, error: Diagnostic, claim: &str) -> Diagnostic {
-        let Witness { inputs, size, side, bound, crossing, contents } = self;
+        let Witness { inputs, size, side, bound, crossing, contents, .. } = self;
         let mut error = error.remark(match inputs.is_empty() {
             true => "fails on some run".to_owned(),
             false => format!("fails when {}", inputs.join(", ")),

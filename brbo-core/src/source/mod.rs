@@ -5,6 +5,7 @@
 
 mod cfg;
 mod config;
+mod external;
 mod generated;
 mod hygiene;
 mod items;
@@ -17,6 +18,7 @@ mod releases;
 mod strip;
 #[cfg(test)]
 mod tests;
+mod wanted;
 
 use std::cell::Cell;
 
@@ -30,7 +32,7 @@ pub use items::*;
 pub use location::{FileId, Location, Position};
 pub use macros::{Budget as MacroBudget, MacroCall};
 pub use names::{Def, Namespace};
-pub use releases::UncheckedRelease;
+pub use releases::{UncheckedRelease, has_models};
 
 use crate::compiler::{Compilation, Dump};
 use crate::spec;
@@ -41,7 +43,7 @@ pub const STACK_SIZE: usize = 256 << 20;
 /// Code that nests deeper than this, about 450 brackets or 4,000 chained tokens, is not read.
 const MAX_NESTING: usize = 4096;
 
-/// The crate being checked and the local crates that it names. Its spans belong to the thread that loaded it.
+/// The crate being checked and the dependencies that are read with it. Its spans belong to the thread that loaded it.
 #[derive(Default)]
 pub struct Sources {
     root: CrateId,
@@ -63,6 +65,10 @@ pub struct Sources {
     compiled_methods: generated::CompiledMethods,
     releases: Vec<releases::Release>,
     macros: macros::Macros,
+    /// The calls in item position of macros whose definitions were not read.
+    unexpanded: Vec<wanted::UnexpandedCall>,
+    /// The files of the crates from a registry or from git.
+    external_files: FxHashSet<FileId>,
     files: location::FileTable,
     root_claims: Vec<ClaimId>,
     strays: Vec<Stray>,
@@ -72,7 +78,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Reads `crates[root]`, and those of its local dependencies that its code names.
+    /// Reads `crates[root]`, each external crate in the list, and the local crates that their code names.
     pub fn load(crates: &[CrateConfig], root: usize, files: &dyn Files) -> Result<Self, LoadError> {
         let project = library::WithLibrary::new(crates, files);
         load::load(&project.configs, root, &project)

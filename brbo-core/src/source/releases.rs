@@ -7,6 +7,7 @@ use std::fmt;
 
 use semver::Version;
 
+use super::names::BRBO_MACROS;
 use super::{CrateId, Def, Dependency, ScopeId, Sources};
 use crate::compiler::Compilation;
 
@@ -91,6 +92,24 @@ impl fmt::Display for UncheckedRelease {
     }
 }
 
+/// Whether brbo has models of this release of a package. They stand in for its source, which is then never needed.
+pub fn has_models(package: &str, release: &str) -> bool {
+    let checked = CHECKED.iter().find(|checked| checked.package == package.replace('-', "_"));
+    checked.zip(Version::parse(release).ok()).is_some_and(|(checked, release)| checked.covers(&release))
+}
+
+/// The package that the first segment of a foreign path names, unless its models stand in for its source.
+pub fn unmodelled_package(first_segment: &str) -> Option<&str> {
+    let is_modelled = CHECKED.iter().any(|checked| checked.package == first_segment);
+    first_segment.split('@').next().filter(|package| !is_modelled && *package != BRBO_MACROS)
+}
+
+impl Checked {
+    fn covers(&self, release: &Version) -> bool {
+        (version(self.oldest)..version(self.first_unchecked)).contains(release)
+    }
+}
+
 fn version(text: &str) -> Version {
     Version::parse(text).expect("brbo's own version numbers are well formed")
 }
@@ -111,7 +130,7 @@ pub fn first_segment(
     let given = compilation.versions.get(&dependency.name.replace('-', "_"));
     let given = given.map_or(UNKNOWN_VERSION, String::as_str);
     match Version::parse(given) {
-        Ok(found) if (version(checked.oldest)..version(checked.first_unchecked)).contains(&found) => {
+        Ok(found) if checked.covers(&found) => {
             releases.push(Release { dependent, package: checked.package, version: found });
             package
         }

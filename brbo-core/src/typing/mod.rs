@@ -5,6 +5,7 @@ mod adts;
 mod answers;
 mod dispatch;
 mod expansions;
+mod external;
 mod foreign;
 mod generics;
 mod impls;

@@ -39,6 +39,9 @@ struct Match {
 impl Types<'_> {
     /// `args` are the types of the arguments, which tell impls apart where the trait's own arguments are not known.
     pub fn select(&self, call: &TraitCall, args: Option<&[Ty]>) -> Selection {
+        if self.may_mistake_type(call, args.unwrap_or_default()) {
+            return Selection::Unsure;
+        }
         let as_match = |candidate: Candidate| {
             let (header, mut bindings) = (&candidate.header, Generics::new());
             let own = header.self_ty.fit_exactly(&call.self_ty, &mut bindings);
@@ -144,6 +147,9 @@ impl Types<'_> {
         let fits = found.fit == Fit::Yes && !is_blurred;
         if fits && self.meets_bounds(header, &found.bindings) {
             return true;
+        }
+        if self.may_miss_impl(call) {
+            return false;
         }
         let is_blanket = matches!(header.self_ty.peeled(), Ty::Hole(_));
         let has_derives = |ty: &Ty| ty.adt().is_some_and(|id| !self.sources[id].foreign_macros.is_empty());

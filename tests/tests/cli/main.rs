@@ -6,6 +6,7 @@ mod cases;
 mod cfgs;
 mod claims;
 mod compilers;
+mod dependencies;
 mod derives;
 mod docs;
 mod editions;

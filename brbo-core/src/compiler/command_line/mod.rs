@@ -90,13 +90,22 @@ impl CommandLine {
         self
     }
 
+    /// The same command with `from` replaced by `to` in every word.
+    ///
+    /// # Errors
+    /// If that makes a word name an `@file` that cannot be read.
+    pub fn replacing(&self, from: &str, to: &str) -> io::Result<Self> {
+        Self::parse(self.words().map(|word| word.replace(from, to).into()))
+    }
+
+    /// The arguments as they were written.
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.arguments.iter().flat_map(|argument| &argument.words).map(String::as_str)
+    }
+
     fn values(&self, option: &str) -> impl Iterator<Item = &str> {
         let matching = self.arguments.iter().filter(move |argument| argument.option == option);
         matching.map(|argument| argument.value.as_str())
-    }
-
-    fn words(&self) -> impl Iterator<Item = &str> {
-        self.arguments.iter().flat_map(|argument| &argument.words).map(String::as_str)
     }
 
     /// The file of each crate that the code can name.

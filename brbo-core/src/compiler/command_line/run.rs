@@ -150,6 +150,7 @@ impl Configuration {
             may_wrap_literals: self.may_wrap_literals,
             versions,
             dump,
+            ..Compilation::default()
         }
     }
 

@@ -57,6 +57,10 @@ impl<'a> Extractor<'a> {
                 value
             }
             (MacroCall::Std(name), _) => self.std_macro(name, call, invocation, want),
+            // It compiles to `debug_assert!`, and only the user's own is believed.
+            (MacroCall::Assume, _) if self.sources.is_external_text(macro_span(call)) => {
+                self.std_macro("debug_assert", call, invocation, want)
+            }
             (MacroCall::Assume, _) => self.assume_macro(call, invocation),
             (MacroCall::Foreign(path), _) => match &invocation.select {
                 Some(select) => self.select_macro(select, want),

@@ -11,6 +11,7 @@ use crate::source::hygiene::{spelling, text};
 use crate::source::macros::{Callee, Origin, Textual, is_punct, is_word};
 use crate::source::names::{ItemPath, Meaning, Space, Target, UnreadImport, Visibility};
 use crate::source::strip::find_attribute;
+use crate::source::wanted::UnexpandedCall;
 use crate::source::{MacroCall, Mark, Owner};
 
 /// A call in item position whose macro may yet be declared or imported.
@@ -82,6 +83,7 @@ impl Loader<'_> {
 
     pub fn abandon_pending_calls(&mut self) {
         for PendingCall { call, owner, context, .. } in std::mem::take(&mut self.unsettled.calls) {
+            self.sources.unexpanded.push(UnexpandedCall { scope: context.scope, call: call.clone() });
             let path = ItemPath::of(&call.path);
             let reason = format!("is inside `{}!`, whose definition brbo cannot read", path.last());
             let whole_path = match self.sources.callee(context.scope, context.textual, &path) {

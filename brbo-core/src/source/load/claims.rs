@@ -68,7 +68,10 @@ impl Loader<'_> {
         }
     }
 
-    fn attach(&mut self, function: FnId, parsed: spec::Attribute) {
+    fn attach(&mut self, function: FnId, mut parsed: spec::Attribute) {
+        // An external crate's claim is used only once it has been proved.
+        parsed.trusted &= !self.sources.is_in_external_crate(self.sources[function].scope)
+            && !parsed.claims.iter().any(|claim| self.sources.is_external_text(claim.span));
         let attribute = self.sources[function].attributes.len();
         for (index, claim) in parsed.claims.iter().enumerate() {
             let id = ClaimRef { function, attribute, index, location: self.sources.locate(claim.span) }

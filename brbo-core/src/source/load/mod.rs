@@ -57,6 +57,12 @@ pub fn load(configs: &[CrateConfig], root: usize, files: &dyn Files) -> Result<S
         renames: Vec::new(),
     };
     let context = loader.load_crate(CrateId::new(root)).map_err(LoadError)?;
+    // A value can have the type of a crate that no code here names.
+    for krate in (0..configs.len()).map(CrateId::new) {
+        if loader.sources[krate].is_external() && loader.sources[krate].root.is_none() {
+            loader.load_crate(krate).map_err(LoadError)?;
+        }
+    }
     loader.load_crate(CrateId::new(configs.len() - 1)).map_err(LoadError)?;
     while let Some((job, context)) = loader.jobs.pop_front() {
         loader.run(job, context);

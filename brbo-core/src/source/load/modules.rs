@@ -220,9 +220,13 @@ impl Loader<'_> {
 
         self.note_renames_of_bound(&text);
         self.sources[krate].may_wrap_literals |= text.contains("overflowing_literals");
-        let named = self.local_dependencies_named(&text, krate);
+        let named = self.dependencies_to_read(&text, krate);
         let tokens =
             self.sources.files.add(shown.into(), &text).map_err(|why| ReadError::Other(cannot_read(&why)))?;
+        if self.sources[krate].is_external() {
+            let file = tokens.clone().into_iter().next().and_then(|first| self.sources.file_of(first.span()));
+            self.sources.external_files.extend(file);
+        }
         for (name, dependency) in named {
             // One that cannot be read stays foreign.
             if (self.sources[dependency].root.is_some() || self.load_crate(dependency).is_ok())
@@ -234,14 +238,17 @@ impl Loader<'_> {
         Ok((tokens, Rc::new(OpenFile { path: path.to_owned(), canonical, opened_by: opened_by.cloned() })))
     }
 
-    fn local_dependencies_named(&self, text: &str, krate: CrateId) -> Vec<(String, CrateId)> {
+    /// The external dependencies that are in the project, and the local ones that `text` names.
+    fn dependencies_to_read(&self, text: &str, krate: CrateId) -> Vec<(String, CrateId)> {
         let dependencies = self.configs[krate.index()].dependencies.iter();
         dependencies
             .filter_map(|dependency| {
                 Some((dependency.name.replace('-', "_"), CrateId::new(dependency.source?)))
             })
             .filter(|(name, _)| matches!(self.sources[krate].externs.get(name), Some(Def::Foreign(_))))
-            .filter(|(name, _)| after_each_word(text, name).next().is_some())
+            .filter(|(name, id)| {
+                self.sources[*id].is_external() || after_each_word(text, name).next().is_some()
+            })
             .collect()
     }
 

@@ -235,6 +235,11 @@ impl Macros {
     }
 
     /// Every macro of this name, in scope or not.
+    /// The rules of every definition.
+    pub fn bodies(&self) -> impl Iterator<Item = &TokenStream> {
+        self.definitions.iter().map(|definition| &definition.body)
+    }
+
     pub fn named(&self, name: &str) -> impl Iterator<Item = MacroId> + '_ {
         self.by_name.get(name).into_iter().flatten().copied()
     }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 pub use reach::UnreadImport;
 pub use resolve::Resolver;
 use resolve::Viewer;
+pub use stdlib::is_primitive;
 
 use super::hygiene::{self, Tag};
 use super::macros::{MacroId, Textual};
@@ -86,7 +87,7 @@ impl Sources {
     }
 
     /// The scope and those around it, as far as the nearest module.
-    fn lexical_scopes(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> + '_ {
+    pub(super) fn lexical_scopes(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> + '_ {
         std::iter::successors(Some(scope), |&scope| {
             self[scope].parent.filter(|_| self[scope].module != scope)
         })

@@ -22,16 +22,12 @@ impl Sources {
         let Some((first, rest)) = names.split_first().filter(|(_, rest)| !rest.is_empty()) else {
             return found;
         };
-        // The crate's own name is printed, though the code may know it by another or not at all.
-        let externs = &self[krate].externs;
-        let renamed =
-            || externs.values().find(|def| matches!(def, Def::Foreign(package) if package[0] == *first));
-        let loaded = || {
-            let mut others = self.crates.iter().filter(|other| other.root != self[krate].root);
-            // The library's modules have the names of crates.
-            others.find(|other| other.name == *first && !self.is_in_library(scope))?.root
-        };
-        let other_crate = externs.get(*first).or_else(renamed).cloned().or_else(|| loaded().map(Def::Module));
+        let crates = self.crates_printed_as(krate, first);
+        if crates.len() > 1 {
+            found.extend(self.in_namesake_crates(scope, &crates, names, space));
+            return found;
+        }
+        let other_crate = crates.into_iter().next();
         let rest = || rest.iter().map(|&name| name.to_owned());
         match other_crate {
             Some(Def::Std(_)) if found.is_empty() => found.push(super::stdlib::canonical(rest().collect())),
@@ -53,6 +49,53 @@ impl Sources {
             _ => {}
         }
         found
+    }
+
+    /// The crates that rustc may mean by `name` when it compiles `krate`. It prints a crate's own name, though the
+    /// code may know it by another or not at all.
+    fn crates_printed_as(&self, krate: CrateId, name: &str) -> Vec<Def> {
+        let externs = &self[krate].externs;
+        let renamed =
+            || externs.values().find(|def| matches!(def, Def::Foreign(package) if package[0] == name));
+        // The library's modules have the names of crates.
+        let is_library = self[krate].root.is_some_and(|root| self.is_in_library(root));
+        let namesakes = || self.crates.iter().filter(|other| other.name == name && other.root != self[krate].root && !is_library);
+        let mut read = namesakes().filter_map(|other| other.root.map(Def::Module));
+        if !self.reads_external_crate() || matches!(externs.get(name), Some(Def::Std(_))) {
+            return externs.get(name).or_else(renamed).cloned().or_else(|| read.next()).into_iter().collect();
+        }
+        let mut crates: Vec<Def> = read.collect();
+        // `extern crate a as b` makes rustc print `b`. Renaming a dependency in the manifest does not.
+        let is_lent = self[krate].root.is_some_and(|root| self[root].bindings.contains_key(name));
+        let known =
+            externs.get(name).filter(|def| is_lent || crates.is_empty() && !matches!(def, Def::Module(_)));
+        crates.extend(known.filter(|def| !crates.contains(def)).cloned());
+        let in_build = self[self.root].compilation.as_ref().map(|root| &root.unread_libraries);
+        let has_unread_namesake = in_build.is_some_and(|names| names.contains(name))
+            || namesakes().any(|other| other.root.is_none());
+        if has_unread_namesake && crates.iter().any(|def| matches!(def, Def::Module(_))) {
+            crates.push(Def::Unknown);
+        }
+        if crates.is_empty() { renamed().cloned().into_iter().collect() } else { crates }
+    }
+
+    /// What a path means in each of the `crates` that print alike. Where that is not known, it may be any item.
+    fn in_namesake_crates(&self, scope: ScopeId, crates: &[Def], names: &[&str], space: Space) -> Vec<Def> {
+        let rest: Vec<String> = names[1..].iter().map(|&name| name.to_owned()).collect();
+        let unread = || Def::Foreign([&[format!("{} (in some version)", names[0])], &rest[..]].concat());
+        let meaning = |krate: &Def| {
+            let Def::Module(root) = krate else { return Some(unread()) };
+            let path = ItemPath { start: Start::Crate(self[*root].krate), segments: rest.clone() };
+            match Resolver::new(self).path(scope, &path, space) {
+                Some((Meaning::Def(Def::Unknown), _)) | None => Some(unread()),
+                Some((Meaning::Def(def), 0)) => Some(def),
+                // An associated item is found through its type.
+                Some(_) => None,
+            }
+        };
+        let mut meanings: Vec<Def> = crates.iter().filter_map(meaning).collect();
+        meanings.dedup();
+        meanings
     }
 
     /// Whether the path leads through the crate's modules to a name that only unread code declares.

@@ -132,7 +132,18 @@ impl Printed<'_> {
             let names: Vec<_> = function.path.segments.iter().map(|segment| segment.name.as_str()).collect();
             targets.push(Called::Unknown(names.join("::")));
         }
-        let resolved = |target| Resolved { target, parameters: parameters.clone(), output: output.clone() };
+        let has_versions = targets.len() > 1 && self.types.sources.reads_external_crate();
+        let resolved = |target| {
+            let mut parameters = parameters.clone();
+            // Two versions of a type print alike. The receiver tells whose method is meant.
+            if let (Called::Function(callee), Some(first), true) =
+                (&target, parameters.first_mut(), has_versions)
+            {
+                *first =
+                    first.completed_by(self.types.parameter_types(callee).first().unwrap_or(&Ty::Unknown));
+            }
+            Resolved { target, parameters, output: output.clone() }
+        };
         targets.into_iter().map(resolved).collect()
     }
 
@@ -181,16 +192,17 @@ impl Printed<'_> {
             }
         }
         let Some(parent) = path.parent() else { return targets };
-        for def in self.meanings(&parent, Namespace::Type) {
+        let owners = self.meanings(&parent, Namespace::Type);
+        let has_versions = owners.len() > 1 && self.types.sources.reads_external_crate();
+        for def in owners {
             if Lookalike::of(&def) == Some(Lookalike::Guard) {
                 // A guard's own functions, such as `Ref::clone`, are not those of a box.
                 targets.push(Called::Unknown(format!("{}::{name}", parent.last().name)));
             } else if matches!(def, Def::Adt(_)) || parent.last().name.starts_with(char::is_uppercase) {
-                targets.extend(self.inherent(
-                    self.defined(&def, self.all(&parent.last().args)),
-                    name,
-                    &generics,
-                ));
+                let found = self.inherent(self.defined(&def, self.all(&parent.last().args)), name, &generics);
+                // A macro may have written it for this version of the type.
+                targets.extend((found.is_empty() && has_versions).then(|| Called::Unknown(name.clone())));
+                targets.extend(found);
             } else if let Def::Foreign(module) = def {
                 self.types.note_package(&module[0]);
                 targets.push(Called::Foreign(module.into_iter().chain([name.clone()]).collect()));
