@@ -12,7 +12,7 @@ use super::hygiene::text;
 use super::macros::is_punct;
 use super::names::{Def, ItemPath, Meaning, Resolver, Space, is_primitive};
 use super::releases::unmodelled_package;
-use super::{FnId, Location, Namespace, Position, ScopeId, Sources};
+use super::{FnId, Location, Namespace, Position, ScopeId, Sources, TraitId};
 use crate::compiler::{self, Body, Type};
 
 /// A macro call in item position whose definition was not found.
@@ -181,7 +181,7 @@ impl Search<'_> {
     fn printed(&mut self, scope: ScopeId, path: &compiler::ItemPath) {
         let sources = self.sources;
         let names: Vec<&str> = path.segments.iter().map(|segment| segment.name.as_str()).collect();
-        if path.owner.is_some() || ["std", "core", "alloc"].contains(&names[0]) {
+        if path.owner.is_some() || ["std", "core", "alloc"].contains(&names[0]) || is_primitive(names[0]) {
             return;
         }
         let meanings = |names: &[&str], namespace| sources.resolve_printed(scope, names, false, namespace);
@@ -189,14 +189,24 @@ impl Search<'_> {
         let owner = meanings(&names[..names.len() - 1], Namespace::Type);
         found.extend(owner.into_iter().filter(|owner| matches!(owner, Def::Adt(_))));
         found.retain(|def| *def != Def::Unknown);
-        found.iter().for_each(|def| self.foreign(def));
+        for def in &found {
+            match def {
+                Def::Trait(id) if sources.is_in_external_crate(sources[*id].scope) => self.exporters_of(*id),
+                Def::Foreign(whole) => {
+                    // Two dependencies can swap their names, and rustc prints the real one.
+                    let is_renamed = whole[0].split('@').next() != Some(names[0]);
+                    self.wanted.extend(is_renamed.then(|| names[0].to_owned()));
+                    self.foreign(def);
+                }
+                _ => {}
+            }
+        }
 
         // A macro that was not expanded may declare the item, or an impl for it.
         let named_crate =
             sources.crates.iter().find(|krate| krate.name == names[0]).and_then(|krate| krate.root);
         let krate = sources[named_crate.unwrap_or(scope)].krate;
-        let is_missing =
-            found.is_empty() && (names.len() > 1 || names[0].len() > 1 && !is_primitive(names[0]));
+        let is_missing = found.is_empty() && (names.len() > 1 || names[0].len() > 1 && names[0] != "Self");
         let is_foreign = found.iter().any(|def| matches!(def, Def::Foreign(_)));
         let calls =
             || sources.unexpanded.iter().filter(|call| !is_foreign && sources[call.scope].krate == krate);
@@ -213,6 +223,24 @@ impl Search<'_> {
         } else if is_missing && names.len() > 1 {
             // It is of a dependency's dependency.
             self.wanted.insert(names[0].to_owned());
+        }
+    }
+
+    /// Takes each crate through which an impl may name this trait.
+    fn exporters_of(&mut self, id: TraitId) {
+        let sources = self.sources;
+        let is_declared = |function: &FnId| {
+            sources[id].functions.iter().any(|&own| sources[own].name == sources[*function].name)
+        };
+        for block in sources
+            .impls
+            .iter()
+            .filter(|block| !block.functions.is_empty() && block.functions.iter().all(is_declared))
+        {
+            block
+                .trait_path
+                .iter()
+                .for_each(|path| self.path(&[block.scope], &ItemPath::of(path), Space::Type));
         }
     }
 

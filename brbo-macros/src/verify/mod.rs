@@ -9,6 +9,7 @@ mod manifest;
 mod memo;
 mod project;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -67,7 +68,12 @@ fn messages(checked: &mut Checked, claim: Span, attribute: &[Span], function: &s
         return messages;
     };
     if !finding.verdict.passes() {
-        let unseen = checked.unseen.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+        let wanted = checked
+            .wanted
+            .iter()
+            .filter(|wanted| wanted.function.as_ref().is_none_or(|path| *path == finding.function));
+        let unseen: BTreeSet<_> = wanted.flat_map(|wanted| &wanted.crates).chain(&checked.unseen).collect();
+        let unseen = unseen.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
         let note = format!(
             "\nnote: a build cannot read {unseen}; if the proof needs code from there, {USE_THE_COMMAND}"
         );

@@ -1,7 +1,8 @@
 //! Describes the crate and its local dependencies to the analysis, and runs it.
 //!
 //! The compiler is given only the compiled form of a dependency. So each crate that is verified leaves its
-//! [`Invocation`] and its dump next to its output, and a local crate without one cannot be read.
+//! [`Invocation`] and its dump next to its output, and a local crate without one cannot be read. Neither can a
+//! crate from a registry or from git, whose command line only cargo knows.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use std::{fs, io};
 
 use brbo_core::command_line::{Archive, DepInfo};
-use brbo_core::{Compilation, CrateConfig, Dependency, Files, Finding, Options, Project};
+use brbo_core::{Compilation, CrateConfig, Dependency, Files, Finding, Options, Project, Wanted};
 
 use super::invocation::{ARCHIVE, Invocation};
 use super::manifest::Package;
@@ -19,6 +20,8 @@ pub struct Checked {
     pub findings: Vec<Finding>,
     /// The local crates that `cargo brbo` would read and this could not.
     pub unseen: BTreeSet<String>,
+    /// The dependencies that `cargo brbo` would go on to read, for the claims that fail.
+    pub wanted: Vec<Wanted>,
 }
 
 pub fn check() -> Result<Checked, String> {
@@ -41,7 +44,8 @@ pub fn check() -> Result<Checked, String> {
         )
     };
     stored.save();
-    Ok(Checked { findings: report.map_err(|error| error.to_string())?.findings, unseen: graph.unseen })
+    let report = report.map_err(|error| error.to_string())?;
+    Ok(Checked { findings: report.findings, unseen: graph.unseen, wanted: report.wanted })
 }
 
 /// While this lives, proc-macro2 lexes and locates by itself. The compiler's tokens work on one thread only,

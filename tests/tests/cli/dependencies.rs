@@ -107,7 +107,7 @@ fn only_what_is_needed_is_compiled_again_and_only_once() {
         #[bound(return.len() <= 1)] pub fn plain() -> Vec<u8> { vec![idle::work()] }
         #[bound(return.len() <= 1)] pub fn wrong() -> Vec<u8> { vec![idle::work(), 0] }
         #[bound(return.len() <= 1)] pub fn callback(f: fn(u8) -> Vec<u8>) -> Vec<u8> { f(idle::work()) }";
-    let verdicts = "needs proved, plain proved, wrong counterexample, callback unsupported";
+    let verdicts = "needs proved, plain proved, wrong counterexample, callback counterexample";
     let project = with_registry(project!(), "kit = \"1\"\nidle = \"1\"", source);
     publish(&project, "kit-1.0.0", "", KIT);
     publish(&project, "idle-1.0.0", "", "pub fn work() -> u8 { 0 }");
