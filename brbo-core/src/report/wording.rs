@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Assumption, Diagnostic, Finding, Level, Verdict};
 use crate::extract::{self, AssumptionKind, Extraction, InputKind, Site, SiteKind, Unsupported};
-use crate::ir::{self, Cause, Command, Int, Program, Side, SiteId, Step};
+use crate::ir::{self, Int, Side, SiteId};
 use crate::prove::refute::Counterexample;
 use crate::prove::{Reason, Stop};
 use crate::source::{Location, Stray};
@@ -81,13 +81,15 @@ impl Failure {
             });
         let crossing =
             if run.side == Side::Upper { run.last_use.or(run.site) } else { run.site.or(run.last_use) };
+        let mut choices = ir::unmodelled_influences(&extraction.program);
+        choices.extend(&run.contents);
         Failure::Refuted(Box::new(Witness {
             inputs: inputs.collect(),
             size: run.size.clone(),
             side: run.side,
             bound: run.bound.clone(),
             crossing: crossing.map(|id| site(id, extraction)),
-            choices: choices(run, extraction).into_iter().map(|id| site(id, extraction)).collect(),
+            choices: choices.into_iter().map(|id| site(id, extraction)).collect(),
             contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).start.line).collect(),
         }))
     }
@@ -213,20 +215,6 @@ fn stopped(error: Diagnostic, reason: Reason, unbounded_loop: Option<&Site>) -> 
 /// Shows how the claim's function gets to a place inside a helper.
 fn through(error: Diagnostic, calls: &[Location]) -> Diagnostic {
     calls.iter().take(MOST_LABELS).fold(error, |error, call| error.label(call, "in this call"))
-}
-
-fn choices(run: &Counterexample, extraction: &Extraction) -> BTreeSet<SiteId> {
-    let unmodelled = |program: &Program| -> Vec<SiteId> {
-        let is_unmodelled =
-            |step: &&Step| matches!(&step.command, Command::Havoc(havoc) if havoc.cause == Cause::Unmodelled);
-        program.graph.edge_weights().filter(is_unmodelled).filter_map(|step| step.site).collect()
-    };
-    let mut sites = unmodelled(&extraction.program);
-    if !sites.is_empty() {
-        // Most have no bearing on the size.
-        sites = unmodelled(&ir::simplify(&extraction.program));
-    }
-    sites.into_iter().chain(run.contents.iter().copied()).collect()
 }
 
 fn site(id: SiteId, extraction: &Extraction) -> Site {

@@ -53,6 +53,7 @@ const KIT: &str = "
         type Item = u8;
         fn next(&mut self) -> Option<u8> { self.0 = self.0.checked_sub(1)?; Some(0) }
     }
+    pub fn check(n: usize) -> Option<()> { (n <= 6).then_some(()) }
     pub struct Frame { pub bytes: Vec<u8> }
     #[macro_export] macro_rules! put_twice { ($out:expr) => { $crate::twice(&mut $out, 0) } }
     #[macro_export] macro_rules! filler { ($name:ident, $n:expr) => { fn $name() -> Vec<u8> { vec![0; $n] } } }
@@ -66,6 +67,11 @@ fn functions_impls_constants_and_macros_are_followed() {
         twins("generic", 2, "let mut out = Vec::new(); kit::twice(&mut out, 1); out"),
         twins("provided", 5, "use kit::Encode; 7u32.encoded()"),
         twins("iterator", 3, "let mut out = Vec::new(); for zero in kit::Zeros(3) { out.push(zero) } out"),
+        twins(
+            "guard",
+            6,
+            "let n = std::env::args().count(); if kit::check(n).is_none() { return vec![] } vec![0; n]",
+        ),
         twins("constant", 5, "vec![0; kit::WIDTH]"),
         "const DOUBLE: usize = 2 * kit::WIDTH; kit::filler!(four, 4);".to_owned(),
         twins("own_constant", 10, "vec![0; DOUBLE]"),
@@ -81,8 +87,7 @@ fn functions_impls_constants_and_macros_are_followed() {
     ];
     let project = with_registry(project!(), "kit = \"1\"", &source.concat());
     publish(&project, "kit-1.0.0", "", KIT);
-    let names =
-        "function generic provided iterator constant own_constant expression_macro item_macro field in_claim";
+    let names = "function generic provided iterator guard constant own_constant expression_macro item_macro field in_claim";
     project.brbo("--offline").decides(&tight(names)).confirms().says("vendor/kit-1.0.0/src/lib.rs");
 
     project.brbo("explain function").exits(0).says("return.len() <= 2");
@@ -105,7 +110,7 @@ fn only_what_is_needed_is_compiled_again_and_only_once() {
     let source = "
         #[bound(return.len() <= 2)] pub fn needs() -> Vec<u8> { idle::work(); kit::two() }
         #[bound(return.len() <= 1)] pub fn plain() -> Vec<u8> { vec![idle::work()] }
-        #[bound(return.len() <= 1)] pub fn wrong() -> Vec<u8> { vec![idle::work(), 0] }
+        #[bound(return.len() <= 1)] pub fn wrong() -> Vec<u8> { if idle::work() > 0 { println!() } vec![idle::work(), 0] }
         #[bound(return.len() <= 1)] pub fn callback(f: fn(u8) -> Vec<u8>) -> Vec<u8> { f(idle::work()) }";
     let verdicts = "needs proved, plain proved, wrong counterexample, callback counterexample";
     let project = with_registry(project!(), "kit = \"1\"\nidle = \"1\"", source);

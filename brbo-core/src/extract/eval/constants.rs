@@ -51,7 +51,7 @@ impl Extractor<'_> {
         self.constant_named(name).unwrap_or_else(|| {
             self.refuse(
                 format!("`{name}` is neither a parameter nor a constant whose value can be read"),
-                "write the number, or use a `const` of this workspace",
+                "write the number, or use a `const` whose value is plain arithmetic",
             )
         })
     }

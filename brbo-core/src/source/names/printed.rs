@@ -59,7 +59,11 @@ impl Sources {
             || externs.values().find(|def| matches!(def, Def::Foreign(package) if package[0] == name));
         // The library's modules have the names of crates.
         let is_library = self[krate].root.is_some_and(|root| self.is_in_library(root));
-        let namesakes = || self.crates.iter().filter(|other| other.name == name && other.root != self[krate].root && !is_library);
+        let namesakes = || {
+            self.crates
+                .iter()
+                .filter(|other| other.name == name && other.root != self[krate].root && !is_library)
+        };
         let mut read = namesakes().filter_map(|other| other.root.map(Def::Module));
         if !self.reads_external_crate() || matches!(externs.get(name), Some(Def::Std(_))) {
             return externs.get(name).or_else(renamed).cloned().or_else(|| read.next()).into_iter().collect();

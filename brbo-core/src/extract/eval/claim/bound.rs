@@ -246,7 +246,7 @@ impl<'a> Extractor<'a> {
             Some(index) => Ok(Hop::Field(index, name.into())),
             None => self.refuse(
                 format!("the claim reads the field `{name}` of a value that is not known to have it"),
-                "name a field of a tuple, or of a struct of this workspace",
+                "name a field of a tuple, or of a struct whose source brbo reads",
             ),
         }
     }
