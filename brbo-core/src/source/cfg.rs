@@ -27,6 +27,13 @@ impl Cfg {
         width.and_then(|(_, bits)| bits.as_ref()?.parse().ok()).unwrap_or(usize::BITS)
     }
 
+    /// Whether paths are bytes with `/` as the only separator. Cygwin is a Unix that knows Windows' prefixes too.
+    pub(super) fn has_unix_paths(&self) -> bool {
+        let is_on =
+            |name: &str, value: Option<&str>| self.options.contains(&(name.into(), value.map(Into::into)));
+        is_on("unix", None) && !is_on("target_os", Some("cygwin"))
+    }
+
     /// `None` if the predicate has a form that stable Rust does not.
     pub(super) fn evaluate(&self, predicate: TokenStream) -> Option<bool> {
         match split_at_commas(predicate).as_slice() {

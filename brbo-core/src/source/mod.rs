@@ -177,6 +177,10 @@ impl Sources {
         self[self.root].cfg.pointer_width()
     }
 
+    pub(crate) fn has_unix_paths(&self) -> bool {
+        self[self.root].cfg.has_unix_paths()
+    }
+
     pub fn locate(&self, span: Span) -> Location {
         self.files.locate(span)
     }

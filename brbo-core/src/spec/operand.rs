@@ -206,7 +206,7 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
             "min" => return binary(BinOp::Min, receiver),
             "saturating_sub" => return binary(BinOp::SaturatingSub, receiver),
             "div_ceil" => return binary(BinOp::DivCeil, receiver),
-            "as_bytes" | "as_str" | "as_slice" | "as_deref" | "iter" | "bytes" => {
+            "as_bytes" | "as_str" | "as_os_str" | "as_slice" | "as_deref" | "iter" | "bytes" => {
                 let mut subject = receiver.into_subject()?;
                 subject.place.view.get_or_insert(name.to_string());
                 return Ok(Node::Subject(subject));

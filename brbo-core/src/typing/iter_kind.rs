@@ -11,6 +11,7 @@ pub enum IterKind {
     Matches { indexed: bool },
     Chunks { backwards: bool },
     Windows,
+    Utf8Chunks,
     Read { lines: bool },
     Chosen,
     Repeat,

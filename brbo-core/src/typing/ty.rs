@@ -71,6 +71,10 @@ pub enum Shape {
     Collected,
     /// `FromUtf8Error`: the bytes.
     InvalidText,
+    /// `str::Utf8Chunk`: the valid text, and the invalid bytes after it.
+    Utf8Chunk,
+    /// A `Path`, a `PathBuf`, an `OsStr` or an `OsString` on Unix: the bytes, and whether they are sure to be UTF-8.
+    OsText,
     /// A map, a key, and whether the key is there.
     Entry,
     /// `Read::take`, or another reader with a limit: the most bytes left.

@@ -101,6 +101,7 @@ iterators! {
         owner,
     } = [Chunks { backwards }]
     Windows { slice, size, count } = [Windows]
+    Utf8Chunks { left } = [Utf8Chunks]
     /// A reader's lines or bytes, each in a `Result`.
     Read(lines: bool) { most_bytes } = [Read { lines }]
     /// One of several iterators, in a `Shape::Choice`.

@@ -64,6 +64,8 @@ pub enum Hop {
     View,
     /// What a generic iterator yields.
     Items,
+    /// Out to the element of the enclosing closure of a claim. It only starts a route, and no stat has it.
+    Outer,
 }
 
 impl Measure {
@@ -80,7 +82,29 @@ impl Measure {
             (MeasureOp::Add, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a + b),
             (MeasureOp::Sub, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a - b),
             (MeasureOp::Mul, Measure::Fixed(a), Measure::Fixed(b)) => Measure::Fixed(a * b),
+            (MeasureOp::Mul, Measure::Fixed(one), other) if one == 1.into() => other,
             (op, a, b) => Measure::Binary(op, a.into(), b.into()),
+        }
+    }
+
+    /// Whether it reads the element of an enclosing closure.
+    pub fn reads_outer(&self) -> bool {
+        match self {
+            Measure::Fixed(_) => false,
+            Measure::Read(route, _) => route.first() == Some(&Hop::Outer),
+            Measure::Binary(_, a, b) => a.reads_outer() || b.reads_outer(),
+        }
+    }
+
+    /// The same measure as the enclosing closure would write it. `None` if it reads this closure's own element.
+    pub fn hoisted(&self) -> Option<Measure> {
+        match self {
+            Measure::Fixed(_) => Some(self.clone()),
+            Measure::Read(_, Reading::MapOr(default, _)) if !matches!(**default, Measure::Fixed(_)) => None,
+            Measure::Read(route, reading) => {
+                route.strip_prefix(&[Hop::Outer]).map(|rest| Measure::Read(rest.to_vec(), reading.clone()))
+            }
+            Measure::Binary(op, a, b) => Some(Measure::binary(*op, a.hoisted()?, b.hoisted()?)),
         }
     }
 
@@ -111,7 +135,7 @@ impl Measure {
                 let place = route.iter().fold(subject.to_owned(), |place, hop| match hop {
                     Hop::Field(_, name) => format!("{place}{}", field_suffix(name)),
                     Hop::View => format!("{place}.as_ref()"),
-                    Hop::Items => place,
+                    Hop::Items | Hop::Outer => place,
                 });
                 match reading {
                     Reading::Int => place,

@@ -2,6 +2,7 @@
 
 mod iter;
 mod measure;
+mod os_text;
 mod parts;
 mod seq;
 mod shorthand;
@@ -9,6 +10,7 @@ mod value;
 
 pub use iter::*;
 pub use measure::*;
+pub use os_text::*;
 pub use parts::*;
 pub use seq::*;
 pub use shorthand::*;

@@ -22,6 +22,9 @@ impl Part {
     pub const CURSOR_POSITION: Part = Part(1);
     /// The most bytes that a reader with a limit has left.
     pub const LIMIT: Part = Part(0);
+    pub const CHUNK_VALID: Part = Part(0);
+    pub const CHUNK_INVALID: Part = Part(1);
+    pub const OS_BYTES: Part = Part(0);
     pub const RANGE_START: Part = Part(0);
     pub const RANGE_END: Part = Part(1);
     /// The halves of the pair that is one element of a map.

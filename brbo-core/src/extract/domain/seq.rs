@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{SeqKind, Stat, Ty, Value};
+use super::{SeqKind, Stat, Ty, Value, as_index};
 use crate::ir::Poly;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Seq {
     pub extent: Ty,
     pub stats: BTreeMap<Stat, Poly>,
     pub contents: Contents,
+    /// What is known of its last element or `char`. It means nothing while the sequence is empty.
+    pub endings: BTreeMap<Ending, Poly>,
     /// `None` stands for no request, with room for the present length.
     pub room: Option<Room>,
 }
@@ -32,6 +34,15 @@ pub enum Contents {
     Suffix(u32, Poly),
     /// A text that has this many bytes of any value, and otherwise only these.
     Patched(Poly, Rc<[u8]>),
+}
+
+/// A number that is read off the end of a sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ending {
+    /// The last element, which is an integer.
+    Number,
+    /// 1 if a text ends with this `char`, and otherwise 0.
+    Is(char),
 }
 
 /// Where a match is looked for.
@@ -51,6 +62,8 @@ pub struct Room {
     pub asked: Poly,
     /// For a hash table, a capacity that its allocation is sure to have, used-up slots included. Otherwise 0.
     pub table: Poly,
+    /// A number that each write to the buffer renews, so that `capacity()` gives one answer while it lasts.
+    pub version: Option<u32>,
 }
 
 impl Contents {
@@ -66,8 +79,8 @@ impl Contents {
 
 impl Seq {
     pub fn new(kind: SeqKind, elem: Ty, len: impl Into<Poly>) -> Seq {
-        let (stats, contents) = (BTreeMap::new(), Contents::Unknown);
-        Seq { kind, len: len.into(), elem, extent: Ty::Unknown, stats, contents, room: None }
+        let (stats, contents, endings) = (BTreeMap::new(), Contents::Unknown, BTreeMap::new());
+        Seq { kind, len: len.into(), elem, extent: Ty::Unknown, stats, contents, endings, room: None }
     }
 
     /// Text, or bytes.
@@ -86,6 +99,9 @@ impl Seq {
             seq.extent = Ty::Unknown;
             if kind.borrowed().is_none() || self.kind.borrowed().is_none() {
                 seq.contents = Contents::Unknown;
+            }
+            if kind.borrowed().is_none() || kind.borrowed() != self.kind.borrowed() {
+                seq.endings.clear();
             }
         }
         if !kind.is_text() {
@@ -116,6 +132,7 @@ impl Seq {
     /// The same elements in any order.
     pub fn shuffled(&self) -> Seq {
         let mut seq = Seq { contents: Contents::Unknown, ..self.clone() };
+        seq.endings.clear();
         seq.stats.retain(|stat, _| !matches!(stat, Stat::Lines | Stat::Has(_)));
         seq
     }
@@ -130,12 +147,18 @@ impl Seq {
             guaranteed: self.len.clone(),
             asked: Poly::ZERO,
             table: Poly::ZERO,
+            version: None,
         })
     }
 
     /// The same with no capacity to spare.
     pub fn with_tight_room(self) -> Seq {
-        let room = self.room.map(|room| Room { guaranteed: self.len.clone(), table: Poly::ZERO, ..room });
+        let room = self.room.map(|room| Room {
+            guaranteed: self.len.clone(),
+            table: Poly::ZERO,
+            version: None,
+            ..room
+        });
         Seq { room, ..self }
     }
 
@@ -144,6 +167,26 @@ impl Seq {
             Contents::Bytes(bytes) => std::str::from_utf8(bytes).ok(),
             _ => None,
         }
+    }
+
+    /// The value of `ending`, if it is tracked or the contents are known.
+    pub fn ending(&self, ending: Ending) -> Option<Poly> {
+        self.endings.get(&ending).cloned().or_else(|| match ending {
+            Ending::Is(c) => Some(i32::from(self.as_str()?.ends_with(c)).into()),
+            Ending::Number => match self.item(as_index(&self.len)?.checked_sub(1)?)? {
+                Value::Int(last) => Some(last.poly),
+                _ => None,
+            },
+        })
+    }
+
+    /// The `char` that a text is sure to end with, unless it is empty.
+    pub fn last_char(&self) -> Option<char> {
+        let tracked = self.endings.iter().find_map(|(ending, flag)| match ending {
+            Ending::Is(c) if *flag == 1.into() => Some(*c),
+            _ => None,
+        });
+        tracked.or_else(|| self.as_str().filter(|_| self.kind.is_text())?.chars().next_back())
     }
 
     /// The element at `index`, if the contents are known.

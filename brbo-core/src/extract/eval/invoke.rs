@@ -164,6 +164,16 @@ impl Extractor<'_> {
         {
             return self.decline();
         }
+        if self.os_kind(callee.output.peeled()).is_some()
+            && (matches!(family, Family::Common | Family::Copying | Family::Making)
+                || self.os_kind(owner).is_some())
+        {
+            let receiver = subject.map(|subject| self.load(&subject.operand)).transpose()?;
+            let all: Vec<_> = receiver.into_iter().chain(args.clone()).collect();
+            if let Some(converted) = self.os_text_conversion(name, &all, &callee.output)? {
+                return Ok(converted);
+            }
+        }
         let Some(subject) = subject.filter(|_| family != Family::Making) else {
             let receiver = subject.map(|subject| self.passed(subject)).transpose()?;
             let owner = if owner.opaque().is_some() { owner.clone() } else { owner.as_hint() };

@@ -80,6 +80,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// What [`Self::quotient`] leaves over: from 0 to `d - 1`.
     pub fn remainder(&mut self, a: &Poly, d: &Poly) -> Eval<Poly> {
+        let a = &self.before_wrapping(a, d).unwrap_or_else(|| a.clone());
         let exact = a - d * self.quotient(a, d);
         if exact.as_constant().is_some() || exact == *a {
             return Ok(exact);
@@ -88,6 +89,15 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         let rest = self.define("remainder", Role::Local, Expr::Poly(exact), range);
         self.assume(lt(&rest, d))?;
         Ok(rest)
+    }
+
+    /// The number that was wrapped to give `a`, if that leaves the same remainder by `d`.
+    fn before_wrapping(&self, a: &Poly, d: &Poly) -> Option<Poly> {
+        let (var, d) = (a.as_var()?, d.as_constant().filter(|d| *d > Int::ZERO)?);
+        match &self.state.computed.iter().find(|known| known.var == var)?.expr {
+            Expr::Wrap { value, lo, hi } if ((hi - lo + Int::ONE) % d).is_zero() => Some(value.clone()),
+            _ => None,
+        }
     }
 
     pub fn product(&mut self, a: &Poly, b: &Poly) -> Poly {

@@ -186,6 +186,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         if let Some(item) = as_index(index).and_then(|index| seq.item(index)) {
             return Ok(item);
         }
+        if index + 1 == seq.len
+            && let Some(last) = self.last_number(seq)?
+        {
+            return Ok(last);
+        }
         let seq = &self.pass_over(seq)?;
         let Some(question) = Question::at(seq, index) else { return self.draw(seq) };
         if let Some(element) = self.recall(&question) {
@@ -331,6 +336,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             return Ok(seq.view());
         }
         let mut part = self.portion(seq, end - start)?.view();
+        if *end == seq.len {
+            part.endings = seq.view().endings;
+        }
         if let (Some(start), Some(end)) = (as_index(start), as_index(end)) {
             part.contents = known_part(seq, start..end);
         } else if let Some((contents, offset)) = seq.contents.position().filter(|_| *end == seq.len) {

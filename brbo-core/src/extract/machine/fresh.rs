@@ -182,7 +182,14 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Ty::Opaque(opaque) if opaque.kind == OpaqueKind::Generic => {
                 self.make_generic(ty, opaque, source)?
             }
-            _ => unknown,
+            _ => match self.os_kind(ty) {
+                Some(kind) => {
+                    let lengths = self.lengths(&Ty::U8);
+                    let len = self.number(source, |text| format!("{text}.len()"), lengths, InputKind::Size);
+                    OsText::new(kind, len, 0).into()
+                }
+                None => unknown,
+            },
         })
     }
 
@@ -340,6 +347,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.relate_stats(&seq, matches!(source, Source::Input { .. }))?;
         match source {
             Source::Input { .. } => {
+                self.renew_version(&mut seq);
+                self.add_endings(&mut seq);
                 self.add_cursor(&seq);
                 if let Contents::Same(contents) = seq.contents {
                     self.input_seqs.insert(contents, seq.clone());
@@ -347,7 +356,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             }
             Source::Havoc(Some(site)) if self.tracks_capacity && kind.can_grow() => {
                 let mut any = || self.pick_in(at_least(0), Why::Unmodelled(*site));
-                seq.room = Some(Room { guaranteed: any(), asked: any(), table: Poly::ZERO });
+                seq.room = Some(Room { guaranteed: any(), asked: any(), table: Poly::ZERO, version: None });
             }
             Source::Havoc(_) => {}
         }

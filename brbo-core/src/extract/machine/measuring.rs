@@ -44,6 +44,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         match ty.peeled() {
             _ if is_behind_mut(ty) => Vec::new(),
             Ty::Char => vec![read(Reading::Width)],
+            ty if self.os_kind(ty).is_some() => vec![read(Reading::Len)],
             Ty::Int(Some(int)) if self.options.all_inputs && int.pointer_sized && !int.signed => {
                 vec![read(Reading::Int)]
             }
@@ -103,6 +104,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 (Reading::Int, Some(Ty::Int(_)))
                 | (Reading::Len, Some(Ty::Seq(..)))
                 | (Reading::Width, Some(Ty::Char)) => true,
+                (Reading::Len, Some(ty)) => self.os_kind(&ty).is_some(),
                 (Reading::Stat(stat), Some(Ty::Seq(kind, elem, _))) => match &**stat {
                     Stat::Sum(inner) | Stat::Max(inner) => self.applies(inner, &elem),
                     Stat::Chars | Stat::Lines => kind.is_text(),
@@ -292,6 +294,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             Measure::Read(route, reading) => match (reading, self.along(value, route)?) {
                 (Reading::Int, Value::Int(num)) => Ok(num.poly),
                 (Reading::Len, Value::Seq(seq)) => Ok(seq.len.clone()),
+                (Reading::Len, value) if value.shape() == Some(Shape::OsText) => {
+                    self.measure(&value[Part::OS_BYTES], &Measure::len())
+                }
                 (Reading::Width, Value::Char(c)) => Ok(c.width.clone()),
                 (Reading::Stat(stat), Value::Seq(seq)) => self.stat(&seq, stat),
                 (Reading::MapOr(default, some), option)

@@ -218,6 +218,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         if is_handed_over || value.borrows() && !self.keeps_borrows(target) {
             value = self.detach(&value)?;
         }
+        if let (Value::Seq(seq), true) = (&mut value, self.tracks_capacity) {
+            self.renew_version(Rc::make_mut(seq));
+        }
         let root = Target { cell: target.cell, path: Default::default() };
         let before = H::before_store(self, target, &value)?;
         let old = self.peek(&root);

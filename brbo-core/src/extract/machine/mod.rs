@@ -5,6 +5,7 @@ mod cells;
 mod choice;
 mod elements;
 mod emit;
+mod endings;
 mod escape;
 mod flow;
 mod fresh;
@@ -82,6 +83,7 @@ pub struct Machine<'a, H> {
     pub dropped_call: Option<Span>,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
+    pub endings: endings::Endings,
     pub tracks_capacity: bool,
     pub element_pointers: ElementPointers,
     /// Whether some sequence is still followed though a raw pointer can change its elements.
@@ -129,6 +131,7 @@ impl<'a, H> Machine<'a, H> {
             may_hold_guard: false,
             dropped_call: None,
             wanted: BTreeSet::new(),
+            endings: endings::Endings::default(),
             tracks_capacity: false,
             element_pointers: ElementPointers::Absent,
             elements_may_change: false,

@@ -27,6 +27,8 @@ pub enum Question {
     Class(Poly, &'static str),
     /// The `char` that this number was cast from.
     Cast(Poly),
+    /// The capacity of the buffer with this [`Room::version`] and this length.
+    Capacity(u32, Poly),
 }
 
 #[derive(Clone, PartialEq)]
@@ -119,6 +121,14 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
         if let (Some(question), Some(item)) = (Question::at(seq, index), item) {
             self.note(question, item);
+        }
+    }
+
+    /// Gives a buffer a new [`Room::version`], if the claim is about capacity.
+    pub fn renew_version(&mut self, seq: &mut Seq) {
+        if self.tracks_capacity && matches!(seq.kind, SeqKind::Vec | SeqKind::String | SeqKind::Deque) {
+            self.contents_made += 1;
+            seq.room = Some(Room { version: Some(self.contents_made), ..seq.room() });
         }
     }
 

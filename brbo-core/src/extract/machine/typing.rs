@@ -48,10 +48,15 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 [end_type(Part::RANGE_START).meet(&end_type(Part::RANGE_END))].into()
             }
             Shape::Iter(_) => return Ty::iterator(Ty::Unknown),
-            Shape::Generic => return args[0].clone(),
+            Shape::Generic | Shape::OsText => return args[0].clone(),
             _ => return Ty::Unknown,
         };
         Ty::Compound(*shape, args)
+    }
+
+    /// Which kind of path or system string `ty` is, on a target where their lengths are followed.
+    pub fn os_kind(&self, ty: &Ty) -> Option<OsKind> {
+        OsKind::of(ty).filter(|_| self.sources.has_unix_paths())
     }
 
     pub fn extent(&self, seq: &Seq) -> Ty {

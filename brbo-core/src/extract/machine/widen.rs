@@ -1,5 +1,6 @@
 //! Templates: the common shape of several values, with a mark at each number on which they differ.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::extract::prelude::*;
@@ -34,18 +35,24 @@ pub fn marked_like(value: &Value, earlier: &Value) -> Value {
             let stats = a.stats.iter().map(|(stat, total)| {
                 (stat.clone(), b.stats.get(stat).map_or(total.clone(), |b| like(total, b)))
             });
+            let ending = |(&ending, earlier): (&Ending, &Poly)| match a.ending(ending) {
+                None if a.len.is_zero() => Some((ending, varying())),
+                own => Some((ending, like(&own?, earlier))),
+            };
             let room = b.room.as_ref().map(|earlier| {
-                let Room { guaranteed, asked, table } = a.room();
+                let Room { guaranteed, asked, table, version } = a.room();
                 Room {
                     guaranteed: like(&guaranteed, &earlier.guaranteed),
                     asked: like(&asked, &earlier.asked),
                     table: like(&table, &earlier.table),
+                    version: earlier.version.and(version),
                 }
             });
             Seq {
                 len: varying(),
                 stats: stats.collect(),
                 contents: Contents::Unknown,
+                endings: b.endings.iter().filter_map(ending).collect(),
                 room: room.or(a.room.clone()),
                 ..(**a).clone()
             }
@@ -96,6 +103,22 @@ const MAX_TARGETS: usize = 8;
 
 fn common(a: &Poly, b: &Poly) -> Poly {
     if a == b { a.clone() } else { varying() }
+}
+
+/// The endings for a template that covers `old` and `new`. Any ending is true of an empty sequence.
+fn common_endings(old: &Seq, new: &Seq, horizon: Horizon) -> BTreeMap<Ending, Poly> {
+    let shared_char = old.last_char().filter(|&c| new.last_char() == Some(c) && old.contents != new.contents);
+    let shared = |ending: Ending| {
+        let value = match (old.ending(ending), new.ending(ending)) {
+            (Some(old), _) if new.len.is_zero() => old,
+            (_, Some(new)) if old.len.is_zero() && horizon.is_join() => new,
+            (_, Some(_)) if old.len.is_zero() => varying(),
+            (old, new) => common(&old?, &new?),
+        };
+        Some((ending, value))
+    };
+    let tracked = old.endings.keys().chain(new.endings.keys()).copied();
+    tracked.chain(shared_char.map(Ending::Is)).filter_map(shared).collect()
 }
 
 impl<'a, H: Host<'a>> Machine<'a, H> {
@@ -159,12 +182,14 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             extent: if a.kind == b.kind && !differ { a.extent.meet(&b.extent) } else { Ty::Unknown },
             stats: a.stats.keys().chain(b.stats.keys()).filter_map(shared).collect(),
             contents: if a.contents == b.contents { a.contents.clone() } else { Contents::Unknown },
+            endings: common_endings(a, b, horizon),
             room: (a.room.is_some() || b.room.is_some()).then(|| {
                 let (a, b) = (a.room(), b.room());
                 Room {
                     guaranteed: common(&a.guaranteed, &b.guaranteed),
                     asked: common(&a.asked, &b.asked),
                     table: common(&a.table, &b.table),
+                    version: a.version.filter(|_| a.version == b.version),
                 }
             }),
         }
@@ -199,7 +224,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                     Rc::make_mut(seq).contents = Contents::Unknown;
                 }
                 if let Value::Seq(seq) = &mut value {
-                    Rc::make_mut(seq).stats.retain(|stat, _| !matches!(stat, Stat::Has(_)));
+                    let seq = Rc::make_mut(seq);
+                    seq.stats.retain(|stat, _| !matches!(stat, Stat::Has(_)));
+                    seq.room.iter_mut().for_each(|room| room.version = None);
                 }
                 let selects = matches!(value, Value::Mut(_));
                 let keeps = |poly: &Poly| (payload || selects) && poly.as_constant().is_some();
@@ -232,7 +259,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 let stat = |stat: &Stat| (stat.clone(), seq.stats.get(stat).cloned().unwrap_or_default());
                 let (stats, room) =
                     (wanted.stats.keys().map(stat).collect(), wanted.room.as_ref().map(|_| seq.room()));
-                Seq { len: seq.len.clone(), stats, room, ..(**wanted).clone() }.into()
+                let endings =
+                    wanted.endings.keys().map(|&ending| (ending, seq.ending(ending).unwrap_or_default()));
+                Seq { len: seq.len.clone(), stats, endings: endings.collect(), room, ..(**wanted).clone() }
+                    .into()
             }
             (Value::Mut(place), Value::Mut(wanted)) => {
                 let mut selector = Poly::ZERO;
@@ -285,6 +315,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 for ((stat, total), other) in seq.stats.iter_mut().zip(b.stats.values()) {
                     let suffix = if matches!(stat, Stat::Max(_)) { ".largest" } else { ".total" };
                     *total = f(total, other, leaf(suffix, Role::Local, self.stat_range(stat, &a.elem)));
+                }
+                for ((ending, value), other) in seq.endings.iter_mut().zip(b.endings.values()) {
+                    let leaf = match ending {
+                        Ending::Number => leaf(".last()", Role::Local, Range::default()),
+                        Ending::Is(_) => leaf(".ends_with(..)", Role::Flag, between(0, 1)),
+                    };
+                    *value = f(value, other, leaf);
                 }
                 if let (Some(room), Some(other)) = (&mut seq.room, &b.room) {
                     room.guaranteed =

@@ -52,16 +52,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.update(place, changed).map(Some)
     }
 
-    pub fn capacity(&mut self, seq: &Seq) -> Value {
+    /// `capacity()` of `seq`, which is in `holder`.
+    pub fn capacity(&mut self, holder: &Operand, seq: &Seq) -> Value {
         if let Ty::Const(capacity) = &seq.extent {
             return self.usize(capacity);
+        }
+        let needs_version = self.tracks_capacity && seq.room().version.is_none();
+        let versioned = needs_version.then(|| self.describe(holder, seq, Self::renew_version)).flatten();
+        let seq = versioned.as_ref().unwrap_or(seq);
+        let question = seq.room().version.map(|version| Question::Capacity(version, seq.len.clone()));
+        if let Some(capacity) = question.as_ref().and_then(|question| self.recall(question)) {
+            return capacity;
         }
         // Removing from a hash table can use capacity up.
         let least =
             if seq.kind.is_keyed() { seq.len.clone() } else { self.max(&seq.len, seq.room().guaranteed) };
         let capacity =
             self.havoc(Role::Local, IntTy::range(Some(self.usize)), Some(least), None, Why::Contents);
-        self.usize(capacity)
+        let capacity = self.usize(capacity);
+        question.into_iter().for_each(|question| self.note(question, &capacity));
+        capacity
     }
 
     /// Pins the capacity down before the length changes.
@@ -78,7 +88,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let guaranteed = self.max(&before.guaranteed, capacity);
         let has_new_table = seq.kind.is_keyed() && guaranteed != before.guaranteed;
         let table = if has_new_table { guaranteed.clone() } else { before.table };
-        Seq { room: Some(Room { guaranteed, asked: self.max(before.asked, capacity), table }), ..seq }
+        let asked = self.max(before.asked, capacity);
+        Seq { room: Some(Room { guaranteed, asked, table, version: None }), ..seq }
     }
 
     /// `extend`, which on most collections first reserves what the iterator's `size_hint` announces.

@@ -124,6 +124,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                         | Shape::Arguments
                         | Shape::Entry
                         | Shape::Limited
+                        | Shape::Utf8Chunk
                         | Shape::Cursor
                         | Shape::Range { .. }
                 )
@@ -224,6 +225,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 (Some(_), Operand::Value(_)) if mutable => Some(Operand::Value(seq.view().into())),
                 (Some(_), _) => Some(Operand::Frozen(seq.view().into())),
             });
+        }
+        if let Some(text) = value.as_os_text() {
+            let target = text.kind.target().filter(|_| !mutable);
+            return Ok(target.map(|kind| Operand::Frozen(text.to_value(kind))));
         }
         let (of_trait, name) = if mutable { ("DerefMut", "deref_mut") } else { ("Deref", "deref") };
         let Some(callee) =

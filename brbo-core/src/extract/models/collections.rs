@@ -56,7 +56,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             );
         }
         match self.grown(seq, call.name.trim_start_matches("try_"), &call.args)? {
-            Some(grown) => self.grow(place, grown, call.name),
+            Some(mut grown) => {
+                if let ("push" | "push_back", [item @ Value::Int(_)]) = (call.name, call.args.as_slice())
+                    && seq.kind != SeqKind::Heap
+                {
+                    grown.endings = self.endings_after_push(item);
+                }
+                self.grow(place, grown, call.name)
+            }
             None => self.removing_method(place, seq, call),
         }
     }

@@ -36,6 +36,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match (value, ty) {
             (Value::Absent, _) | (_, Ty::Unknown | Ty::Hole(_)) => Some(value.clone()),
             (Value::Unknown(known, origin), _) => Some(Value::Unknown(known.refined_by(ty), *origin)),
+            (_, Ty::Opaque(opaque))
+                if opaque.kind == OpaqueKind::Std && value.shape() == Some(Shape::OsText) =>
+            {
+                (OsKind::of(&self.type_of(value)) == OsKind::of(ty)).then(|| value.clone())
+            }
             (_, Ty::Opaque(opaque)) => {
                 (opaque.kind != OpaqueKind::Std || stands_for_opaque(value)).then(|| value.clone())
             }

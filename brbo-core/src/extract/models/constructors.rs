@@ -76,6 +76,14 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (Ty::Compound(Shape::Counted, _), "make_mut" | "unwrap_or_clone", [counted]) => {
                 self.unshared(counted)
             }
+            (_, _, [receiver, rest @ ..])
+                if name != "new"
+                    && self.os_kind(ty).is_some()
+                    && self.os_kind(self.type_of(receiver).peeled()).is_some() =>
+            {
+                let method = super::Method { family: Some(super::Family::Own), name, turbofish };
+                self.std_method(method, Operand::Value(receiver.clone()), None, rest.to_vec(), want)
+            }
             (Ty::Opaque(opaque), ..) if opaque.kind == OpaqueKind::Std => {
                 self.opaque_constructor(&opaque.name, name, &args)
             }
@@ -144,6 +152,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     pub fn default_of(&mut self, ty: &Ty) -> Eval {
         self.spend()?;
+        if let Some(kind) = self.os_kind(ty).filter(|kind| kind.target().is_some()) {
+            return Ok(OsText::new(kind, 0, 1).into());
+        }
         Ok(match ty {
             Ty::Int(int) => Value::int(0, *int),
             Ty::Bool => false.into(),

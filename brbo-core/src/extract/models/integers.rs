@@ -199,11 +199,15 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     );
                 }
             },
-            (
-                "swap_bytes" | "reverse_bits" | "rotate_left" | "rotate_right" | "to_be" | "to_le"
-                | "wrapping_neg",
-                _,
-            ) => self.fresh(&Ty::Int(ty), None)?,
+            ("wrapping_neg", []) => match ty {
+                Some(ty) => {
+                    Value::int(self.wrapped(-x, &self.range_of(num).scaled(&Int::NEG_ONE), ty), Some(ty))
+                }
+                None => self.fresh(&Ty::Int(None), None)?,
+            },
+            ("swap_bytes" | "reverse_bits" | "rotate_left" | "rotate_right" | "to_be" | "to_le", _) => {
+                self.fresh(&Ty::Int(ty), None)?
+            }
             (
                 "to_ascii_uppercase" | "to_ascii_lowercase" | "make_ascii_uppercase" | "make_ascii_lowercase",
                 [],

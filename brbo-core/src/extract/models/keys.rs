@@ -56,8 +56,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             .unwrap_or_else(|| map.clone())
     }
 
-    /// Says more about `map` where it is held, if that is one place.
-    fn describe(
+    /// Says more about the collection `map` where it is held, if that is one place.
+    pub(super) fn describe(
         &mut self,
         holder: &Operand,
         map: &Seq,

@@ -33,6 +33,7 @@ mod maps;
 mod moves;
 mod opaque;
 mod option;
+mod os_text;
 mod overflow;
 mod patterns;
 mod readers;

@@ -14,6 +14,8 @@ pub struct Needle {
     pub most: Poly,
     /// The one text that it matches.
     literal: Option<Rc<[u8]>>,
+    /// The `char` that every match ends with, unless the match is empty.
+    last: Option<char>,
 }
 
 impl Needle {
@@ -22,18 +24,19 @@ impl Needle {
     }
 
     fn within(least: impl Into<Poly>, most: impl Into<Poly>) -> Needle {
-        Needle { least: least.into(), most: most.into(), literal: None }
+        Needle { least: least.into(), most: most.into(), literal: None, last: None }
     }
 
     fn literal(bytes: &[u8]) -> Needle {
-        Needle { literal: Some(bytes.into()), ..Needle::exactly(Poly::constant(bytes.len())) }
+        let last = std::str::from_utf8(bytes).ok().and_then(|text| text.chars().next_back());
+        Needle { literal: Some(bytes.into()), last, ..Needle::exactly(Poly::constant(bytes.len())) }
     }
 
     /// The needle for a prefix or a suffix of a slice, or for a text.
     pub fn of(seq: &Seq) -> Needle {
         match &seq.contents {
             Contents::Bytes(bytes) => Needle::literal(bytes),
-            _ => Needle::exactly(seq.len.clone()),
+            _ => Needle { last: seq.last_char(), ..Needle::exactly(seq.len.clone()) },
         }
     }
 }
@@ -175,8 +178,34 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         })
     }
 
-    /// Goes on where there is a match, and gives its length.
+    /// Goes on where there is a match, and gives its length. Either outcome may tell what the text ends with.
     fn require_match(&mut self, text: &Seq, needle: &Needle, anchor: Anchor, fail: Exit) -> Eval<Poly> {
+        let is_telling = text.kind.is_text() && anchor != Anchor::Start && self.surely(ge(&needle.least, 1));
+        let last = needle.last.filter(|_| is_telling);
+        last.into_iter().for_each(|last| self.endings.note_match(text, anchor, last));
+        let Some((last, is_at_end)) =
+            last.and_then(|c| Some((c, self.followed_ending(text, Ending::Is(c))?)))
+        else {
+            return self.require_any_match(text, needle, anchor, fail);
+        };
+        let found = |this: &mut Self, missed| {
+            let len = this.require_any_match(text, needle, anchor, missed)?;
+            if anchor == Anchor::End {
+                this.assume(ge(&is_at_end, 1))?;
+            }
+            Ok(this.usize(len))
+        };
+        let missed = |this: &mut Self| {
+            if needle.literal.as_ref().is_some_and(|literal| literal.len() == last.len_utf8()) {
+                let most = this.select(ge(&text.len, 1), 0, 1);
+                this.assume(le(&is_at_end, most))?;
+            }
+            this.leave(fail)
+        };
+        self.attempt(found, missed).and_then(|len| self.size(len))
+    }
+
+    fn require_any_match(&mut self, text: &Seq, needle: &Needle, anchor: Anchor, fail: Exit) -> Eval<Poly> {
         match self.known_match(text, needle, anchor) {
             _ if needle.literal.as_deref().is_some_and(<[u8]>::is_empty) => {}
             Some(matches) => self.require(ge(matches, 1), fail)?,

@@ -246,6 +246,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             (_, Some(Shape::InvalidText)) if call.name == "as_bytes" => {
                 Ok(super::borrowed(self.seq_of_value(&call.value[Part::INNER])?.view()))
             }
+            (_, Some(Shape::Utf8Chunk)) if call.name == "valid" => Ok(call.value[Part::CHUNK_VALID].clone()),
+            (_, Some(Shape::Utf8Chunk)) if call.name == "invalid" => {
+                Ok(call.value[Part::CHUNK_INVALID].clone())
+            }
+            (_, Some(Shape::OsText)) => self.os_text_method(call),
             (_, Some(Shape::Entry)) => self.entry_method(call),
             (Value::Unknown(Ty::Opaque(opaque), _), _) => self.opaque_method(opaque, call),
             (value, _) if value.adt().is_some() => self.decline(),
@@ -257,7 +262,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match call.name {
             "len" => Ok(self.usize(&seq.len)),
             "is_empty" => Ok(self.truth(le(&seq.len, 0))),
-            "capacity" => Ok(self.capacity(seq)),
+            "capacity" => Ok(self.capacity(&call.receiver, seq)),
             _ if seq.kind.is_bytes() && self.has_buffer_method(seq, call.name) => {
                 self.buffer_method(seq, call)
             }

@@ -313,6 +313,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             ("trim_ascii" | "trim_ascii_start" | "trim_ascii_end", []) => self.some_part(seq).map(borrowed),
             ("windows", [size]) => self.size(size.clone()).and_then(|size| self.windows(seq.view(), size)),
+            ("utf8_chunks", []) => {
+                Ok(Iter::Utf8Chunks { left: Seq::bytes(SeqKind::Slice, &seq.len).into() }.into())
+            }
             ("array_windows", []) => {
                 let size = self.array_size(call);
                 self.windows(seq.shuffled().to_kind(SeqKind::Array), size)

@@ -74,7 +74,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("as_mut_str", []) => return self.lent_slice(&call.receiver, text.clone(), true),
             _ => return self.decline(),
         };
-        let grown = self.concatenated(text, &added)?;
+        let mut grown = self.concatenated(text, &added)?;
+        match (call.name, call.args.as_slice()) {
+            ("push", [c]) => grown.endings = self.endings_after_push(c),
+            ("push_str", _) => grown.endings = self.endings_after_append(text, &added),
+            _ => {}
+        }
         self.grow(place, grown, call.name)
     }
 }

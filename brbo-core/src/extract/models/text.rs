@@ -18,6 +18,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("as_str", []) => borrowed(text.clone()),
             ("as_bytes", []) => borrowed(text.to_kind(SeqKind::Slice)),
             ("as_ptr", []) => Value::Unknown(Ty::Pointer, None),
+            ("as_mut_ptr", []) => {
+                // The text can now change at any later time, though not in length.
+                self.elements_may_change = true;
+                return self.decline();
+            }
             ("into_string", []) => text.to_kind(SeqKind::String).into(),
             ("bytes", []) => listed(text.to_kind(SeqKind::Slice), Yield::Owned),
             ("chars", []) => chars_of(text.clone()),
@@ -127,5 +132,18 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             }
             _ => return self.pattern_method(text, call),
         })
+    }
+
+    /// One step of `utf8_chunks`. Each chunk but the last ends in one to three invalid bytes.
+    pub(super) fn next_utf8_chunk(&mut self, left: &Slot, end: Exit) -> Eval {
+        let len = self.seq_of_value(left.value)?.len;
+        self.require(ge(&len, 1), end)?;
+        let invalid = self.pick(0, 3, Why::Contents);
+        self.assume(le(&invalid, &len))?;
+        let least = self.select(ge(&invalid, 1), 0, &len);
+        let valid = self.pick(least, &len - &invalid, Why::Contents);
+        self.write(&left.place, Seq::bytes(SeqKind::Slice, len - &valid - &invalid).into())?;
+        let parts = [Seq::bytes(SeqKind::Str, valid), Seq::bytes(SeqKind::Slice, invalid)];
+        Ok(Value::compound(Shape::Utf8Chunk, parts.map(|part| borrowed(self.identified(part)))))
     }
 }

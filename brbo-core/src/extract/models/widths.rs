@@ -4,6 +4,11 @@ use super::chars::WIDER_FROM;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
+/// A number is compared with at most this many powers of its radix, and with none above the largest one here.
+/// Larger coefficients would take the prover out of the range where floating point is reliable.
+const MAX_POWERS: usize = 6;
+const MAX_POWER: u32 = 1 << 20;
+
 /// The most bytes that a float of this many bits takes.
 fn float_len(bits: Option<u32>, precision: Option<&Poly>) -> Poly {
     // The most digits after the point are those of the smallest float, and before it those of the largest.
@@ -53,6 +58,21 @@ impl<N> Spec<N> {
             && self.width.is_none()
             && self.precision.is_none()
             && self.style.is_empty()
+    }
+
+    fn radix(&self) -> Option<u32> {
+        match self.style.as_str() {
+            "" | "?" => Some(10),
+            "x" | "X" | "x?" | "X?" => Some(16),
+            "o" => Some(8),
+            "b" => Some(2),
+            _ => None,
+        }
+    }
+
+    /// The length of the `0x`, `0o` or `0b` before an integer.
+    fn prefix_len(&self) -> usize {
+        if self.alternate && self.radix() != Some(10) { 2 } else { 0 }
     }
 
     pub fn try_map<M>(self, mut f: impl FnMut(N) -> Eval<M>) -> Eval<Spec<M>> {
@@ -135,24 +155,37 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(Some(text))
     }
 
-    /// A number is at least 10 for each digit after its first, so what it counts pays for its digits.
+    /// Ties the length of a number to its value, so that whatever limits the value limits the length.
+    ///
+    /// A number is at least `radix.pow(k)` for each digit past its `k`th. These facts are linear and split no path, and
+    /// yet rounding shows from them that a number below that power has at most `k` digits.
     fn limit_digits(&mut self, len: &Poly, num: &Num, spec: &Spec<Poly>) -> Eval<()> {
-        if spec.is_plain() && len.as_constant().is_none() {
-            let most = self.select(ge(&num.poly, 0), &num.poly + 10, len * 10);
-            self.assume(le(len * 10, most))?;
+        let Some(radix) = spec.radix().filter(|_| len.as_constant().is_none()) else { return Ok(()) };
+        let is_natural = self.range_of(num).is_natural();
+        if !is_natural && radix != 10 {
+            return Ok(());
+        }
+        let digits = len - i32::from(spec.plus) - Poly::constant(spec.prefix_len());
+        // Unless a sign is always shown, a minus takes the room of one more digit.
+        let size = match is_natural {
+            true => num.poly.clone(),
+            false => self.select(ge(&num.poly, 0), &num.poly, &num.poly * if spec.plus { -1 } else { -10 }),
+        };
+        // Padding hides any length below the width.
+        let width = spec.width.as_ref().and_then(as_index).unwrap_or(0);
+        let shortest = width.saturating_sub(usize::from(spec.plus) + spec.prefix_len()).max(1);
+        for count in (shortest..).take(MAX_POWERS) {
+            let power = u32::try_from(count).ok().and_then(|count| radix.checked_pow(count));
+            let Some(power) = power.filter(|&power| power <= MAX_POWER) else { break };
+            let extra = &digits - Poly::constant(count);
+            self.assume(le(extra * Poly::constant(power), &size))?;
         }
         Ok(())
     }
 
     /// The length of an integer with its sign and prefix.
     fn digits(&mut self, num: &Num, spec: &Spec<Poly>) -> Option<Poly> {
-        let radix: u32 = match spec.style.as_str() {
-            "" | "?" => 10,
-            "x" | "X" | "x?" | "X?" => 16,
-            "o" => 8,
-            "b" => 2,
-            _ => return None,
-        };
+        let radix = spec.radix()?;
         let widest =
             between(IntTy { signed: true, ..IntTy::unsigned(128) }.min(), IntTy::unsigned(128).max());
         let Range { lo: Some(lo), hi: Some(hi) } = self.range_of(num).meet(&widest) else { return None };
@@ -160,8 +193,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             // Only decimals have a minus sign. The other radixes show the bits.
             let bits = || IntTy::unsigned(num.ty.map_or(128, |ty| ty.bits)).max();
             let shown = if radix != 10 && *value < Int::ZERO { bits() } else { value.clone() };
-            let prefix = if spec.alternate && radix != 10 { 2 } else { 0 };
-            shown.in_radix(radix).to_string().len() + usize::from(spec.plus && shown >= Int::ZERO) + prefix
+            shown.in_radix(radix).to_string().len()
+                + usize::from(spec.plus && shown >= Int::ZERO)
+                + spec.prefix_len()
         };
         let nearest_zero = Int::ZERO.max(lo.clone()).min(hi.clone());
         let least = if radix != 10 && nearest_zero < Int::ZERO { 1 } else { length(&nearest_zero) };

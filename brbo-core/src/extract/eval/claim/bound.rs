@@ -102,6 +102,7 @@ impl<'a> Extractor<'a> {
                     self.translate(default, entry, element)?,
                     self.translate_lambda(some, payload, entry, element)?,
                 );
+                self.require_own_element(&default).and_then(|()| self.require_own_element(&some))?;
                 self.reading(operand, Reading::MapOr(default.into(), some.into()), option, entry)
             }
             Sum(of, lambda) | MaxOver(of, lambda) => {
@@ -112,12 +113,10 @@ impl<'a> Extractor<'a> {
                 };
                 let each = self.translate_lambda(lambda, ty.arg(0), entry, element)?;
                 if matches!(expr, MaxOver(..)) {
+                    self.require_own_element(&each)?;
                     return self.reading(operand, Reading::Stat(Stat::Max(each).into()), &of.place, entry);
                 }
-                match operand {
-                    Read::Part(route, _) => Ok(each.summed(&route)),
-                    Read::Known(value) => self.read_known(&value, &each.summed(&Route::new()), entry),
-                }
+                self.nested_sum(&each, &operand, entry)
             }
             Cast(operand, ty) => {
                 let measure = self.translate(operand, entry, element)?;
@@ -147,6 +146,41 @@ impl<'a> Extractor<'a> {
                 self.combine(*op, a, b, element)
             }
         }
+    }
+
+    /// The sum of `each` over `collection`. What it reads of an enclosing closure's element is a factor of the sum.
+    fn nested_sum(&mut self, each: &Measure, collection: &Read, entry: &Entry) -> Eval<Measure> {
+        let (factor, rest) = match (each, each.hoisted()) {
+            _ if !each.reads_outer() => {
+                return match collection {
+                    Read::Part(route, _) => Ok(each.summed(route)),
+                    Read::Known(value) => self.read_known(value, &each.summed(&Route::new()), entry),
+                };
+            }
+            (_, Some(factor)) => (factor, Measure::Fixed(1.into())),
+            (Measure::Binary(op @ (MeasureOp::Add | MeasureOp::Sub), a, b), _) => {
+                let (a, b) = (self.nested_sum(a, collection, entry)?, self.nested_sum(b, collection, entry)?);
+                return Ok(Measure::binary(*op, a, b));
+            }
+            (Measure::Binary(MeasureOp::Mul, a, b), _) => match (a.hoisted(), b.hoisted()) {
+                (Some(factor), _) => (factor, (**b).clone()),
+                (_, Some(factor)) => (factor, (**a).clone()),
+                _ => return self.refuse_outer_element(),
+            },
+            _ => return self.refuse_outer_element(),
+        };
+        Ok(Measure::binary(MeasureOp::Mul, factor, self.nested_sum(&rest, collection, entry)?))
+    }
+
+    fn require_own_element(&self, measure: &Measure) -> Eval<()> {
+        if measure.reads_outer() { self.refuse_outer_element() } else { Ok(()) }
+    }
+
+    fn refuse_outer_element<T>(&self) -> Eval<T> {
+        self.refuse(
+            "an inner closure of the claim reads an outer one's element, other than as a term or a factor of a `sum`",
+            "move that part out of the inner closure",
+        )
     }
 
     fn exponent(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<usize> {
@@ -261,16 +295,11 @@ impl<'a> Extractor<'a> {
         let find = |element: &Element| {
             element.names.iter().rfind(|(text, _)| text == name).map(|(_, route)| route.clone())
         };
-        let mut operand = if let Some((element, route)) =
-            element.and_then(|element| Some((element, find(element)?)))
-        {
+        let mut closures = std::iter::successors(element, |element| element.outer).enumerate();
+        let named = closures.find_map(|(depth, element)| Some((depth, element, find(element)?)));
+        let mut operand = if let Some((depth, element, route)) = named {
             let ty = self.type_along(&element.ty, &route).unwrap_or_default();
-            Read::Part(route, ty)
-        } else if std::iter::successors(element, |element| element.outer).any(|outer| find(outer).is_some()) {
-            return self.refuse(
-                format!("an inner closure of the claim reads `{name}` of an outer one"),
-                "move that factor out of the inner closure",
-            );
+            Read::Part(std::iter::repeat_n(Hop::Outer, depth).chain(route).collect(), ty)
         } else if let Some((_, value)) = entry.values.iter().rfind(|(text, _)| text == name) {
             Read::Known(self.referent(value)?)
         } else {
@@ -346,6 +375,7 @@ impl<'a> Extractor<'a> {
                 kind.is_text() || matches!(**stat, Stat::Sum(_) | Stat::Max(_))
             }
             (Reading::Int, Ty::Int(_)) | (Reading::Len, Ty::Seq(..)) | (Reading::Width, Ty::Char) => true,
+            (Reading::Len, ty) => self.os_kind(&ty).is_some(),
             (Reading::MapOr(..), Ty::Compound(Shape::Enum(EnumKind::Option), _)) => true,
             _ => false,
         };

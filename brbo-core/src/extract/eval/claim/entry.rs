@@ -67,7 +67,7 @@ impl<'a> Extractor<'a> {
 
     /// How many things have been found out that a run must know from its start.
     fn lessons(&self) -> usize {
-        self.wanted.len() + usize::from(self.elements_may_change)
+        self.wanted.len() + self.endings.wanted.len() + usize::from(self.elements_may_change)
     }
 
     fn restart(&mut self) {
@@ -80,6 +80,10 @@ impl<'a> Extractor<'a> {
         self.notes = Default::default();
         self.notes.overflows = overflows;
         self.host.plan = None;
+        if !self.endings.wanted.is_empty() {
+            // What loops settled on before has no room for endings.
+            self.loops = Default::default();
+        }
     }
 
     /// Makes the inputs, assumes the preconditions, computes the bound and binds the parameters.

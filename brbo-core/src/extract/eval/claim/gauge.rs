@@ -108,6 +108,18 @@ impl<'a> Extractor<'a> {
                 (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,
                 (Value::Seq(seq), Gauge::Sum(lambda)) => self.claim_sum(seq, lambda, entry)?,
                 (Value::Int(num), Gauge::Counter) => num.poly.clone(),
+                (_, Gauge::Len) if value.shape() == Some(Shape::OsText) => {
+                    self.measure(&value, &Measure::len())?
+                }
+                _ if value.shape() == Some(Shape::OsText) => {
+                    return self.give_up(
+                        format!(
+                            "`{}` is a path or an `OsString`, of which only the length is tracked",
+                            term.place
+                        ),
+                        "bound its `len()`",
+                    );
+                }
                 _ if self.derefs(&value)
                     || self.has_method(&value, "len")
                     || matches!(value.shape(), Some(Shape::Generic | Shape::Converted)) =>

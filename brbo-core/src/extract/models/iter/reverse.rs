@@ -17,6 +17,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let Some(mut state) = iterator.to_iter() else { return self.decline() };
         match &mut state {
             Iter::Items { how, left: Value::Seq(seq), .. } if *how != Yield::Unfused => {
+                Rc::make_mut(seq).endings.clear();
                 Rc::make_mut(seq).contents = match &seq.contents {
                     Contents::Bytes(bytes) => Contents::Bytes(bytes.iter().rev().copied().collect()),
                     Contents::Items(items) => Contents::Items(items.iter().rev().cloned().collect()),

@@ -57,6 +57,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             Iter::Chunks { .. } => self.next_chunk(state, end),
             Iter::Pieces { .. } => self.next_piece(state, end),
             Iter::Matches { .. } => self.next_match(state, end),
+            Iter::Utf8Chunks { left } => self.next_utf8_chunk(&left, end),
             Iter::Read { lines, most_bytes } => self.next_read(&most_bytes.place, lines, end),
             Iter::Windows { slice, size, count } => {
                 self.count_down(&count.place, end)?;

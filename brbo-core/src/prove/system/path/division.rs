@@ -59,13 +59,21 @@ impl Path {
         let ratios = factorings(a).into_iter().map(|(part, scale)| {
             vec![vec![b - &part, scale.clone(), &scale - q], vec![&part - b - 1], vec![-&scale - 1]]
         });
-        // The larger dividend has no smaller a quotient.
-        let earlier = self.quotients.iter().filter(|[_, divisor, _]| divisor == b).take(MOST_COMPARED);
-        let orders = earlier.map(|[other, _, known]| {
-            let (gap, rise) = (a - other, q - known);
-            vec![vec![&gap - 1, rise.clone()], vec![-&gap - 1, -&rise], vec![-&gap, gap, -&rise, rise]]
-        });
-        ratios.chain(orders).collect()
+        // `q` is below, at or above another number as `a` lies before, in or after that multiple's block.
+        let compared_with = |other: &Poly| {
+            let (offset, rise) = (a - b * other, q - other);
+            vec![
+                vec![-&offset - 1, -&rise - 1],
+                vec![offset.clone(), b - 1 - &offset, rise.clone(), -&rise],
+                vec![offset - b, rise - 1],
+            ]
+        };
+        let earlier = self.quotients.iter().filter(|[_, divisor, _]| divisor == b).map(|[.., known]| known);
+        // A dividend that is made from a remainder, as in `(b - n % b) % b`, is about as large as the divisor.
+        if earlier.clone().flat_map(Poly::vars).any(|known| a.vars().any(|var| var == known)) {
+            return vec![compared_with(&Poly::ZERO)];
+        }
+        ratios.chain(earlier.take(MOST_COMPARED).map(compared_with)).collect()
     }
 
     pub(super) fn wrap(self, flow: &Flow, value: &Poly, [lo, hi]: [&Int; 2], fresh: Var) -> Cases {
