@@ -3,6 +3,7 @@
 //! Each function gets only the crates that its own failures have named, so no verdict depends on another claim.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::Result;
 use brbo_core::{Diagnostic, Level, Note, Verdict, Wanted};
@@ -37,8 +38,17 @@ pub struct Outcome<T> {
 #[derive(Clone, Default)]
 struct Progress<'a> {
     read: Libraries<'a>,
+    /// Those of them that the latest round added.
+    latest: Libraries<'a>,
     /// The libraries that it wants and cannot have, each with the reason.
     refused: BTreeMap<External<'a>, String>,
+}
+
+impl Progress<'_> {
+    fn give_up_latest(&mut self, reason: &str) {
+        self.read.retain(|library| !self.latest.contains(library));
+        self.refused.extend(self.latest.iter().map(|&library| (library, reason.to_owned())));
+    }
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -49,6 +59,13 @@ impl<'a> Reader<'_, 'a> {
     ) -> Result<Outcome<T>> {
         let mut outcome = Outcome { result: analyse(&Libraries::new(), None)?, is_final: true };
         let mut wanted = outcome.result.take_wanted();
+        // Trouble with a dependency's source must not cost the verdicts that are already there.
+        let again = |libraries: &Libraries<'a>, functions: Option<&BTreeSet<String>>| {
+            let result = catch_unwind(AssertUnwindSafe(|| analyse(libraries, functions)));
+            result.map_or(Err("brbo crashed on it, which is a bug in brbo".to_owned()), |result| {
+                result.map_err(|error| error.root_cause().to_string())
+            })
+        };
 
         // The macros that have claims in their arguments come first, and are read for all functions.
         let mut shared = Progress::default();
@@ -59,9 +76,14 @@ impl<'a> Reader<'_, 'a> {
             if !self.add_recorded(&mut shared, libraries) {
                 break;
             }
-            let earlier = std::mem::replace(&mut outcome.result, analyse(&shared.read, None)?);
-            outcome.result.absorb(earlier, Take::Proofs);
-            wanted = outcome.result.take_wanted();
+            match again(&shared.read, None) {
+                Ok(whole) => {
+                    let earlier = std::mem::replace(&mut outcome.result, whole);
+                    outcome.result.absorb(earlier, Take::Proofs);
+                    wanted = outcome.result.take_wanted();
+                }
+                Err(reason) => shared.give_up_latest(&reason),
+            }
         }
 
         let mut functions: BTreeMap<String, Progress<'a>> = BTreeMap::new();
@@ -83,9 +105,17 @@ impl<'a> Reader<'_, 'a> {
                 }
             }
             for (libraries, batch) in batches {
-                let mut retry = analyse(&libraries, Some(&batch))?;
-                wanted.extend(retry.take_wanted());
-                outcome.result.absorb(retry, Take::All);
+                match again(&libraries, Some(&batch)) {
+                    Ok(mut retry) => {
+                        wanted.extend(retry.take_wanted());
+                        outcome.result.absorb(retry, Take::All);
+                    }
+                    Err(reason) => {
+                        batch.into_iter().for_each(|function| {
+                            functions.entry(function).or_default().give_up_latest(&reason)
+                        });
+                    }
+                }
             }
         }
         outcome.result.each_failure(&mut |function, error| {
@@ -119,14 +149,15 @@ impl<'a> Reader<'_, 'a> {
 
     /// Tells whether any of the libraries can be read.
     fn add_recorded(&self, progress: &mut Progress<'a>, libraries: Libraries<'a>) -> bool {
-        let before = progress.read.len();
+        progress.latest.clear();
         for library in libraries {
             match self.workspace.record_of(library) {
-                Ok(_) => drop(progress.read.insert(library)),
+                Ok(_) => drop(progress.latest.insert(library)),
                 Err(reason) => drop(progress.refused.insert(library, reason)),
             }
         }
-        progress.read.len() > before
+        progress.read.extend(&progress.latest);
+        !progress.latest.is_empty()
     }
 
     /// Says what could not be read, and replaces the advice to edit a dependency.

@@ -10,6 +10,9 @@ use rustc_hash::FxHashSet;
 use super::command::Edge;
 use super::{Cause, Command, Node, Program, SiteId, Var};
 
+/// Each test of an unmodelled value takes a walk through the program, so only this many are looked at.
+const MOST_TESTS: usize = 256;
+
 /// The sites of the unmodelled values that a size is computed from, or that decide whether it changes.
 pub fn unmodelled_influences(program: &Program) -> BTreeSet<SiteId> {
     let edges = || program.graph.edge_indices();
@@ -37,15 +40,18 @@ pub fn unmodelled_influences(program: &Program) -> BTreeSet<SiteId> {
         is_about_size(command) || command.written().is_some_and(|var| relevant.contains(&var))
     };
     let decides = |&edge: &Edge| {
-        let (command, fork) = (program.command(edge), program.source(edge));
+        let fork = program.source(edge);
         let ahead = |arm| reachable(program, arm, fork, matters);
         // Where a test has no other arm, failing it ends the run.
         let other_arm = || program.graph.edges(fork).map(|other| other.id()).find(|&other| other != edge);
-        matches!(command, Command::Assume(_))
-            && command.reads().any(|var| tainted.contains(&var))
-            && ahead(edge) != other_arm().map(ahead).unwrap_or_default()
+        ahead(edge) != other_arm().map(ahead).unwrap_or_default()
     };
-    let tested: Vec<Var> = edges().filter(decides).flat_map(|edge| program.command(edge).reads()).collect();
+    let tests = edges().filter(|&edge| {
+        let command = program.command(edge);
+        matches!(command, Command::Assume(_)) && command.reads().any(|var| tainted.contains(&var))
+    });
+    let tested: Vec<Var> =
+        tests.take(MOST_TESTS).filter(decides).flat_map(|edge| program.command(edge).reads()).collect();
     relevant.extend(tested);
     grow(program, &mut relevant, add_sources);
     let influences = edges().filter(|&edge| unmodelled_var(edge).is_some_and(|var| relevant.contains(&var)));

@@ -64,6 +64,8 @@ pub struct Sources {
     unread_methods: FxHashSet<String>,
     compiled_methods: generated::CompiledMethods,
     releases: Vec<releases::Release>,
+    /// The releases that are read as source because the models of their package do not cover them.
+    pub read_in_place_of_models: Vec<UncheckedRelease>,
     macros: macros::Macros,
     /// The calls in item position of macros whose definitions were not read.
     unexpanded: Vec<wanted::UnexpandedCall>,

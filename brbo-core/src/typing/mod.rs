@@ -90,7 +90,7 @@ impl<'a> Types<'a> {
             lookalikes_with_impls: OnceCell::new(),
             nesting: Cell::new(0),
             parts_left: Cell::new(0),
-            unchecked_releases: RefCell::default(),
+            unchecked_releases: RefCell::new(sources.read_in_place_of_models.iter().cloned().collect()),
         }
     }
 }

@@ -279,13 +279,19 @@ fn a_dependency_is_not_believed_and_overflows_as_its_profile_says() {
 fn a_crate_with_models_is_read_only_in_another_version() {
     let source =
         "#[bound(return.len() <= 2 * data.len())] pub fn f(data: &[u8]) -> String { hex::encode(data) }
-        #[bound(return.len() <= 1)] pub fn g() -> String { hex::other() }";
+        #[bound(return.len() <= 1)] pub fn g() -> String { hex::other() }
+        #[bound(return.len() <= 1)] pub fn h() -> String { hex::obscure() }";
     let project = with_registry(project!(), "hex = \"0.4\"", source);
-    let hex = "pub fn encode<T: AsRef<[u8]>>(_: T) -> String { String::from(\"0\") } pub fn other() -> String { String::new() }";
+    let hex = "pub fn encode<T: AsRef<[u8]>>(_: T) -> String { String::from(\"0\") } pub fn other() -> String { String::new() }
+        pub fn obscure() -> String { unsafe { std::mem::transmute(vec![0u8]) } }";
     publish(&project, "hex-0.4.3", "", hex);
     publish(&project, "hex-9.0.0", "", hex);
-    project.brbo("").decides("f proved, g unsupported").never_says("Reading");
-    project.edit("Cargo.toml", "\"0.4\"", "\"9\"").brbo("").decides("f counterexample, g proved");
+    project.brbo("").decides("f proved, g unsupported, h unsupported").never_says("Reading");
+    project
+        .edit("Cargo.toml", "\"0.4\"", "\"9\"")
+        .brbo("")
+        .decides("f counterexample, g proved, h unsupported")
+        .says("were not checked against version 9.0.0");
 }
 
 #[test]
@@ -306,4 +312,18 @@ fn a_dependency_that_is_too_large_is_named() {
         .decides("f unsupported")
         .says("huge v1.0.0 was not read: at most 4 MB")
         .never_says("Reading");
+}
+
+#[test]
+fn a_dependency_that_brbo_cannot_parse_costs_no_other_verdict() {
+    let source = "#[bound(return.len() <= 1)] pub fn f() -> Vec<u8> { outer::get().none() }
+        #[bound(return.len() <= 1)] pub fn g() -> Vec<u8> { vec![] }";
+    let project = with_registry(project!(), "outer = \"1\"", source);
+    publish(&project, "outer-1.0.0", "inner = \"1\"", "pub fn get() -> inner::Thing { inner::Thing }");
+    let deep = "(".repeat(600) + &")".repeat(600);
+    let inner = format!(
+        "pub struct Thing; impl Thing {{ pub fn none(&self) -> Vec<u8> {{ let _ = stringify!{deep}; vec![] }} }}"
+    );
+    publish(&project, "inner-1.0.0", "", &inner);
+    project.brbo("").decides("f unsupported, g proved").says("Reading inner");
 }

@@ -119,6 +119,17 @@ fn a_build_has_the_dump_and_the_versions_of_its_dependencies() {
 }
 
 #[test]
+fn a_claim_that_needs_a_registry_crate_names_it() {
+    let source = "#[bound(return.len() <= a.len())]
+        pub fn f(a: &str, b: &str) -> Vec<u8> { vec![0; strsim::hamming(a, b).unwrap_or(0)] }";
+    let project = project!().library(source);
+    project.edit("Cargo.toml", "[workspace]", "strsim = \"0.11\"\n[workspace]");
+    let project = verified(project);
+    project.cargo("check").exits(101).says("a build cannot read `strsim`").says("run `cargo brbo`");
+    project.brbo("").decides("f proved");
+}
+
+#[test]
 fn arithmetic_wraps_in_a_build_without_overflow_checks() {
     let project = verified(project!().library(crate::verdicts::PAD));
     project.cargo("check").exits(0);

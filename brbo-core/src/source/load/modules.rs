@@ -14,7 +14,7 @@ use super::{Context, Loader};
 use crate::source::macros::{MAX_DEPTH, Textual};
 use crate::source::names::{Def, Space, UnreadImport};
 use crate::source::strip::find_attribute;
-use crate::source::{CrateId, hygiene};
+use crate::source::{CrateId, UncheckedRelease, hygiene};
 
 /// A file that is being read, and those that led to it.
 pub struct OpenFile {
@@ -232,7 +232,10 @@ impl Loader<'_> {
             if (self.sources[dependency].root.is_some() || self.load_crate(dependency).is_ok())
                 && let Some(root) = self.sources[dependency].root
             {
-                self.sources[krate].externs.insert(name, Def::Module(root));
+                let unread = self.sources[krate].externs.insert(name, Def::Module(root));
+                if let Some(Def::Foreign(path)) = unread.filter(|_| self.sources[dependency].is_external()) {
+                    self.sources.read_in_place_of_models.extend(UncheckedRelease::named(&path[0]));
+                }
             }
         }
         Ok((tokens, Rc::new(OpenFile { path: path.to_owned(), canonical, opened_by: opened_by.cloned() })))
