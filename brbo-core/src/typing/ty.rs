@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{IterKind, SeqKind};
+use super::{IterKind, OsKind, SeqKind};
 use crate::ir::{Int, Poly, Range};
 use crate::source::{AdtId, TraitId};
 
@@ -272,8 +272,10 @@ impl Ty {
     }
 
     /// Without the standard types that are known by name only. A model's value of such a type would not survive a coercion to it.
+    /// Paths and the system's strings stay, as their values know their types.
     pub fn as_hint(&self) -> Ty {
         match self {
+            _ if OsKind::of(self).is_some() => self.clone(),
             Ty::Opaque(opaque) if opaque.kind == OpaqueKind::Std || *self == Ty::mixed() => Ty::Unknown,
             _ => self.map(Ty::as_hint),
         }

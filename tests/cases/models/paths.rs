@@ -126,3 +126,31 @@ pub fn repaired(raw: &[u8]) -> String {
     }
     out
 }
+
+fn beside(path: &Path) -> PathBuf {
+    path.join("a")
+}
+
+#[bound(sum(out, |p| p.len()) <= sum(roots, |r| r.len() + 2))] // holds
+#[bound(sum(out, |p| p.len()) <= sum(roots, |r| r.len() + 1))] // fails: roots = ["b"]
+pub fn each_beside(roots: &[&Path]) -> Vec<PathBuf> {
+    let mut out = Vec::new();
+    for root in roots {
+        out.push(beside(root));
+    }
+    out
+}
+
+#[bound(return.len() <= sum(names, |n| n.len()))] // fails: names = ["a", "b"]
+pub fn collected(names: &[&str]) -> PathBuf {
+    names.iter().collect()
+}
+
+#[bound(return.len() <= path.len())] // fails: path = "/" has one component
+pub fn per_component(path: &Path) -> Vec<u8> {
+    let mut out = Vec::new();
+    for _ in path {
+        out.extend([0, 0]);
+    }
+    out
+}

@@ -17,6 +17,6 @@ pub use shorthand::*;
 pub use value::*;
 
 pub use crate::typing::{
-    Cut, EnumKind, Fit, Generics, IntTy, IterKind, Opaque, OpaqueKind, SeqKind, Shape, Ty, Yield,
+    Cut, EnumKind, Fit, Generics, IntTy, IterKind, Opaque, OpaqueKind, OsKind, SeqKind, Shape, Ty, Yield,
 };
 pub use crate::typing::{ERR, NONE, OK, SOME};

@@ -189,7 +189,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         for _ in 0..MAX_DEREFS {
             let Some(operand) = next else { break };
             let value = self.load(&operand)?;
-            if let Ty::Opaque(opaque) = target {
+            if let Some(kind) = self.os_kind(target) {
+                if self.os_kind(&self.type_of(&value)) != Some(kind) {
+                    next = self.deref(&operand, mutable)?;
+                    continue;
+                }
+            } else if let Ty::Opaque(opaque) = target {
                 let kept = self.erase(value.clone(), opaque)?;
                 if !kept.is_same(&value) && !matches!(value, Value::Unknown(..)) {
                     break;
