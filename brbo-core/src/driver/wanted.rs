@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Decision, Session};
+use super::{Decision, Session, Subject};
 use crate::report::Wanted;
 use crate::report::wording::Failure;
-use crate::source::{ClaimId, FnId, Location};
+use crate::source::{ClaimId, FnId, Location, Sources};
+use crate::{extract, ir};
 
 /// A failure that reading a dependency may mend.
 pub struct Blocked {
@@ -15,12 +16,20 @@ pub struct Blocked {
     function: FnId,
     claim: String,
     obstacles: Vec<Vec<Location>>,
+    /// The claim, if it is in the source and has neither a proof nor a counterexample.
+    undecided: Option<ClaimId>,
 }
 
 impl Blocked {
     /// `claim` may also be just the size for which no bound was found.
     pub fn new(function: FnId, claim: &str, failure: &Failure) -> Self {
-        Blocked { subject: function, function, claim: claim.to_owned(), obstacles: failure.obstacles() }
+        Blocked {
+            subject: function,
+            function,
+            claim: claim.to_owned(),
+            obstacles: failure.obstacles(),
+            undecided: None,
+        }
     }
 }
 
@@ -38,22 +47,19 @@ impl Session<'_> {
                 let conditions = attribute.requires.iter().map(|condition| format!(", {condition}"));
                 (sources[id].function, claim.to_string() + &conditions.collect::<String>())
             });
-            blocked.push(Blocked { subject, ..Blocked::new(function, &claim, failure) });
+            let is_undecided = matches!(failure, Failure::Unsupported { .. } | Failure::Stopped { .. });
+            blocked.push(Blocked {
+                subject,
+                undecided: is_undecided.then_some(id),
+                ..Blocked::new(function, &claim, failure)
+            });
         }
         blocked
     }
 
     pub fn wanted(&self, blocked: &[Blocked]) -> Vec<Wanted> {
         let search = |session: &Session, blocked: &Blocked| {
-            session.with(|sources| {
-                let at = |places: &Vec<Location>| {
-                    sources.crates_wanted_at(blocked.function, &blocked.claim, places)
-                };
-                (
-                    sources[blocked.subject].path.clone(),
-                    blocked.obstacles.iter().flat_map(at).collect::<Vec<_>>(),
-                )
-            })
+            (session.with(|sources| sources[blocked.subject].path.clone()), session.crates_behind(blocked))
         };
         let mut by_function = BTreeMap::<String, BTreeSet<String>>::new();
         for (function, crates) in self.map(blocked, search).into_iter().filter_map(|done| done.result.ok()) {
@@ -64,6 +70,28 @@ impl Session<'_> {
             .into_iter()
             .map(|(function, crates)| Wanted { function: Some(function), crates })
             .collect()
+    }
+
+    fn crates_behind(&self, blocked: &Blocked) -> BTreeSet<String> {
+        let crates_at = |routes: &[Vec<Location>]| -> BTreeSet<String> {
+            self.with(|sources| {
+                routes
+                    .iter()
+                    .flat_map(|route| sources.crates_wanted_at(blocked.function, &blocked.claim, route))
+                    .collect()
+            })
+        };
+        if !self.with(Sources::has_unread_dependency) {
+            return BTreeSet::new();
+        }
+        let blamed = crates_at(&blocked.obstacles);
+        let Some(claim) = blocked.undecided.filter(|_| blamed.is_empty()) else { return blamed };
+        // A failure blames one place at most, and a proof may need another and not that one.
+        let Ok(extraction) = self.extract(&Subject::Claim(claim), extract::Options::default()) else {
+            return blamed;
+        };
+        let influences = ir::unmodelled_influences(&extraction.program).into_iter();
+        crates_at(&influences.map(|site| extraction.sites[site.0 as usize].route()).collect::<Vec<_>>())
     }
 
     /// The crates whose macros have claims in their arguments.

@@ -117,6 +117,13 @@ pub struct Site {
     pub kind: SiteKind,
 }
 
+impl Site {
+    /// The calls that lead here, and then the place itself.
+    pub fn route(&self) -> Vec<Location> {
+        self.calls.iter().chain([&self.location]).cloned().collect()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SiteKind {
     Code,

@@ -112,13 +112,12 @@ impl Failure {
 
     /// The places where knowing more of the code could change the verdict, each after the calls that lead to it.
     pub fn obstacles(&self) -> Vec<Vec<Location>> {
-        let route = |calls: &[Location], place| [calls, std::slice::from_ref(place)].concat();
         match self {
-            Failure::Unsupported { cause, calls } => vec![route(calls, &cause.location)],
-            Failure::Stopped { unbounded_loop: Some(site), .. } => vec![route(&site.calls, &site.location)],
-            Failure::Refuted(run) => {
-                run.choices.iter().map(|site| route(&site.calls, &site.location)).collect()
+            Failure::Unsupported { cause, calls } => {
+                vec![calls.iter().chain([&cause.location]).cloned().collect()]
             }
+            Failure::Stopped { unbounded_loop: Some(site), .. } => vec![site.route()],
+            Failure::Refuted(run) => run.choices.iter().map(Site::route).collect(),
             _ => Vec::new(),
         }
     }

@@ -22,15 +22,15 @@ pub struct UnexpandedCall {
 }
 
 impl Sources {
+    /// Whether some crate depends on one that has no models and that was not read.
+    pub fn has_unread_dependency(&self) -> bool {
+        let mut externs = self.crates.iter().flat_map(|krate| krate.externs.values());
+        externs.any(|def| matches!(def, Def::Foreign(path) if unmodelled_package(&path[0]).is_some()))
+    }
+
     /// The packages and libraries behind the last of `places`. Those before it are the calls that lead there from
     /// `function`, whose `claim` is to blame for a place that is in no body.
     pub fn crates_wanted_at(&self, function: FnId, claim: &str, places: &[Location]) -> BTreeSet<String> {
-        let mut externs = self.crates.iter().flat_map(|krate| krate.externs.values());
-        let is_unread =
-            |def: &Def| matches!(def, Def::Foreign(path) if unmodelled_package(&path[0]).is_some());
-        if !externs.any(is_unread) {
-            return BTreeSet::new();
-        }
         let mut frames = Vec::new();
         for place in places {
             let outer = frames.last().map_or(function, |&(outer, _)| outer);

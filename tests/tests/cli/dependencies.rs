@@ -84,11 +84,19 @@ fn functions_impls_constants_and_macros_are_followed() {
          #[bound(return.len() <= kit::WIDTH)] pub fn in_claim() -> Vec<u8> { vec![0; 5] }
          #[bound(return.len() <= kit::WIDTH)] pub fn in_claim_less() -> Vec<u8> { vec![0; 6] }"
             .to_owned(),
+        "fn unknown() -> usize { unsafe { std::mem::transmute(1isize) } }".to_owned(),
+        "#[bound(return.len() <= 2)]
+         pub fn second() -> Vec<u8> { let n = unknown(); let mut out = kit::two(); out.truncate(n); out }"
+            .to_owned(),
     ];
     let project = with_registry(project!(), "kit = \"1\"", &source.concat());
     publish(&project, "kit-1.0.0", "", KIT);
     let names = "function generic provided iterator guard constant own_constant expression_macro item_macro field in_claim";
-    project.brbo("--offline").decides(&tight(names)).confirms().says("vendor/kit-1.0.0/src/lib.rs");
+    project
+        .brbo("--offline")
+        .decides(&(tight(names) + ", second proved"))
+        .confirms()
+        .says("vendor/kit-1.0.0/src/lib.rs");
 
     project.brbo("explain function").exits(0).says("return.len() <= 2");
     project.write(
