@@ -129,6 +129,8 @@ pub enum SiteKind {
     Code,
     /// On the edge that leaves a loop's head.
     Loop,
+    /// A panic starts to unwind here.
+    Panic,
     Unmodelled(Unsupported),
 }
 

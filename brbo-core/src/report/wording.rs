@@ -70,6 +70,8 @@ pub(crate) struct Witness {
     contents: BTreeSet<usize>,
     /// Where it chooses them, and where it may choose what unmodelled code gives.
     choices: Vec<Site>,
+    /// Where the run starts to unwind.
+    panic: Option<Site>,
 }
 
 impl Failure {
@@ -83,6 +85,11 @@ impl Failure {
             if run.side == Side::Upper { run.last_use.or(run.site) } else { run.site.or(run.last_use) };
         let mut choices = ir::unmodelled_influences(&extraction.program);
         choices.extend(&run.contents);
+        let (panics, contents): (Vec<_>, Vec<_>) = run
+            .contents
+            .iter()
+            .map(|&id| site(id, extraction))
+            .partition(|site| site.kind == SiteKind::Panic);
         Failure::Refuted(Box::new(Witness {
             inputs: inputs.collect(),
             size: run.size.clone(),
@@ -90,7 +97,8 @@ impl Failure {
             bound: run.bound.clone(),
             crossing: crossing.map(|id| site(id, extraction)),
             choices: choices.into_iter().map(|id| site(id, extraction)).collect(),
-            contents: run.contents.iter().map(|&id| outermost(&site(id, extraction)).start.line).collect(),
+            contents: contents.iter().map(|site| outermost(site).start.line).collect(),
+            panic: panics.into_iter().next(),
         }))
     }
 
@@ -168,7 +176,7 @@ const MOVE_TO_A_TRUSTED_HELPER: &str =
 
 impl Witness {
     fn describe(&self, error: Diagnostic, claim: &str) -> Diagnostic {
-        let Witness { inputs, size, side, bound, crossing, contents, .. } = self;
+        let Witness { inputs, size, side, bound, crossing, contents, panic, .. } = self;
         let mut error = error.remark(match inputs.is_empty() {
             true => "fails on some run".to_owned(),
             false => format!("fails when {}", inputs.join(", ")),
@@ -184,6 +192,11 @@ impl Witness {
             Some(site) => through(error.label(&site.location, outcome), &site.calls),
             None => error.fact(outcome),
         };
+        if let Some(site) = panic {
+            error = error.label(outermost(site), "a panic here or soon after would run `Drop` impls").fact(
+                "brbo takes a panic to be possible at any step; `at_exit` speaks only of runs that return",
+            );
+        }
         if contents.is_empty() {
             return error;
         }

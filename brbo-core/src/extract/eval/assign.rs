@@ -38,13 +38,10 @@ impl<'a> Extractor<'a> {
             _ => self.reassigned(&old, value)?,
         };
         self.drop_elements_within(&place, &old)?;
-        if old.any(&mut |part| self.has_destructor(part)) {
-            let origin = self.unmodelled(
-                "this assignment runs a `Drop` impl",
-                "swap the old value out with `mem::replace` first",
-            );
-            self.scramble(&place, origin)?;
+        if self.assign_guard(&place, &value)? {
+            return Ok(());
         }
+        self.drop_overwritten(&place, &old)?;
         if !matches!(
             old,
             Value::Absent | Value::Int(_) | Value::Bool(_) | Value::Char(_) | Value::Unknown(..)

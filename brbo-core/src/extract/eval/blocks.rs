@@ -6,6 +6,7 @@ use syn::{Pat, Stmt};
 
 use super::frame::{Binding, Entry};
 use super::mentions::Mentions;
+use super::ownership::Surroundings;
 use super::pattern::access_for;
 use super::place::Access;
 use crate::extract::eval::Extractor;
@@ -63,36 +64,48 @@ impl<'a> Extractor<'a> {
     pub fn statements(&mut self, statements: &'a [Stmt], of_block: &Ty) -> Eval {
         let mut value = Value::unit();
         for (index, statement) in statements.iter().enumerate() {
-            let is_last = index + 1 == statements.len();
-            let want = if is_last { of_block } else { &Ty::Unknown };
-            value = match statement {
-                Stmt::Local(local) => {
-                    self.move_to(statement_span(statement));
-                    self.local(local, &statements[index + 1..], of_block).map(|()| Value::unit())?
-                }
-                // A stray `;`.
-                Stmt::Expr(syn::Expr::Verbatim(tokens), _) if tokens.is_empty() => Value::unit(),
-                Stmt::Expr(expr, None) if is_last => self.eval(expr, want)?,
-                Stmt::Expr(expr, _) => {
-                    let call = matches!(expr, syn::Expr::MethodCall(_)).then(|| expr_span(expr));
-                    let outer = std::mem::replace(&mut self.dropped_call, call);
-                    let result = self.eval(expr, &Ty::Unknown);
-                    self.dropped_call = outer;
-                    result.map(|_| Value::unit())?
-                }
-                Stmt::Macro(call) => {
-                    self.move_to(statement_span(statement));
-                    let value = self.macro_call(&call.mac, want, true)?;
-                    if call.semi_token.is_some() { Value::unit() } else { value }
-                }
-                Stmt::Item(syn::Item::Macro(syn::ItemMacro { ident: Some(name), .. })) => {
-                    self.host.frame.bindings.push(Entry::Macro(self.sources.locate(name.span())));
-                    Value::unit()
-                }
-                Stmt::Item(_) => Value::unit(),
-            };
+            let (outer, first) = (self.host.surroundings, self.next_cell());
+            self.host.surroundings = Surroundings { statement: Some(statement), expression: None };
+            let result = self.statement(statement, &statements[index + 1..], of_block);
+            self.host.surroundings = outer;
+            value = result?;
+            self.end_temporaries(first)?;
         }
         Ok(value)
+    }
+
+    fn statement(&mut self, statement: &'a Stmt, rest: &'a [Stmt], of_block: &Ty) -> Eval {
+        let want = if rest.is_empty() { of_block } else { &Ty::Unknown };
+        let unused = match statement {
+            Stmt::Local(local) => {
+                self.move_to(statement_span(statement));
+                self.local(local, rest, of_block).map(|()| Value::unit())?
+            }
+            // A stray `;`.
+            Stmt::Expr(syn::Expr::Verbatim(tokens), _) if tokens.is_empty() => Value::unit(),
+            Stmt::Expr(expr, None) if rest.is_empty() => return self.eval(expr, want),
+            Stmt::Expr(expr, _) => {
+                let call = matches!(expr, syn::Expr::MethodCall(_)).then(|| expr_span(expr));
+                let outer = std::mem::replace(&mut self.dropped_call, call);
+                let result = self.eval(expr, &Ty::Unknown);
+                self.dropped_call = outer;
+                result?
+            }
+            Stmt::Macro(call) => {
+                self.move_to(statement_span(statement));
+                let value = self.macro_call(&call.mac, want, true)?;
+                if call.semi_token.is_none() && rest.is_empty() {
+                    return Ok(value);
+                }
+                value
+            }
+            Stmt::Item(syn::Item::Macro(syn::ItemMacro { ident: Some(name), .. })) => {
+                self.host.frame.bindings.push(Entry::Macro(self.sources.locate(name.span())));
+                Value::unit()
+            }
+            Stmt::Item(_) => Value::unit(),
+        };
+        self.drop_guards_in(&unused).map(|()| Value::unit())
     }
 
     fn local(&mut self, local: &'a syn::Local, rest: &'a [Stmt], want: &Ty) -> Eval<()> {

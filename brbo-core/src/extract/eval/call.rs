@@ -30,7 +30,7 @@ impl<'a> Extractor<'a> {
                     &call.args,
                     matches!(&callee.target, Called::Inherent { name, .. } if name == "with_capacity"),
                 );
-                return self.call_resolved(&callee, args);
+                return self.handing_over(args.clone().iter(), |this| this.call_resolved(&callee, args));
             }
             if !matches!(item, Item::Const(_)) {
                 let hints = self.parameter_hints(&item, want);
@@ -39,13 +39,19 @@ impl<'a> Extractor<'a> {
                     &call.args,
                     matches!(&item, Item::Associated(item) if item.name == "with_capacity"),
                 );
+                if !matches!(item, Item::Constructor(..)) {
+                    args.iter().for_each(|arg| self.guards.abandon(arg));
+                }
                 return self.call_item(&item, args, want);
             }
         }
         let callee = self.operand(&call.func, Access::Unsure, &Ty::Unknown)?;
         let callee = self.as_consumed(callee, call)?;
         let (callee, args) = self.arguments_after(&callee, &call.args, &[])?;
-        args.iter().for_each(|arg| self.may_coerce(arg));
+        for arg in &args {
+            self.may_coerce(arg);
+            self.guards.abandon(arg);
+        }
         self.call_operand(&callee, args, want)
     }
 

@@ -30,10 +30,16 @@ impl Captures {
             checked: extractor.rebound.len().into(),
         }
     }
+
+    /// Whether it is not `move`, and names the variable only in front of a field.
+    pub fn borrows_only_fields_of(&self, name: &str) -> bool {
+        !self.moves && self.uses.as_ref().is_some_and(|uses| !uses.contains(&(name.to_owned(), None)))
+    }
 }
 
 impl<'a> Extractor<'a> {
     pub(super) fn capture(&mut self, body: Body<'a>, captures: Captures, output: Ty) -> Eval {
+        self.check_captured_guards(&captures);
         let frame = Frame { labels: Vec::new(), output, ..self.host.frame.clone() };
         let closure = Closure { body, frame, captures };
         if closure.captures.moves {

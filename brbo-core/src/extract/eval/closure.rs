@@ -131,7 +131,7 @@ impl<'a> Extractor<'a> {
             })
         });
         closure.captures.checked.set(self.rebound.len());
-        result
+        result.inspect(|result| self.guards.abandon(result))
     }
 
     pub fn awaited(&mut self, future: Value) -> Eval {

@@ -174,7 +174,12 @@ impl<'a> Extractor<'a> {
     pub fn return_value<T>(&mut self, value: Value) -> Eval<T> {
         let value = self.returned(value)?;
         match self.host.frame.returns {
-            Returns::Finish => self.leak_drains(&value).and_then(|()| self.finish(&value)),
+            Returns::Finish => {
+                // The caller drops a guard that it gets, or never does.
+                self.guards.abandon(&value);
+                self.drop_guards_from(Cell(0), &value)?;
+                self.leak_drains(&value).and_then(|()| self.finish(&value))
+            }
             Returns::To(exit) => self.jump(exit, value),
             Returns::Never => self.decline(),
         }

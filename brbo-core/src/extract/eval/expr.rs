@@ -28,13 +28,18 @@ impl<'a> Extractor<'a> {
         ) {
             self.move_to(expr_span(expr));
         }
+        if self.state.guards_in_transit > 0 {
+            // A callee has started, and has no name for one of its guards.
+            self.guards.abandon_all();
+        }
+        let parent = self.host.surroundings.expression.replace(expr);
         let value = self.nested(|this| {
             let value = this.eval_here(expr, want)?;
             let value = this.coerced(expr, value)?;
             this.doubt_pointers(expr, value, want)
         });
-        self.at = at;
-        value
+        (self.at, self.host.surroundings.expression) = (at, parent);
+        value.inspect(|value| self.check_move(expr, value))
     }
 
     pub fn eval_as(&mut self, expr: &'a Expr, ty: &Ty) -> Eval {
@@ -182,6 +187,7 @@ impl<'a> Extractor<'a> {
     pub fn inspect(&mut self, expr: &'a Expr, want: &Ty) -> Eval {
         let operand = self.operand(expr, Access::Read, want)?;
         let value = self.load(&operand)?;
+        self.guards.abandon(&value);
         self.duplicated(value)
     }
 

@@ -178,7 +178,7 @@ impl Extractor<'_> {
         let watched = self.watch(&name.text, cell, is_parameter);
         self.at = at;
         self.host.frame.bindings.push(Entry::Variable(name, cell));
-        watched
+        watched.and_then(|()| self.own_variable(cell))
     }
 
     pub fn bind_unwatched(&mut self, name: Name, value: Value) {

@@ -47,6 +47,7 @@ impl<'a> Host<'a> for Evaluator<'a> {
             counts_moves: plan.counts_moves(),
             bounds_requests: plan.bounds_requests(),
             forbids_reallocation: plan.forbids_reallocation(),
+            ignores_panics: plan.when != crate::spec::When::Always,
         })
     }
 
@@ -72,8 +73,13 @@ impl<'a> Host<'a> for Evaluator<'a> {
         machine.check_binding(variable)
     }
 
-    fn end_of_scope(machine: &mut Extractor<'a>, first: Cell) -> Eval<()> {
+    fn end_of_scope(machine: &mut Extractor<'a>, first: Cell, result: &Value) -> Eval<()> {
+        machine.drop_guards_from(first, result)?;
         machine.end_watches(first)
+    }
+
+    fn may_unwind(machine: &mut Extractor<'a>, written: Option<(&Target, &Value)>) -> Eval<()> {
+        machine.may_unwind(written)
     }
 }
 
@@ -91,11 +97,15 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
     }
 
     fn call_value(machine: &mut Extractor<'a>, function: &Value, args: Vec<Value>) -> Eval {
-        machine.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown)
+        args.iter().for_each(|arg| machine.guards.abandon(arg));
+        let result = machine.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown);
+        result.inspect(|result| machine.guards.abandon(result))
     }
 
     fn call_function(machine: &mut Extractor<'a>, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval {
-        machine.enter_function(callee, args, want)
+        // A model does not say when it drops what it gets.
+        args.iter().for_each(|arg| machine.guards.abandon(arg));
+        machine.enter_function(callee, args, want).inspect(|result| machine.guards.abandon(result))
     }
 
     fn run_model(machine: &mut Extractor<'a>, callee: Callee, args: Vec<Value>) -> Eval {

@@ -81,7 +81,7 @@ impl Extractor<'_> {
                 subject.taken = Receiver::Mut;
             }
             let receiver = subject.map(|subject| self.passed(&subject)).transpose()?;
-            let result = self.call_function(function, receiver.into_iter().chain(args).collect(), want)?;
+            let result = self.enter_function(function, receiver.into_iter().chain(args).collect(), want)?;
             return self.confirmed(result, &callee.output);
         }
         let model = |this: &mut Self| {

@@ -25,6 +25,7 @@ mod library;
 mod macros;
 mod mentions;
 mod operators;
+mod ownership;
 mod paths;
 mod pattern;
 mod place;
@@ -56,6 +57,7 @@ pub struct Evaluator<'a> {
     /// The function that the claim is on.
     root: FnId,
     frame: Frame,
+    surroundings: ownership::Surroundings<'a>,
     callables: Vec<Callable<'a>>,
     /// How often a read has run the crate's `Deref` or `Index` for a type that has the mutable one too.
     shared_in_place_of_mut: usize,
@@ -85,6 +87,7 @@ impl<'a> Extractor<'a> {
         let evaluator = Evaluator {
             root: FnId::default(),
             frame: Frame::new(env.scope, env.generics),
+            surroundings: Default::default(),
             callables: Vec::new(),
             shared_in_place_of_mut: 0,
             indexed_arrays: Vec::new(),

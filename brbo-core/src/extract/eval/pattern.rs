@@ -144,6 +144,7 @@ impl<'a> Extractor<'a> {
         matching: &mut Matching,
     ) -> Eval<()> {
         self.spend()?;
+        self.check_matched_guards(pattern, &operand, mode == Mode::Move)?;
         match pattern {
             Pat::Wild(_) | Pat::Rest(_) => Ok(()),
             Pat::Paren(inner) => self.test(&inner.pat, operand, mode, matching),

@@ -25,7 +25,7 @@ impl<'a> Extractor<'a> {
                 "rustc coerces this place where brbo expects it to be written",
                 "bind the coerced value to a variable first",
             ),
-            true => self.eval(expr, want).map(Operand::Value),
+            true => self.temporary_operand(expr, want),
             false => self.place(expr, access, want),
         }
     }
@@ -50,9 +50,9 @@ impl<'a> Extractor<'a> {
             Expr::Index(index) => self.indexed(index, access),
             Expr::Macro(call) => match self.expansion_as_expr(&call.mac) {
                 Some(expanded) => self.operand(expanded, access, want),
-                None => self.eval(expr, want).map(Operand::Value),
+                None => self.temporary_operand(expr, want),
             },
-            _ => self.eval(expr, want).map(Operand::Value),
+            _ => self.temporary_operand(expr, want),
         }
     }
 

@@ -46,9 +46,16 @@ impl<'a> Extractor<'a> {
             }
             return self.unknown_call(&args, chosen.map(|callee| callee.output).unwrap_or_default(), origin);
         };
+        let moved = match (&subject.operand, subject.taken) {
+            (Operand::Value(receiver), Receiver::Value) => Some(receiver.clone()),
+            _ => None,
+        };
+        if !call.args.iter().all(super::ownership::does_nothing) {
+            moved.iter().for_each(|receiver| self.guards.abandon(receiver));
+        }
         let args = self.confirmed_arguments(&call.args, &callee.parameters[1..])?;
         self.note_request(&call.args, name.starts_with("reserve"));
-        self.call_on(callee, Some(subject), args)
+        self.handing_over(moved.iter().chain(&args.clone()), |this| this.call_on(callee, Some(subject), args))
     }
 
     /// The callee that fits the receiver, where a macro's expansions give one piece of text several.

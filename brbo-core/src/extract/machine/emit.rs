@@ -185,6 +185,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         let (cause, site) = match why {
             Why::Choice => (Cause::Choice, self.site(SiteKind::Code)),
             Why::Contents => (Cause::Contents, self.site(SiteKind::Code)),
+            Why::Panic => (Cause::Contents, self.site(SiteKind::Panic)),
             Why::Unmodelled(site) => (Cause::Unmodelled, site),
         };
         self.emit(Command::Havoc(Havoc { var, lo, hi, cause }), Some(site));

@@ -8,6 +8,7 @@ use crate::extract::prelude::*;
 impl<'a, H: Host<'a>> Machine<'a, H> {
     /// Forgets everything that `value` can change.
     pub fn escape(&mut self, value: &Value) -> Eval<()> {
+        self.guards.abandon_visible(value);
         if !value.borrows() {
             return Ok(());
         }
@@ -19,6 +20,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     pub fn escape_to(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+        self.guards.abandon_visible(value);
         match value {
             Value::Mut(place) => self.scramble(place, origin),
             Value::Callable(id) => H::escape_callable(self, *id, origin),
@@ -64,6 +66,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// `value`, with each borrow in it forgotten.
     pub fn detach(&mut self, value: &Value) -> Eval {
+        self.guards.abandon(value);
         match value {
             _ if !value.borrows() => Ok(value.clone()),
             Value::Compound(compound)

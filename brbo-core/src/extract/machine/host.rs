@@ -43,8 +43,11 @@ pub trait Host<'a>: Sized {
     /// Checks the claim for a watched variable that has changed.
     fn check_watched(machine: &mut Machine<'a, Self>, variable: Cell) -> Eval<()>;
 
-    /// The variables from `first` on are about to end.
-    fn end_of_scope(machine: &mut Machine<'a, Self>, first: Cell) -> Eval<()>;
+    /// The variables from `first` on are about to end, and their scope gives `result`.
+    fn end_of_scope(machine: &mut Machine<'a, Self>, first: Cell, result: &Value) -> Eval<()>;
+
+    /// Checks the claim for a panic after a write. `written` is its place and the old value, if there is just one.
+    fn may_unwind(machine: &mut Machine<'a, Self>, written: Option<(&Target, &Value)>) -> Eval<()>;
 }
 
 /// What the claim needs to be kept track of.
@@ -58,4 +61,6 @@ pub struct ClaimNeeds {
     pub bounds_requests: bool,
     /// It is a `no_realloc`.
     pub forbids_reallocation: bool,
+    /// It says nothing of a run that panics.
+    pub ignores_panics: bool,
 }

@@ -17,6 +17,8 @@ pub struct State {
     pub facts: Rc<Vec<Fact>>,
     pub computed: Rc<Vec<Computed>>,
     pub seen: Rc<Vec<Seen>>,
+    /// How many arguments of the call that is starting own a guard and have no parameter yet.
+    pub guards_in_transit: usize,
 }
 
 /// A variable that the claim names, and the resource that follows its size.
@@ -62,6 +64,8 @@ pub struct CellInfo {
     pub is_callers: bool,
     /// The sequence that this cell is an element or a slice of, and that follows its changes.
     pub part_of: Option<Lender>,
+    /// It is the flag that says whether the guards at this place are still to be dropped.
+    pub drops: Option<Target>,
 }
 
 #[derive(Clone)]
@@ -204,8 +208,13 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             return self.refuse_write();
         }
         self.written.push(target.clone());
+        let replaced = self.peek(target);
+        if !std::mem::take(&mut self.guards.is_assigning) {
+            self.guards.abandon(&replaced);
+            self.guards.abandon(&value);
+        }
         let is_known = !matches!(value, Value::Unknown(..));
-        if self.peek(target).any(&mut |part| {
+        if replaced.any(&mut |part| {
             matches!(part, Value::Shared(_) | Value::Mut(_)) || is_known && matches!(part, Value::Unknown(..))
         }) {
             // A closure may have borrowed what the old reference points to.
@@ -244,9 +253,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 }
                 _ => self.scrambled(&seq, new.origin())?,
             };
-            self.store(&owner, changed.into())?;
+            return self.store(&owner, changed.into());
         }
-        Ok(())
+        H::may_unwind(self, Some((target, &replaced)))
     }
 
     /// Code that compiles cannot write behind a shared reference, so something before it was misread.
@@ -351,7 +360,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         if self.state.cells.last().is_none_or(|last| last < first) {
             return Ok(());
         }
-        H::end_of_scope(self, first)?;
+        H::end_of_scope(self, first, result)?;
         let mut found = Vec::new();
         let pointing: BTreeSet<_> =
             self.borrows_stored[first_store..].iter().filter(|&&cell| cell < first).collect();
@@ -399,6 +408,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         result?;
         changed.sort();
         changed.dedup();
-        changed.into_iter().try_for_each(|cell| H::check_watched(self, cell))
+        changed.into_iter().try_for_each(|cell| H::check_watched(self, cell))?;
+        H::may_unwind(self, None)
     }
 }

@@ -130,8 +130,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     fn conform_state(&mut self, templates: &Templates) -> Eval<bool> {
         let mut lost = Vec::new();
         for (cell, template) in templates {
-            let value = self.state.cells.get_or_absent(*cell).clone();
-            let value = self.conform(&value, template, &mut lost);
+            let (old, already_lost) = (self.state.cells.get_or_absent(*cell).clone(), lost.len());
+            let value = self.conform(&old, template, &mut lost);
+            if lost.len() > already_lost {
+                self.guards.abandon(&old);
+            }
             self.state.cells.insert(*cell, value);
         }
         for value in &lost {

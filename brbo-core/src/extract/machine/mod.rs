@@ -9,6 +9,7 @@ mod endings;
 mod escape;
 mod flow;
 mod fresh;
+mod guards;
 mod host;
 mod limits;
 mod measuring;
@@ -24,6 +25,7 @@ pub use emit::Graph;
 use flow::Action;
 pub use flow::{Arrival, Exit};
 pub use fresh::Inputs;
+pub use guards::{GuardOwner, Guards};
 pub use host::{ClaimNeeds, Host};
 pub use memory::{CellInfo, State, Watch};
 pub use merge::LoopMemory;
@@ -79,6 +81,7 @@ pub struct Machine<'a, H> {
     pub behind_objects: Vec<Ty>,
     /// Whether a box has come from outside. It may be the guard of a lock, whose contents outlive it.
     pub may_hold_guard: bool,
+    pub guards: Guards,
     /// The call that is being run as a whole statement, so that its result is dropped at once.
     pub dropped_call: Option<Span>,
     /// The sums and maxima that the claim or the code reads.
@@ -129,6 +132,7 @@ impl<'a, H> Machine<'a, H> {
             erased: BTreeSet::new(),
             behind_objects: Vec::new(),
             may_hold_guard: false,
+            guards: Guards::default(),
             dropped_call: None,
             wanted: BTreeSet::new(),
             endings: endings::Endings::default(),

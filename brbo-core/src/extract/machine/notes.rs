@@ -19,6 +19,8 @@ use crate::source::{ClaimId, Location, ScopeId};
 pub enum Why {
     Choice,
     Contents,
+    /// Whether a panic unwinds.
+    Panic,
     Unmodelled(SiteId),
 }
 

@@ -23,10 +23,16 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 field.ty.fit(&self.type_of(part), &mut bindings);
             }
             args = names(generics).map(|name| bindings[&name].clone()).collect();
-            if self.types.implements(id, "Drop", "drop") && parts.iter().any(Value::borrows) {
+            if self.types.implements(id, "Drop", "drop")
+                && !self.follows_guard(id, &Ty::Compound(*shape, args.clone()), &parts)
+                && parts.iter().any(Value::borrows)
+            {
                 let origin = self.unmodelled(
-                    format!("the `Drop` impl of `{}` can change what it borrows", self.sources[id].name),
-                    "do that work in a method that is called by name",
+                    format!(
+                        "the `Drop` impl of `{}` can change what it borrows, and it is not certain when that runs",
+                        self.sources[id].name
+                    ),
+                    "keep the value in a variable of its own, out of closures, collections and patterns",
                 );
                 for part in parts.iter_mut().filter(|part| part.borrows()) {
                     let ty = self.forgotten_type(part);

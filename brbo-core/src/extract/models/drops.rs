@@ -1,4 +1,4 @@
-//! The destructors that a collection runs when it drops elements. One may grow its element before that goes.
+//! The destructors of elements and of overwritten values. One may grow what it owns before that goes.
 
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
@@ -31,6 +31,27 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
     }
 
+    /// Shows the claim what the `Drop` impls in the value at `place` do before it is overwritten.
+    pub fn drop_overwritten(&mut self, place: &Place, value: &Value) -> Eval<()> {
+        if !value.any(&mut |part| self.has_destructor(part)) {
+            return Ok(());
+        }
+        if value.borrows() {
+            let origin = self.unmodelled(
+                "this assignment runs a `Drop` impl that can change what the old value borrows",
+                "keep each such value in a variable of its own",
+            );
+            return self.scramble(place, origin);
+        }
+        if !self.host.claim().watches_variables {
+            return Ok(());
+        }
+        self.until(|this, goes_on| {
+            this.may_jump(Why::Contents, goes_on)?;
+            this.run_destructors(place).and(Err(Stop::Diverged))
+        })
+    }
+
     fn run_destructors(&mut self, place: &Place) -> Eval<()> {
         self.spend()?;
         let value = self.read(place)?;
@@ -42,8 +63,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let has_plain_parts = matches!(value.shape(), Some(Shape::Struct(_) | Shape::Tuple | Shape::Boxed));
         if !has_plain_parts || own.is_none() && self.has_destructor(&value) {
             let origin = self.unmodelled(
-                "this drops elements, whose `Drop` impl may change them first",
-                "bound the sum `at_exit`, or put the claim on `drop`",
+                "this drops a value whose `Drop` impl may change it first",
+                "bound the size `at_exit`, or put the claim on `drop`",
             );
             return self.scramble(place, origin);
         }
@@ -54,7 +75,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     /// Whether dropping a value of the type may run a `Drop` impl of the crate's.
-    pub(super) fn runs_destructor(&self, ty: &Ty) -> bool {
+    pub fn runs_destructor(&self, ty: &Ty) -> bool {
         self.owns_type(ty, &|part| part.adt().is_some_and(|id| self.types.implements(id, "Drop", "drop")))
     }
 }

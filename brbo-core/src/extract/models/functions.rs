@@ -9,8 +9,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn std_function(&mut self, path: &[String], turbofish: &[Ty], args: Vec<Value>) -> Eval {
         let (Some(module), Some(name)) = (path.first(), path.last()) else { return self.decline() };
         match (module.as_str(), name.as_str(), args.as_slice()) {
-            // A destructor that could reach a borrow has made it forgotten already.
-            ("mem", "drop", [_]) => Ok(Value::unit()),
+            ("mem", "drop", [value]) => self.drop_argument(value),
+            ("mem", "forget", [value]) => self.forget_argument(value),
             ("mem", "take", [target]) => {
                 let place = self.pointee(target)?;
                 let old = self.read(&place)?;

@@ -23,6 +23,7 @@ mod drops;
 mod entry;
 mod format;
 mod functions;
+mod guards;
 mod hints;
 mod integers;
 mod interpreter;

@@ -7,6 +7,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Copies or moves the value out of an operand.
     pub fn take(&mut self, operand: &Operand) -> Eval {
         let value = self.load(operand)?;
+        if let Operand::At(place) = operand {
+            self.move_guards(place, &value);
+        }
         if let Operand::At(place) = operand
             && self.host.claim().counts_moves
             && let Some(vacated) = vacated(&value)

@@ -38,19 +38,28 @@ impl<'a> Extractor<'a> {
             text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
         for attempt in 1..=MAX_ATTEMPTS {
             let (known, last) = (self.lessons(), attempt == MAX_ATTEMPTS || claim.is_none());
-            self.restart();
-            let mut result = self.prologue(claim, requires);
-            let prologue_vars = self.graph.vars.len();
-            if result.is_ok() && (last || self.lessons() == known) {
-                result = self.body(claim.is_some());
-            }
+            let (result, prologue_vars) = loop {
+                let steps = self.steps;
+                self.restart();
+                let mut result = self.prologue(claim, requires);
+                let prologue_vars = self.graph.vars.len();
+                if result.is_ok() && (last || self.lessons() == known) {
+                    result = self.body(claim.is_some());
+                }
+                let result = self.spend().and(result);
+                if !self.guards.need_another_run(!matches!(result, Ok(()) | Err(Stop::Diverged))) {
+                    break (result, prologue_vars);
+                }
+                (self.steps, self.host.caches.too_large) = (steps, Default::default());
+                self.graph.vars.truncate(prologue_vars);
+            };
             // A claim that needs sums over elements is better off without the `Vec` that is pointed into.
             if !last && self.element_pointers == ElementPointers::Found && self.wanted.is_empty() {
                 (self.element_pointers, self.elements_may_change) = (ElementPointers::Expected, true);
                 self.graph.vars.truncate(prologue_vars);
                 continue;
             }
-            match self.spend().and(result) {
+            match result {
                 Err(Stop::Refused(reason) | Stop::Declined(Some(reason))) => return Err(*reason),
                 Err(Stop::Declined(None)) => {
                     return Err(self.unsupported(
