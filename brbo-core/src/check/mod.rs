@@ -4,11 +4,11 @@
 pub(crate) mod testing;
 mod wrapping;
 
-use crate::driver::{self, Decision, Options, Project, Session, Settled, finding, heading};
-use crate::infer;
+use crate::driver::{self, Decision, Options, Project, Session, Settled, Subject, finding, heading};
 use crate::report::wording::{self, Failure, Heading};
 use crate::report::{Diagnostic, Finding, Report};
 use crate::source::{ClaimId, LoadError};
+use crate::{extract, infer};
 
 /// Decides every claim of the project's root crate. The crate must compile: names and types are not checked again.
 ///
@@ -30,8 +30,11 @@ pub fn check(project: &Project, options: &Options) -> Result<Report, LoadError> 
         let settled: Vec<_> = claims.into_iter().zip(session.settle(&ids)).collect();
         let failed = settled.iter().filter(|(_, settled)| matches!(settled.decision, Decision::Failed(_)));
         let blocked: Vec<_> = failed.flat_map(|((id, _), _)| session.blocked(*id)).collect();
-        let advice = session
-            .map(&settled, |session, ((id, heading), settled)| diagnose(session, *id, heading, settled));
+        let advice = session.map(&settled, |session, ((id, heading), settled)| {
+            let mut diagnostics = diagnose(session, *id, heading, settled);
+            diagnostics.extend(check_description(session, *id, heading));
+            diagnostics
+        });
         let decided = settled.into_iter().zip(advice).map(|(((_, heading), settled), advice)| {
             let cost = settled.cost + advice.cost;
             match advice.result {
@@ -56,6 +59,17 @@ pub fn check(project: &Project, options: &Options) -> Result<Report, LoadError> 
     })
 }
 
+/// Warns, at a function's first claim, if its `describes_callee` has no effect.
+fn check_description(session: &Session, id: ClaimId, heading: &Heading) -> Option<Diagnostic> {
+    let fault = session.with(|sources| {
+        let function = sources[id].function;
+        (sources[function].claims[0] == id)
+            .then(|| extract::unusable_description(sources, function))
+            .flatten()
+    });
+    Some(wording::unusable_description(heading, &fault?))
+}
+
 /// What to tell the author of a claim whose verdict is settled.
 fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled) -> Vec<Diagnostic> {
     match &settled.decision {
@@ -72,9 +86,17 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
             let failed: Vec<ClaimId> = settled.let_down_by.iter().copied().collect();
             let failed: Vec<_> =
                 session.with(|sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
-            let error = failed.iter().fold(failure.diagnostic(heading), wording::let_down_by);
-            let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
             session.continue_after(settled.cost);
+            let is_unsupported = matches!(failure, Failure::Unsupported { .. });
+            let error =
+                match is_unsupported.then(|| session.blame(&Subject::Claim(id), settled.cost)).flatten() {
+                    Some(blame) => {
+                        blame.others.iter().fold(blame.failure.diagnostic(heading), wording::also_blocked_by)
+                    }
+                    None => failure.diagnostic(heading),
+                };
+            let error = failed.iter().fold(error, wording::let_down_by);
+            let has_a_bound = matches!(failure, Failure::Refuted(_) | Failure::Stopped { .. });
             let wanted = has_a_bound && session.options().suggest && !session.is_out_of_time();
             vec![if wanted { infer::suggest(session, id, error) } else { error }]
         }

@@ -2,6 +2,7 @@
 //! Does no I/O.
 
 mod attempt;
+mod blame;
 mod memo;
 mod options;
 mod overflow;

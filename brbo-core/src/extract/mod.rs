@@ -50,6 +50,17 @@ pub fn extract(
     Ok(extraction)
 }
 
+/// Why the function's `describes_callee` applies to no call, if it has one and that is so.
+pub fn unusable_description(sources: &Sources, function: FnId) -> Option<Unsupported> {
+    let types = sources[function].describes_callee().then(|| Types::new(sources, eval::evaluate_in_type))?;
+    let fault = types.check_description(function).err()?;
+    Some(Unsupported {
+        location: sources[function].location.clone(),
+        what: fault.reason,
+        help: fault.help.to_owned(),
+    })
+}
+
 /// The buffers that a function grows, as far as it can be followed.
 pub fn survey(sources: &Sources, function: FnId) -> Vec<Buffer> {
     let (arena, options) = (typed_arena::Arena::new(), Options::default());
@@ -79,6 +90,16 @@ pub struct Options {
     pub overflow: OverflowOptions,
     /// Also offers maxima and sums of integers that the claim does not mention.
     pub all_inputs: bool,
+    /// With any of these, the program only tells which unknown code matters, and is never good for a proof.
+    pub harmless: Vec<Harmless>,
+}
+
+/// What to pretend of the unknown code at a place.
+#[derive(Clone, PartialEq)]
+pub enum Harmless {
+    ChangesNothing(Location),
+    /// Each length and number in its result is as close to 0 as it can be.
+    GivesLittle(Location),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

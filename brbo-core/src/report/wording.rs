@@ -279,6 +279,18 @@ pub(crate) fn release_wrap(heading: &Heading, operation: &extract::Operation) ->
         .help(format!("{remedy}, or rule the case out with `requires(..)`"))
 }
 
+pub(crate) fn unusable_description(heading: &Heading, fault: &Unsupported) -> Diagnostic {
+    let message = format!("the claims of `{}` apply to no other call of its callee", heading.function);
+    Diagnostic::new(Level::Warning, "unusable_description", message, &fault.location)
+        .remark(&fault.what)
+        .help(&fault.help)
+}
+
+/// Adds more unknown code that has to be dealt with before the claim is proved.
+pub(crate) fn also_blocked_by(error: Diagnostic, cause: &Unsupported) -> Diagnostic {
+    error.label(&cause.location, format!("also in the way: {}", cause.what))
+}
+
 /// Says nothing if no compiler was asked.
 pub(crate) fn unconfirmed(heading: &Heading, items: &BTreeSet<extract::Unconfirmed>) -> Option<Diagnostic> {
     let mut items = items.iter().filter_map(|item| Some((item, item.reason.as_ref()?))).peekable();

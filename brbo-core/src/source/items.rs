@@ -89,6 +89,12 @@ pub struct Function {
     pub insert_at: Option<Location>,
 }
 
+impl Function {
+    pub fn describes_callee(&self) -> bool {
+        self.attributes.iter().any(|attribute| attribute.describes_callee)
+    }
+}
+
 /// An attribute macro that is known to run the function's body as it is written.
 #[derive(Clone, Copy)]
 pub enum Wrapper {
@@ -136,6 +142,10 @@ pub struct Adt {
     pub variants: Vec<Variant>,
     /// Those of its derives that are the standard library's.
     pub derives: Vec<String>,
+    /// What its `#[repr(..)]` attributes list.
+    pub representation: Vec<String>,
+    /// The type that its `project()` gives, if `pin-project` or `pin-project-lite` writes that.
+    pub projection: Option<AdtId>,
     pub foreign_macros: Vec<ForeignMacro>,
     /// Code that was not read has an `impl` that may be for it.
     pub has_unread_impl: bool,
@@ -175,6 +185,8 @@ pub struct Field {
     pub name: String,
     pub visibility: Visibility,
     pub ty: syn::Type,
+    /// It is marked `#[pin]`.
+    pub is_pinned: bool,
 }
 
 pub struct Impl {

@@ -114,6 +114,15 @@ impl Sources {
         (0..self.functions.len()).map(FnId::new).filter(move |&id| in_root(&self[id]))
     }
 
+    /// The functions that are marked `describes_callee`, in the local crates. The root crate's come first.
+    pub fn describing_functions(&self) -> Vec<FnId> {
+        let mut found: Vec<_> = self.claims.iter().map(|claim| claim.function).collect();
+        found.retain(|&id| self[id].describes_callee() && !self.is_in_external_crate(self[id].scope));
+        found.sort_by_key(|&id| (self[self[id].scope].krate != self.root, &self[id].location, id));
+        found.dedup();
+        found
+    }
+
     pub fn impls(&self) -> impl Iterator<Item = ImplId> + use<> {
         (0..self.impls.len()).map(ImplId::new)
     }
@@ -134,6 +143,10 @@ impl Sources {
 
     pub fn has_unread_method(&self, name: &str) -> bool {
         self.unread_methods.contains(name)
+    }
+
+    pub fn crate_of(&self, scope: ScopeId) -> CrateId {
+        self[scope].krate
     }
 
     pub fn edition(&self, scope: ScopeId) -> Edition {

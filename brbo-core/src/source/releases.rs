@@ -18,7 +18,7 @@ struct Checked {
     first_unchecked: &'static str,
 }
 
-const CHECKED: [Checked; 22] = [
+const CHECKED: [Checked; 24] = [
     Checked { package: "anyhow", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "arrayvec", oldest: "0.4.0", first_unchecked: "0.8.0-0" },
     Checked { package: "async_trait", oldest: "0.1.43", first_unchecked: "0.2.0-0" },
@@ -37,6 +37,8 @@ const CHECKED: [Checked; 22] = [
     Checked { package: "memchr", oldest: "2.0.0", first_unchecked: "3.0.0-0" },
     Checked { package: "parking_lot", oldest: "0.12.0", first_unchecked: "0.13.0-0" },
     Checked { package: "percent_encoding", oldest: "2.1.0", first_unchecked: "3.0.0-0" },
+    Checked { package: "pin_project", oldest: "1.0.12", first_unchecked: "2.0.0-0" },
+    Checked { package: "pin_project_lite", oldest: "0.2.9", first_unchecked: "0.3.0-0" },
     Checked { package: "serde_json", oldest: "1.0.0", first_unchecked: "2.0.0-0" },
     Checked { package: "smallvec", oldest: "0.6.10", first_unchecked: "2.0.0-beta.5" },
     Checked { package: "tokio", oldest: "1.0.1", first_unchecked: "2.0.0-0" },
@@ -149,6 +151,11 @@ impl Sources {
         })
     }
 
+    /// Whether the package is `futures` or a part of it, in a release whose macros were read.
+    pub fn has_known_futures_macros(&self, package: &str) -> bool {
+        matches!(package, "futures" | "futures_util") && !self.uses_release_before(package, "0.3.31")
+    }
+
     /// `first_segment`, with a version if no crate that was read depends on a checked release of that package. The
     /// compiler's paths, unlike those in the source, carry no version and may lead into indirect dependencies.
     pub fn with_unchecked_version(&self, first_segment: &str) -> String {
@@ -162,6 +169,19 @@ impl Sources {
         // The package's bare name, which stands for a checked release, sorts first.
         let best = known.filter(|known| known.split('@').next() == Some(first_segment)).min();
         best.cloned().unwrap_or_else(|| format!("{first_segment}@{UNKNOWN_VERSION}"))
+    }
+
+    /// Whether the crate of `scope` depends on the package twice. rustc prints the paths into both alike.
+    pub fn has_two_releases_of(&self, scope: ScopeId, first_segment: &str) -> bool {
+        let package = |segment: &str| segment.split('@').next().map(str::to_owned);
+        let is_it =
+            |def: &&Def| matches!(def, Def::Foreign(path) if package(&path[0]) == package(first_segment));
+        let (externs, compilation) = (&self[self[scope].krate].externs, self.compilation(scope));
+        let versions = externs
+            .iter()
+            .filter(|(_, def)| is_it(def))
+            .filter_map(|(name, _)| compilation?.versions.get(name));
+        versions.count() > 1
     }
 
     /// The first segment of paths into the crate that `scope` knows by `name`, if that crate was not read.

@@ -4,6 +4,7 @@
 
 mod bindings;
 mod display;
+mod forwarding;
 mod limits;
 pub(crate) mod nesting;
 mod operand;
@@ -15,6 +16,7 @@ mod validate;
 
 use proc_macro2::Span;
 
+pub use forwarding::Forwarding;
 pub use validate::check_annotation;
 
 /// The clauses of one `#[bound(...)]`.
@@ -23,6 +25,8 @@ pub struct Attribute {
     pub claims: Vec<Claim>,
     pub requires: Vec<Cond>,
     pub trusted: bool,
+    /// The function's claims also apply to every call of the one function that it calls.
+    pub describes_callee: bool,
 }
 
 /// One statement that gets a verdict.

@@ -40,7 +40,8 @@ impl FromStr for Attribute {
 
 fn clauses(input: ParseStream) -> Result<Attribute> {
     let start = input.span();
-    let mut attribute = Attribute { claims: Vec::new(), requires: Vec::new(), trusted: false };
+    let mut attribute =
+        Attribute { claims: Vec::new(), requires: Vec::new(), trusted: false, describes_callee: false };
     while !input.is_empty() {
         clause(input, &mut attribute)?;
         if !input.is_empty() && input.parse::<Option<Token![,]>>()?.is_none() {
@@ -48,7 +49,9 @@ fn clauses(input: ParseStream) -> Result<Attribute> {
         }
     }
     if attribute.claims.is_empty() {
-        let help = if attribute.requires.is_empty() && !attribute.trusted {
+        let help = if attribute.describes_callee {
+            "`describes_callee` goes beside a claim: add that here, after a comma"
+        } else if attribute.requires.is_empty() && !attribute.trusted {
             EXAMPLE
         } else {
             "`requires` and `trusted` apply to the claims of their own attribute: add the claim here, after a comma"
@@ -65,6 +68,11 @@ fn clause(input: ParseStream, attribute: &mut Attribute) -> Result<()> {
         "trusted" if is_alone(input) => {
             input.parse::<Ident>()?;
             attribute.trusted = true;
+            return Ok(());
+        }
+        "describes_callee" if is_alone(input) => {
+            input.parse::<Ident>()?;
+            attribute.describes_callee = true;
             return Ok(());
         }
         "requires" if input.peek2(token::Paren) => {
@@ -93,12 +101,12 @@ fn is_alone(input: ParseStream) -> bool {
 
 fn reject_unknown_clause(input: ParseStream, word: &str) -> Result<()> {
     let is_call = input.peek(Ident) && input.peek2(token::Paren);
-    let help = match nearest(word, ["requires", "at_exit", "no_realloc", "trusted", "reserved", "sum"]) {
+    let help = match nearest(word, ["requires", "at_exit", "no_realloc", "trusted", "describes_callee", "reserved", "sum"]) {
         Some("reserved" | "sum") if matches!(word, "reserved" | "sum") => return Ok(()),
-        Some("trusted") if word == "trusted" && is_call => "write `trusted` alone, next to the claims".into(),
+        Some(flag @ ("trusted" | "describes_callee")) if word == flag && is_call => format!("write `{flag}` alone, next to the claims"),
         Some(known) if known != word && (is_call || is_alone(input)) => format!("did you mean `{known}`?"),
         _ if is_call && !operand::FUNCTIONS.contains(&word) => {
-            "the clauses are `SIZE <= BOUND`, `at_exit(..)`, `no_realloc(..)`, `requires(..)` and `trusted`"
+            "the clauses are `SIZE <= BOUND`, `at_exit(..)`, `no_realloc(..)`, `requires(..)`, `trusted` and `describes_callee`"
                 .into()
         }
         _ => return Ok(()),

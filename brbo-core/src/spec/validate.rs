@@ -8,8 +8,8 @@ use syn::parse::{ParseStream, Parser};
 
 use super::bindings::Bindings;
 use super::{
-    Attribute, ClaimKind, Cond, Expr, Lambda, Place, Quantity, Root, is_capitalized, mistake, nearest,
-    nesting,
+    Attribute, ClaimKind, Cond, Expr, Forwarding, Lambda, Place, Quantity, Root, is_capitalized, mistake,
+    nearest, nesting,
 };
 
 /// A macro runs on the compiler's stack, so the names of a function deeper than this go unchecked.
@@ -36,6 +36,9 @@ fn check_names(attribute: &Attribute, item: TokenStream) -> syn::Result<()> {
     }
     // Syntax errors are the compiler's to report, and it accepts some old syntax that syn does not.
     let Ok((signature, body)) = function.parse2(item) else { return Ok(()) };
+    if attribute.describes_callee {
+        Forwarding::of(&signature, &body)?;
+    }
     let mut checker = Checker {
         parameters: Bindings::of_parameters(&signature),
         body: Bindings::of_body(&body),

@@ -152,7 +152,7 @@ impl Types<'_> {
             })
     }
 
-    fn has_bound(&self, given: &Opaque, bound: &TraitBound, env: &Env) -> bool {
+    pub(super) fn has_bound(&self, given: &Opaque, bound: &TraitBound, env: &Env) -> bool {
         let Some(last) = bound.path.segments.last() else { return false };
         match self.sources.resolve(env.scope, &bound.path, Namespace::Type).def {
             Def::Trait(id) => {
@@ -174,7 +174,7 @@ impl Types<'_> {
 }
 
 /// Whether it stands for one type only.
-pub(super) fn is_exact(ty: &Ty) -> bool {
+pub fn is_exact(ty: &Ty) -> bool {
     !ty.any(&mut |part| {
         part.stands_for_two()
             || matches!(part, Ty::Seq(kind, _, extent) if kind.has_extent() && !matches!(**extent, Ty::Const(_)))

@@ -18,7 +18,7 @@ pub struct Invocation {
     pub pattern: Option<Pat>,
     /// The arguments are `item; count`.
     pub repeats: bool,
-    /// Of `tokio::select!`, which then has no `body`.
+    /// Of a `select!`, which then has no `body`.
     pub select: Option<Select>,
 }
 
@@ -69,10 +69,19 @@ impl<'a> Expansions<'a> {
         known.entry(call).or_insert_with(|| {
             let kind = sources.expand(scope, call, budget);
             let is_tokio = |name| matches!(&kind, MacroCall::Foreign(path) if *path == ["tokio", name]);
-            let select = is_tokio("select").then(|| Select::of(call)).flatten();
+            let select = match &kind {
+                _ if is_tokio("select") => Select::of(call),
+                MacroCall::Foreign(path) => match &path.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+                    [package, "select" | "select_biased"] if sources.has_known_futures_macros(package) => {
+                        Select::of_futures(call)
+                    }
+                    _ => None,
+                },
+                _ => None,
+            };
             let (arguments, as_pattern) = match &kind {
                 _ if select.is_some() => (None, None),
-                _ if is_tokio("join") => {
+                _ if is_tokio("join") || is_tokio("try_join") => {
                     let futures =
                         |input: ParseStream| skip_bias(input).and_then(|()| parse_arguments(input, false));
                     (futures.parse2(call.tokens.clone()).ok(), None)

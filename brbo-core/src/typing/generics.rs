@@ -44,7 +44,7 @@ pub fn const_type_key(name: &str) -> Rc<str> {
 }
 
 impl<'a> Types<'a> {
-    fn declared_generics(&self, function: FnId) -> Vec<&'a syn::Generics> {
+    pub(super) fn declared_generics(&self, function: FnId) -> Vec<&'a syn::Generics> {
         let function = &self.sources[function];
         match function.owner {
             Owner::Free => vec![&function.sig.generics],

@@ -3,6 +3,7 @@
 
 mod adts;
 mod answers;
+mod bounds;
 mod dispatch;
 mod expansions;
 mod external;
@@ -33,7 +34,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use self::answers::{Answers, Called, DerefStep, Implicit, Operator, Reading, Resolved, TraitCall};
+pub use self::answers::{
+    Answers, Called, DerefStep, Described, Implicit, Operator, Reading, Resolved, TraitCall,
+};
+pub use self::dispatch::is_exact;
 pub use self::expansions::{Expansions, Invocation};
 pub use self::foreign::TOKIO_RECEIVER;
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};
@@ -64,6 +68,7 @@ pub struct Types<'a> {
     headers: Cache<ImplId, Rc<Header>>,
     candidates: Cache<String, Vec<Candidate>>,
     signatures: Cache<FnId, Rc<generics::Signature>>,
+    descriptions: OnceCell<Vec<answers::Description>>,
     lookalikes_with_impls: OnceCell<Vec<lookalikes::Lookalike>>,
     /// How many aliases and constants are open around the type being lowered.
     nesting: Cell<usize>,
@@ -89,6 +94,7 @@ impl<'a> Types<'a> {
             headers: Cache::default(),
             candidates: Cache::default(),
             signatures: Cache::default(),
+            descriptions: OnceCell::new(),
             lookalikes_with_impls: OnceCell::new(),
             nesting: Cell::new(0),
             parts_left: Cell::new(0),

@@ -1,4 +1,4 @@
-//! The arguments of `tokio::select!`.
+//! The arguments of the `select!` of tokio and of futures.
 
 use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
@@ -9,8 +9,10 @@ use crate::source::Name;
 
 pub struct Select {
     pub branches: Vec<SelectBranch>,
-    /// The handler after `else =>`.
-    pub otherwise: Option<Expr>,
+    /// The handlers after `else =>`, `default =>` and `complete =>`.
+    pub otherwise: Vec<Expr>,
+    /// A future that is just a variable is polled where it is, and not moved.
+    pub borrows_variables: bool,
 }
 
 /// `pattern = future, if guard => handler`
@@ -25,6 +27,25 @@ impl Select {
     /// `None` also if the arguments name `BRANCHES`, since a constant in the macro's expansion hides any other.
     pub fn of(call: &syn::Macro) -> Option<Select> {
         syn::parse2(call.tokens.clone()).ok().filter(|_| !names(call.tokens.clone(), "BRANCHES"))
+    }
+
+    /// The arguments of futures' `select!` or `select_biased!`.
+    pub fn of_futures(call: &syn::Macro) -> Option<Select> {
+        let parse = |input: ParseStream| {
+            let mut select = Select { branches: Vec::new(), otherwise: Vec::new(), borrows_variables: true };
+            while !input.is_empty() {
+                let word = input.cursor().ident().map(|(word, _)| Name::of(&word).text);
+                if matches!(word.as_deref(), Some("default" | "complete")) {
+                    input.parse::<syn::Ident>()?;
+                    select.otherwise.push(handler(input)?);
+                } else {
+                    select.branches.push(input.parse()?);
+                }
+                input.parse::<Option<Token![,]>>()?;
+            }
+            Ok(select)
+        };
+        call.parse_body_with(parse).ok()
     }
 
     pub fn visit_mut(&mut self, visitor: &mut impl VisitMut) {
@@ -57,11 +78,11 @@ pub fn skip_bias(input: ParseStream) -> syn::Result<()> {
 impl Parse for Select {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         skip_bias(input)?;
-        let mut select = Select { branches: Vec::new(), otherwise: None };
-        while !input.is_empty() && select.otherwise.is_none() {
+        let mut select = Select { branches: Vec::new(), otherwise: Vec::new(), borrows_variables: false };
+        while !input.is_empty() && select.otherwise.is_empty() {
             if input.parse::<Option<Token![else]>>()?.is_some() {
                 input.parse::<Token![=>]>()?;
-                select.otherwise = Some(input.parse()?);
+                select.otherwise.push(input.parse()?);
             } else {
                 select.branches.push(input.parse()?);
             }
@@ -80,10 +101,13 @@ impl Parse for SelectBranch {
             Some(_) => Some(input.parse::<Token![if]>().and_then(|_| input.parse())?),
             None => None,
         };
-        input.parse::<Token![=>]>()?;
-        // A block ends the branch, even where the next pattern could go on with the expression.
-        let handler =
-            if input.peek(syn::token::Brace) { Expr::Block(input.parse()?) } else { input.parse()? };
-        Ok(SelectBranch { pattern, future, guard, handler })
+        Ok(SelectBranch { pattern, future, guard, handler: handler(input)? })
     }
+}
+
+/// Parses `=> handler`.
+fn handler(input: ParseStream) -> syn::Result<Expr> {
+    input.parse::<Token![=>]>()?;
+    // A block ends the branch, even where the next pattern could go on with the expression.
+    if input.peek(syn::token::Brace) { input.parse().map(Expr::Block) } else { input.parse() }
 }

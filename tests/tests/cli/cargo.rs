@@ -88,6 +88,27 @@ fn targets_are_chosen_as_cargo_chooses_them() {
 }
 
 #[test]
+fn a_claim_on_an_async_test_is_checked_with_the_attributes_in_either_order() {
+    let test = |name: &str, attributes: &str| {
+        format!(
+            "{attributes} async fn {name}() {{ let mut out = vec![0]; async {{}}.await; out.push(0); }}\n"
+        )
+    };
+    let tests = [
+        test("before", "#[brbo_macros::bound(out.len() <= 2)] #[tokio::test]"),
+        test("after", "#[tokio::test] #[brbo_macros::bound(out.len() <= 2)]"),
+        test("false_before", "#[brbo_macros::bound(out.len() <= 1)] #[tokio::test]"),
+        test("false_after", "#[tokio::test] #[brbo_macros::bound(out.len() <= 1)]"),
+    ];
+    let project = project!();
+    project.package(".", "demo", "tokio = { version = \"1\", features = [\"macros\", \"rt\"] }\n[workspace]");
+    project.write("src/lib.rs", tests.concat());
+    let run = project.brbo("--tests");
+    run.decides("before proved, after proved, false_before counterexample, false_after counterexample")
+        .confirms();
+}
+
+#[test]
 fn a_filter_chooses_functions_and_must_match() {
     let project =
         project!().library(&format!("pub mod html {{ {} }} {}", pushing("escape", 1), pushing("infer", 2)));

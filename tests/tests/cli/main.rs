@@ -1,5 +1,6 @@
 //! Tests of the real command. They share one binary, since each binary costs a link.
 
+mod advice;
 mod cache;
 mod cargo;
 mod cases;

@@ -65,7 +65,7 @@ impl<'a> Extractor<'a> {
         let mut value = Value::unit();
         for (index, statement) in statements.iter().enumerate() {
             let (outer, first) = (self.host.surroundings, self.next_cell());
-            self.host.surroundings = Surroundings { statement: Some(statement), expression: None };
+            self.host.surroundings = Surroundings { statement: Some(statement), ..Surroundings::default() };
             let result = self.statement(statement, &statements[index + 1..], of_block);
             self.host.surroundings = outer;
             value = result?;

@@ -78,6 +78,8 @@ impl<'a> Extractor<'a> {
                         .zip(types)
                         .map(|(arg, ty)| self.confirmed(arg, ty))
                         .collect::<Eval<_>>()?;
+                    // A model may be making this call, and then the `.await` is not of its result.
+                    self.host.surroundings.is_awaited = false;
                     self.call_resolved(&callee, args)
                 }
                 Callable::Started(callee) => self.run_function(callee, args),
@@ -90,7 +92,7 @@ impl<'a> Extractor<'a> {
                 let origin = other.origin().or_else(|| {
                     self.unmodelled(
                         "the function that is called here is not known",
-                        "call it by name, or state what it does with `assume!`",
+                        "call it by name, or from a small function with a `trusted` claim that says what it does",
                     )
                 });
                 if !matches!(other, Value::Unknown(..)) {

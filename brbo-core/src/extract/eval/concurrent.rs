@@ -5,19 +5,25 @@
 
 use syn::Expr;
 
+use super::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::typing::Select;
+use crate::typing::{Select, bare};
 
 impl<'a> Extractor<'a> {
-    /// `tokio::select!`. One future ends, and each of the others is dropped at any point of its run.
+    /// The `select!` of tokio or futures. One future ends, and each of the others is dropped at any point of its run.
     pub(super) fn select_macro(&mut self, select: &'a Select, want: &Ty) -> Eval {
         let (mut guards, mut futures) = (Vec::new(), Vec::new());
         for branch in &select.branches {
             guards.push(branch.guard.as_ref().map_or(Ok(true.into()), |guard| self.eval(guard, &Ty::Bool))?);
         }
         for branch in &select.branches {
-            futures.push(self.eval(&branch.future, &Ty::Unknown)?);
+            futures.push(if select.borrows_variables && matches!(bare(&branch.future), Expr::Path(_)) {
+                let variable = self.operand(&branch.future, Access::Write, &Ty::Unknown)?;
+                self.borrow(&variable, true)?
+            } else {
+                self.eval(&branch.future, &Ty::Unknown)?
+            });
         }
         self.require_any_order(&futures)?;
         self.labelled(|this, done| {
@@ -35,9 +41,14 @@ impl<'a> Extractor<'a> {
                     this.jump(done, value)
                 })?;
             }
-            let Some(handler) = &select.otherwise else { return Err(Stop::Diverged) };
+            if select.otherwise.is_empty() {
+                return Err(Stop::Diverged);
+            }
             this.cancel(futures.iter())?;
-            this.eval(handler, want)
+            let chosen = this.pick_in(between(0, select.otherwise.len() - 1), Why::Contents);
+            this.switch(&chosen, select.otherwise.len(), |this, index| {
+                this.eval(&select.otherwise[index], want)
+            })
         })
     }
 
@@ -52,9 +63,40 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    /// `tokio::join!`.
     pub(super) fn join_macro(&mut self, args: &[&'a Expr]) -> Eval {
-        let futures = args.iter().map(|arg| self.eval(arg, &Ty::Unknown)).collect::<Eval<Vec<_>>>()?;
+        let futures = self.arguments(args.iter().copied(), &[])?;
+        self.await_all(futures)
+    }
+
+    /// `try_join!`. If one future fails, the others are dropped at any point of their runs.
+    pub(super) fn try_join_macro(&mut self, args: &[&'a Expr]) -> Eval {
+        let futures = self.arguments(args.iter().copied(), &[])?;
+        let all_succeed = |this: &mut Self, some_fails| {
+            this.may_jump(Why::Contents, some_fails)?;
+            let outputs = this.await_all(futures.clone())?;
+            let payloads = this.assume_passes(|this, failed| {
+                outputs
+                    .parts()
+                    .iter()
+                    .map(|output| this.unwrap_any(output.clone(), failed))
+                    .collect::<Eval<Vec<_>>>()
+            })?;
+            Ok(Value::tuple(payloads).ok())
+        };
+        self.attempt(all_succeed, |this| {
+            let origin = this.unmodelled(
+                "if one future of `try_join!` fails, the others stop at any point of their runs",
+                "await the futures one after the other, or use `join!`",
+            );
+            // The other branch runs each future to its end, and so has checked every size on the way.
+            let outer = this.unchecked.replace(Vec::new());
+            let error = this.unknown_call(&futures, Ty::Unknown, origin);
+            this.unchecked = outer;
+            Ok(error?.err())
+        })
+    }
+
+    fn await_all(&mut self, futures: Vec<Value>) -> Eval {
         self.require_any_order(&futures)?;
         // A future runs even if one before it never ends.
         for future in futures.iter().skip(1) {
@@ -97,6 +139,34 @@ impl<'a> Extractor<'a> {
             ("as_mut", [pinned]) => self.pointee(pinned).and_then(|place| self.read(&place)),
             _ => self.decline(),
         }
+    }
+
+    /// The `project()` that `pin-project` writes, which borrows each field of the pinned value.
+    pub(super) fn projection(&mut self, pinned: &Operand) -> Eval {
+        let (Operand::At(place), Value::Compound(whole)) = (pinned, self.load(pinned)?) else {
+            return self.decline();
+        };
+        let borrowed =
+            |fields: &Place, count| (0..count).map(|index| fields.part(index).into()).collect::<Vec<Value>>();
+        let projection_of = |id: AdtId| self.sources[id].projection.ok_or(Stop::Declined(None));
+        let (shape, parts) = match whole.shape {
+            Shape::Struct(id) => (Shape::Struct(projection_of(id)?), borrowed(place, whole.parts.len())),
+            Shape::Enum(EnumKind::User(id)) => {
+                let part = |(index, part): (usize, &Value)| match part.shape() {
+                    Some(Shape::Tuple) => Value::tuple(borrowed(&place.part(index), part.parts().len())),
+                    _ => part.clone(),
+                };
+                if whole.parts.iter().any(|part| matches!(part, Value::Unknown(..))) {
+                    return self.decline();
+                }
+                (
+                    Shape::Enum(EnumKind::User(projection_of(id)?)),
+                    whole.parts.iter().enumerate().map(part).collect(),
+                )
+            }
+            _ => return self.decline(),
+        };
+        Ok(Value::Compound(Compound { shape, args: whole.args.clone(), parts }.into()))
     }
 
     /// `ready!`, which returns `Poll::Pending` or gives what is in `Poll::Ready`.

@@ -2,6 +2,7 @@
 
 use syn::{Expr, Lit};
 
+use super::ownership::Surroundings;
 use super::place::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
@@ -32,13 +33,16 @@ impl<'a> Extractor<'a> {
             // A callee has started, and has no name for one of its guards.
             self.guards.abandon_all();
         }
-        let parent = self.host.surroundings.expression.replace(expr);
+        let outer = self.host.surroundings;
+        let is_awaited =
+            matches!(outer.expression, Some(Expr::Await(awaited)) if std::ptr::eq(&*awaited.base, expr));
+        self.host.surroundings = Surroundings { expression: Some(expr), is_awaited, ..outer };
         let value = self.nested(|this| {
             let value = this.eval_here(expr, want)?;
             let value = this.coerced(expr, value)?;
             this.doubt_pointers(expr, value, want)
         });
-        (self.at, self.host.surroundings.expression) = (at, parent);
+        (self.at, self.host.surroundings) = (at, outer);
         value.inspect(|value| self.check_move(expr, value))
     }
 

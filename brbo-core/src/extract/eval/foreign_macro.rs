@@ -9,6 +9,9 @@ use crate::typing::Invocation;
 use crate::typing::bare;
 use crate::typing::{macro_span, plain_name};
 
+/// Stands for any of the crates that export the macros of `futures`.
+const FUTURES: &str = "futures::";
+
 impl<'a> Extractor<'a> {
     pub fn foreign_macro(
         &mut self,
@@ -25,6 +28,7 @@ impl<'a> Extractor<'a> {
             _ => package,
         };
         self.types.note_package(package);
+        let package = if self.sources.has_known_futures_macros(package) { FUTURES } else { package };
         match (package, name, invocation.args().as_deref()) {
             ("log" | "tracing", "trace" | "debug" | "info" | "warn" | "error", Some(args)) => {
                 self.log_event(package, args).map(|()| Value::unit())
@@ -43,8 +47,12 @@ impl<'a> Extractor<'a> {
                 |this, fail| this.condition(condition, fail).map(|()| Value::unit()),
                 |this| this.bail(message),
             ),
-            ("tokio", "join", Some(futures)) => self.join_macro(futures),
-            ("tokio", "pin", Some(names)) if names.iter().all(|name| plain_name(name).is_some()) => {
+            ("tokio" | FUTURES, "join", Some(futures)) => self.join_macro(futures),
+            ("tokio" | FUTURES, "try_join", Some(futures)) => self.try_join_macro(futures),
+            (FUTURES, "ready", Some([poll])) => self.ready_macro(poll),
+            ("tokio", "pin", Some(names)) | (FUTURES, "pin_mut", Some(names))
+                if names.iter().all(|name| plain_name(name).is_some()) =>
+            {
                 let origin =
                     self.unmodelled("a pinned value is not followed", "await the future where it is made");
                 self.forget_mentioned(name, call, true, origin).map(|()| Value::unit())

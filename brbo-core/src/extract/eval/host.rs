@@ -96,6 +96,15 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
         self.caches.depth > 0 && self.frame.stack.is_empty()
     }
 
+    fn is_own_parameter(machine: &Extractor<'a>, ty: &Ty) -> bool {
+        // An argument may have been given the type of a callee's own parameter, which can have the same name.
+        let takes_any_type = |&function: &FnId| {
+            machine.types.signature(function).parameters.iter().any(|ty| matches!(ty.peeled(), Ty::Hole(_)))
+        };
+        machine.host.own_parameters.contains(ty)
+            && !machine.host.frame.stack.iter().skip(1).any(takes_any_type)
+    }
+
     fn call_value(machine: &mut Extractor<'a>, function: &Value, args: Vec<Value>) -> Eval {
         args.iter().for_each(|arg| machine.guards.abandon(arg));
         let result = machine.call_operand(&Operand::Value(function.clone()), args, &Ty::Unknown);

@@ -25,6 +25,17 @@ impl<'a> Extractor<'a> {
         caches.functions.entry(id).or_insert_with(read).clone()
     }
 
+    /// The result type of the function whose frame this is, with rustc's word for what another crate's alias hides.
+    pub(super) fn compiled_output(&mut self, id: FnId) -> Ty {
+        let written = self.host.frame.output.clone();
+        let is_hidden = written.any(&mut |ty| *ty == Ty::Unknown) && self.sources[id].sig.asyncness.is_none();
+        let Some(Reading::Confirmed(answers)) = is_hidden.then(|| self.reading_of(id)) else {
+            return written;
+        };
+        let compiled = answers.signature.last().map(|ty| self.instantiated(ty)).unwrap_or_default();
+        if written.agrees_with(&compiled) { written.refined_by(&compiled.as_hint()) } else { written }
+    }
+
     pub(super) fn read_by(
         &mut self,
         reading: Reading,

@@ -40,6 +40,9 @@ impl Extractor<'_> {
         mut subject: Option<SelfArgument>,
         args: Vec<Value>,
     ) -> Eval {
+        if let Some(result) = self.call_described(callee, subject.as_ref(), &args)? {
+            return Ok(result);
+        }
         let want = &callee.output.as_hint();
         let mut own = None;
         if let Called::Trait(call) = &callee.target {
@@ -143,6 +146,9 @@ impl Extractor<'_> {
     fn run_model(&mut self, callee: &Resolved, subject: Option<&SelfArgument>, args: Vec<Value>) -> Eval {
         let want = &callee.output.as_hint();
         let (family, name, generics, owner) = match &callee.target {
+            Called::Inherent { ty, name, .. } if name == "project" && ty.adt().is_some() => {
+                return subject.map_or(Err(Stop::Declined(None)), |pinned| self.projection(&pinned.operand));
+            }
             Called::Inherent { ty: Ty::Mut(_), name, .. } => {
                 let receiver = subject.map(|subject| self.passed(subject)).transpose()?;
                 return self.pin_function(name, &receiver.into_iter().chain(args).collect::<Vec<_>>());
@@ -213,7 +219,10 @@ impl Extractor<'_> {
         origin: Origin,
     ) -> Eval {
         let receiver = subject.map(|subject| self.load(&subject.operand)).transpose()?;
-        let origin = origin.or_else(|| self.why_unknown(callee, receiver.as_ref(), args));
+        let origin = self
+            .why_not_described(callee)
+            .or(origin)
+            .or_else(|| self.why_unknown(callee, receiver.as_ref(), args));
         let mut all = args.to_vec();
         if let Some((subject, first)) = subject.zip(callee.parameters.first()) {
             let passed = self.passed(subject)?;
@@ -258,7 +267,7 @@ impl Extractor<'_> {
     pub(super) fn any_impl(&mut self, name: &str) -> Origin {
         self.unmodelled(
             format!("any impl of `{name}` may be called here"),
-            "make the receiver's type concrete, or wrap the call in a function with a `trusted` claim",
+            "make the receiver's type concrete, or describe the method with `#[bound(trusted, describes_callee, ..)]`",
         )
     }
 

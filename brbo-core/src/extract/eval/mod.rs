@@ -10,6 +10,7 @@ mod closure;
 mod concurrent;
 mod constants;
 mod control;
+mod described;
 mod destructure;
 mod expr;
 mod footprint;
@@ -56,6 +57,8 @@ pub type Extractor<'a> = Machine<'a, Evaluator<'a>>;
 pub struct Evaluator<'a> {
     /// The function that the claim is on.
     root: FnId,
+    /// What its generic parameters stand for.
+    own_parameters: Vec<Ty>,
     frame: Frame,
     surroundings: ownership::Surroundings<'a>,
     callables: Vec<Callable<'a>>,
@@ -86,6 +89,7 @@ impl<'a> Extractor<'a> {
     pub fn start(types: &'a Types<'a>, options: &'a Options, arena: &'a Arena<Invocation>, env: Env) -> Self {
         let evaluator = Evaluator {
             root: FnId::default(),
+            own_parameters: Vec::new(),
             frame: Frame::new(env.scope, env.generics),
             surroundings: Default::default(),
             callables: Vec::new(),

@@ -13,6 +13,8 @@ pub struct Surroundings<'a> {
     pub statement: Option<&'a Stmt>,
     /// The innermost expression in that statement.
     pub expression: Option<&'a Expr>,
+    /// Whether that expression is a call, and its future is awaited at once.
+    pub is_awaited: bool,
 }
 
 impl<'a> Extractor<'a> {

@@ -157,8 +157,12 @@ impl<'a> Extractor<'a> {
             });
         }
         let name = || path.path.segments.last().map(|last| Name::of(&last.ident).text).unwrap_or_default();
-        let unknown =
-            || Resolved { target: Called::Unknown(name()), parameters: Vec::new(), output: Ty::Unknown };
+        let unknown = || Resolved {
+            target: Called::Unknown(name()),
+            parameters: Vec::new(),
+            output: Ty::Unknown,
+            descriptions: Vec::new(),
+        };
         Some(Resolved::common(&callees).unwrap_or_else(unknown))
     }
 

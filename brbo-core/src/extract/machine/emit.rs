@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::extract::Harmless;
 use crate::extract::prelude::*;
 use crate::ir::{Command, Havoc, Relation, Resource, Step, VarInfo};
 
@@ -180,6 +181,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         };
         if let Some(only) = lo.as_ref().filter(|_| lo == hi) {
             return only.clone();
+        }
+        if let Why::Unmodelled(site) = why
+            && role != Role::Flag
+            && self.is_harmless(Some(site), Harmless::GivesLittle)
+        {
+            return lo.filter(|_| limits.is_natural()).unwrap_or_default();
         }
         let var = self.graph.var(if role == Role::Flag { "flag" } else { "any" }, role, range.meet(&limits));
         let (cause, site) = match why {

@@ -3,6 +3,7 @@
 //! Forgetting a borrowed place once is enough. The borrow checker lets nobody else look at the place
 //! until the borrow has ended, so no later change through that borrow can contradict a fact learnt since.
 
+use crate::extract::Harmless;
 use crate::extract::prelude::*;
 
 impl<'a, H: Host<'a>> Machine<'a, H> {
@@ -117,6 +118,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     /// Puts any value of its type into `place`.
     pub fn scramble(&mut self, place: &Place, origin: Origin) -> Eval<()> {
         self.spend()?;
+        if self.is_harmless(origin, Harmless::ChangesNothing) {
+            return Ok(());
+        }
         // Only a value with an origin has an unknown capacity.
         let origin = match origin {
             None if self.tracks_capacity => self

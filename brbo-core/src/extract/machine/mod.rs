@@ -87,6 +87,7 @@ pub struct Machine<'a, H> {
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub endings: endings::Endings,
+    pub open_sizes: Vec<OpenSize>,
     pub tracks_capacity: bool,
     pub element_pointers: ElementPointers,
     /// Whether some sequence is still followed though a raw pointer can change its elements.
@@ -136,6 +137,7 @@ impl<'a, H> Machine<'a, H> {
             dropped_call: None,
             wanted: BTreeSet::new(),
             endings: endings::Endings::default(),
+            open_sizes: Vec::new(),
             tracks_capacity: false,
             element_pointers: ElementPointers::Absent,
             elements_may_change: false,
@@ -148,6 +150,14 @@ impl<'a, H> Machine<'a, H> {
             call_deadline: None,
         }
     }
+}
+
+/// A type whose size the code asks for, and that has no certain one.
+pub struct OpenSize {
+    pub ty: Ty,
+    pub reason: Unsupported,
+    /// Set at the start of a run, so that it is the same on every path.
+    pub size: Option<crate::ir::Poly>,
 }
 
 /// Whether the code takes a raw pointer to the elements of a `Vec`, through which they can change at any time.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::extract::prelude::*;
 use crate::extract::{
-    Assumption, AssumptionKind, Extraction, Overflows, Premise, Site, Unconfirmed, Unsupported,
+    Assumption, AssumptionKind, Extraction, Harmless, Overflows, Premise, Site, Unconfirmed, Unsupported,
 };
 use crate::ir::Program;
 use crate::source::{ClaimId, Location, ScopeId};
@@ -77,6 +77,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
+    /// Whether the unknown code at `origin` is to be taken for harmless in this way.
+    pub fn is_harmless(&self, origin: Origin, how: fn(Location) -> Harmless) -> bool {
+        !self.options.harmless.is_empty()
+            && self.reason(origin).is_some_and(|reason| self.options.harmless.contains(&how(reason.location)))
+    }
+
     pub fn take_for_granted(&mut self, kind: AssumptionKind, text: String, location: Location) {
         let assumption = Assumption { kind, text, location };
         if !self.notes.assumptions.contains(&assumption) {
@@ -140,9 +146,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     }
 
     pub fn unread(&mut self, name: &str) -> Origin {
-        self.unmodelled(
-            format!("`{name}` is not modelled"),
-            "call it from a small function with a `trusted` claim that says what it does",
-        )
+        let help = if name.ends_with('!') {
+            "call it from a small function with a `trusted` claim that says what it does"
+        } else {
+            "write a function whose body is only this call, and say what it does with \
+             `#[bound(trusted, describes_callee, ..)]`"
+        };
+        self.unmodelled(format!("`{name}` is not modelled"), help)
     }
 }

@@ -52,7 +52,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         value.origin().or_else(|| {
             self.unmodelled(
                 "how long this value is when formatted is not known",
-                "format its fields instead, or cut the text with `truncate`",
+                "format its fields instead, or call its `to_string` and describe that with `#[bound(trusted, describes_callee, ..)]`",
             )
         })
     }

@@ -35,6 +35,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Value::Seq(seq) if !seq.kind.can_grow() => {
                     self.size_of_type(&seq.elem).map(|size| self.usize(size * &seq.len))
                 }
+                // A value of a generic type may be unsized.
+                value if self.type_of(value).opaque().is_some() => self.decline(),
                 value => self.size_of_type(&self.type_of(value)).map(|size| self.usize(size)),
             },
             ("cmp", "min" | "max", [a, b]) if matches!(a, Value::Int(_)) || matches!(b, Value::Int(_)) => {
@@ -98,19 +100,5 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let old = self.read(&place)?;
         let new = self.reassigned(&old, new)?;
         self.write(&place, new).map(|()| old)
-    }
-
-    fn size_of_type(&self, ty: &Ty) -> Eval<Poly> {
-        match ty {
-            Ty::Int(Some(int)) => Ok(Poly::constant(int.bits / 8)),
-            Ty::Float(Some(bits)) => Ok(Poly::constant(bits / 8)),
-            Ty::Bool => Ok(1.into()),
-            Ty::Char => Ok(4.into()),
-            Ty::Seq(SeqKind::Array, elem, extent) => match &**extent {
-                Ty::Const(len) => Ok(self.size_of_type(elem)? * len),
-                _ => self.decline(),
-            },
-            _ => self.decline(),
-        }
     }
 }

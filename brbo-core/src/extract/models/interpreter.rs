@@ -15,6 +15,9 @@ pub trait Interpreter<'a>: Host<'a> {
     /// Whether the code that is being run is the text of a constant, which the compiler evaluates.
     fn is_in_constant(&self) -> bool;
 
+    /// Whether the type is a generic parameter of the function that the claim is on.
+    fn is_own_parameter(machine: &Machine<'a, Self>, ty: &Ty) -> bool;
+
     fn call_value(machine: &mut Machine<'a, Self>, function: &Value, args: Vec<Value>) -> Eval;
 
     fn call_function(machine: &mut Machine<'a, Self>, callee: Callee, args: Vec<Value>, want: &Ty) -> Eval;

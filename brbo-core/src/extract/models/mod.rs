@@ -29,6 +29,7 @@ mod integers;
 mod interpreter;
 mod iter;
 mod keys;
+mod layout;
 mod library;
 mod maps;
 mod moves;

@@ -145,6 +145,9 @@ impl Loader<'_> {
             Callee::Other(MacroCall::Foreign(path)) if path.iter().all(|segment| segment == "cfg_if") => {
                 self.choose(cfg_if(call.tokens.clone()), context)
             }
+            Callee::Other(MacroCall::Foreign(path)) if path == ["pin_project_lite", "pin_project"] => {
+                Ok(super::projections::lite_item(call.tokens.clone())?)
+            }
             Callee::Other(_) => return None,
         };
         let mark = self.sources.macros.new_mark();

@@ -10,6 +10,7 @@ use super::test_functions::is_foreign_test;
 use super::{Context, Job, Loader};
 use crate::source::hygiene::text;
 use crate::source::names::{Binding, Def, Meaning, Space, Target, Visibility};
+use crate::source::strip::find_attribute;
 use crate::source::{
     Adt, AdtKind, Alias, Const, ConstId, ConstKind, Field, FnId, Function, Owner, ScopeId, Stored, Variant,
 };
@@ -247,6 +248,8 @@ impl Loader<'_> {
             kind,
             variants,
             derives: Vec::new(),
+            representation: Vec::new(),
+            projection: None,
             foreign_macros: Vec::new(),
             has_unread_impl: false,
         };
@@ -266,6 +269,7 @@ impl Loader<'_> {
             name: field.ident.as_ref().map_or_else(|| index.to_string(), text),
             visibility: self.visibility(&field.vis, context.scope),
             ty: field.ty.clone(),
+            is_pinned: find_attribute(&field.attrs, "pin").is_some(),
         };
         fields.iter().enumerate().map(field).collect()
     }

@@ -6,6 +6,7 @@ use syn::spanned::Spanned;
 use super::Loader;
 use super::claims::is_inert;
 use crate::source::cfg::split_at_commas;
+use crate::source::hygiene::spelling;
 use crate::source::names::{Def, ItemPath, Meaning};
 use crate::source::{AdtId, ForeignMacro, ForeignMacroKind, ScopeId};
 
@@ -27,6 +28,17 @@ impl Loader<'_> {
         let may_have_helpers = !self.sources[id].foreign_macros.is_empty();
         for attribute in others {
             let path = ItemPath::of(attribute.path());
+            if self.project(id, attribute, scope) {
+                // Like a derive, it only adds items.
+                self.note_foreign_macro(id, ForeignMacroKind::Derive, attribute.path());
+                continue;
+            }
+            if let (Some("repr"), Ok(list)) = (path.word(), attribute.meta.require_list()) {
+                let hints = split_at_commas(list.tokens.clone());
+                self.sources[id]
+                    .representation
+                    .extend(hints.iter().map(|hint| hint.iter().map(spelling).collect()));
+            }
             let is_built_in = is_inert(&path) || matches!(path.word(), Some("repr" | "non_exhaustive"));
             // Such as `#[serde(..)]`, which only a derive reads.
             let is_helper =

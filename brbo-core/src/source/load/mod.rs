@@ -10,6 +10,7 @@ mod imports;
 mod leftovers;
 mod members;
 mod modules;
+mod projections;
 mod repair;
 mod sightings;
 mod test_functions;

@@ -132,6 +132,7 @@ impl Printed<'_> {
             let names: Vec<_> = function.path.segments.iter().map(|segment| segment.name.as_str()).collect();
             targets.push(Called::Unknown(names.join("::")));
         }
+        let descriptions = self.descriptions_of(function);
         let has_versions = targets.len() > 1 && self.types.sources.reads_external_crate();
         let resolved = |target| {
             let mut parameters = parameters.clone();
@@ -142,7 +143,7 @@ impl Printed<'_> {
                 *first =
                     first.completed_by(self.types.parameter_types(callee).first().unwrap_or(&Ty::Unknown));
             }
-            Resolved { target, parameters, output: output.clone() }
+            Resolved { target, parameters, output: output.clone(), descriptions: descriptions.clone() }
         };
         targets.into_iter().map(resolved).collect()
     }
@@ -234,7 +235,9 @@ impl Printed<'_> {
 
     fn inherent(&self, ty: Ty, name: &str, generics: &[Ty]) -> Vec<Called> {
         let is_own = ty.adt().is_some() || ty.opaque().is_some_and(|object| !object.traits.is_empty());
-        if !is_own && ty != Ty::Unknown {
+        let is_projecting =
+            name == "project" && ty.adt().is_some_and(|id| self.types.sources[id].projection.is_some());
+        if is_projecting || !is_own && ty != Ty::Unknown {
             return vec![Called::Inherent { ty, name: name.to_owned(), generics: generics.to_vec() }];
         }
         let mut targets = Vec::new();

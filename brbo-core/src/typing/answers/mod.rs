@@ -4,6 +4,7 @@
 //! does something that no expression accounts for is not followed at all.
 
 mod bodies;
+mod descriptions;
 mod events;
 mod extent;
 mod lower;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::descriptions::{Described, Description};
 use super::{Associated, Callee, Fit, Generics, Receiver, TraitRef, Ty};
 use crate::source::Location;
 
@@ -67,6 +69,7 @@ pub struct Resolved {
     pub target: Called,
     pub parameters: Vec<Ty>,
     pub output: Ty,
+    pub descriptions: Vec<Described>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -223,7 +226,11 @@ impl Resolved {
             Called::Standard { generics, .. } => generics.iter_mut().collect(),
             Called::Foreign(_) | Called::Unknown(_) => Vec::new(),
         };
-        for ty in types.into_iter().chain(&mut resolved.parameters).chain([&mut resolved.output]) {
+        let described =
+            resolved.descriptions.iter_mut().flat_map(|described| described.by.generics.values_mut());
+        for ty in
+            types.into_iter().chain(described).chain(&mut resolved.parameters).chain([&mut resolved.output])
+        {
             *ty = change(ty);
         }
         resolved

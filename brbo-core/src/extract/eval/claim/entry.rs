@@ -76,7 +76,10 @@ impl<'a> Extractor<'a> {
 
     /// How many things have been found out that a run must know from its start.
     fn lessons(&self) -> usize {
-        self.wanted.len() + self.endings.wanted.len() + usize::from(self.elements_may_change)
+        self.wanted.len()
+            + self.endings.wanted.len()
+            + self.open_sizes.len()
+            + usize::from(self.elements_may_change)
     }
 
     fn restart(&mut self) {
@@ -107,6 +110,14 @@ impl<'a> Extractor<'a> {
         let generics = Rc::new(self.types.own_generics(self.host.root, |name, ty| {
             self.const_input(name, if *ty == Ty::Bool { between(0, 1) } else { IntTy::range(ty.int()) })
         }));
+        // `Self` and associated types are not told from others by their names.
+        let named = generics.iter().filter(|(name, ty)| {
+            !name.contains("::")
+                && ***name != *"Self"
+                && ty.opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic && *ty.name == ***name)
+        });
+        self.host.own_parameters = named.map(|(_, ty)| ty.clone()).collect();
+        self.choose_open_sizes();
         self.host.frame = Frame {
             returns: Returns::Finish,
             own: true,

@@ -74,7 +74,7 @@ impl<'a> Extractor<'a> {
         let (closures, others): (Vec<_>, Vec<_>) =
             (0..arguments.len()).partition(|&index| self.reaches_closure(&arguments[index]));
         closures.into_iter().try_for_each(|index| self.escape_to(&arguments[index], origin))?;
-        let output = self.host.frame.output.clone();
+        let output = self.compiled_output(function);
         let mut result = Value::Absent;
         // First any moment inside the call, then its end.
         for returned in [false, true] {

@@ -22,7 +22,12 @@ impl<'a> Visit<'a> for Matcher<'_, 'a> {
             extent::of_tokens(self.sources(), block.brace_token.span.join(), block.brace_token.span.join())
         });
         let outer = self.scope;
-        self.scope = self.sources().block_scope(outer, block).unwrap_or(outer);
+        let Some(inner) = self.sources().block_scope(outer, block) else {
+            // Its items were not collected, so the evaluator refuses it, with advice of its own.
+            let whole = block.brace_token.span.join();
+            return self.unread_macros.extend(extent::of_tokens(self.sources(), whole, whole));
+        };
+        self.scope = inner;
         visit::visit_block(self, block);
         self.scope = outer;
     }
