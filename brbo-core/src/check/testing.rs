@@ -67,7 +67,14 @@ pub(crate) fn findings(source: &str) -> Vec<Finding> {
 pub(crate) fn findings_with_versions(source: &str, versions: &[(&str, &str)]) -> Vec<Finding> {
     let versions = versions.iter().map(|&(name, version)| (name.into(), version.into())).collect();
     let compilation = Some(Compilation { versions, ..Compilation::default() });
-    with_compilation(source, compilation, |project| check(project, &Options::default())).unwrap().findings
+    with_compilation(source, compilation, &["unix"], |project| check(project, &Options::default()))
+        .unwrap()
+        .findings
+}
+
+/// The findings for a target whose operating system sets these cfgs.
+pub(crate) fn findings_on(source: &str, system: &[&str]) -> Vec<Finding> {
+    with_compilation(source, None, system, |project| check(project, &Options::default())).unwrap().findings
 }
 
 /// The program of the first claim, as extracted.
@@ -80,12 +87,13 @@ pub(crate) fn ir(source: &str) -> String {
 }
 
 pub(crate) fn with_project<T>(source: &str, body: impl FnOnce(&Project) -> T) -> T {
-    with_compilation(source, None, body)
+    with_compilation(source, None, &["unix"], body)
 }
 
 fn with_compilation<T>(
     source: &str,
     compilation: Option<Compilation>,
+    system: &[&str],
     body: impl FnOnce(&Project) -> T,
 ) -> T {
     let dependency = |name: &str| Dependency { name: name.into(), package: name.into(), source: None };
@@ -93,7 +101,7 @@ fn with_compilation<T>(
         name: "demo".into(),
         root: "lib.rs".into(),
         edition: Edition::E2021,
-        cfg: ["unix", "debug_assertions", "target_pointer_width=\"64\""].into_iter().collect(),
+        cfg: system.iter().copied().chain(["debug_assertions", "target_pointer_width=\"64\""]).collect(),
         env: Default::default(),
         dependencies: DEPENDENCIES.map(dependency).into(),
     };

@@ -1,6 +1,6 @@
 //! The other crates' buffers, which the cases in `tests/cases/models` cannot depend on.
 
-use crate::check::testing::{assert_labels, assert_labels_of, findings, findings_with_versions};
+use crate::check::testing::{assert_labels, assert_labels_of, findings, findings_on, findings_with_versions};
 use crate::report::Verdict;
 
 #[test]
@@ -218,4 +218,14 @@ fn without_a_dump_a_derives_name_says_what_it_writes() {
     let lists = |text: &str| assumed.iter().any(|assumed| assumed.contains(text));
     assert!(lists("`#[derive(other::Serialize)]` gives `Frame` no inherent method"), "{assumed:?}");
     assert!(lists("`#[other::rename]` leaves the fields") && !lists("serde"), "{assumed:?}");
+}
+
+#[test]
+fn paths_have_lengths_on_unix_only() {
+    let source = "#[bound(at_exit(path.len() <= old(path.len()) + 1 + name.len()))]
+        fn descend(path: &mut std::path::PathBuf, name: &str) { path.push(name); }";
+    let verdict = |system| findings_on(source, system)[0].verdict;
+    assert_eq!(verdict(&["unix"]), Verdict::Proved);
+    assert_eq!(verdict(&["windows"]), Verdict::Unsupported);
+    assert_eq!(verdict(&["unix", "target_os=\"cygwin\""]), Verdict::Unsupported);
 }
