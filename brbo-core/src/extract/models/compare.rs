@@ -185,7 +185,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else {
             return self.any_ordering(&[]);
         };
-        self.want_maximum([&x, &y])?;
+        self.want_maximum([x, y])?;
         self.branch(
             lt(x, y),
             |_| Ok(ordering(0)),
