@@ -174,7 +174,7 @@ impl Types<'_> {
 }
 
 /// Whether it stands for one type only.
-pub fn is_exact(ty: &Ty) -> bool {
+pub(super) fn is_exact(ty: &Ty) -> bool {
     !ty.any(&mut |part| {
         part.stands_for_two()
             || matches!(part, Ty::Seq(kind, _, extent) if kind.has_extent() && !matches!(**extent, Ty::Const(_)))

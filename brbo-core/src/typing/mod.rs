@@ -37,7 +37,6 @@ use rustc_hash::FxHashMap;
 pub use self::answers::{
     Answers, Called, DerefStep, Described, Implicit, Operator, Reading, Resolved, TraitCall,
 };
-pub use self::dispatch::is_exact;
 pub use self::expansions::{Expansions, Invocation};
 pub use self::foreign::TOKIO_RECEIVER;
 pub use self::generics::{IN_TRAIT, by_position, const_type_key, names};

@@ -104,6 +104,22 @@ pub fn with_a_pinned_drop(a: &mut Vec<u8>, b: &mut Vec<u8>) {
     let _closing_too = ClosingToo { out: b };
 }
 
+#[pin_project]
+pub enum Unnamed {
+    Only(Vec<u8>),
+}
+
+impl Unnamed {
+    fn project(self: Pin<&mut Self>, out: &mut Vec<u8>) {
+        out.push(0);
+    }
+
+    #[bound(out.len() <= old(out.len()))] // fails: the macro writes no `project` for this enum
+    pub fn with_its_own_method(self: Pin<&mut Self>, out: &mut Vec<u8>) {
+        self.project(out);
+    }
+}
+
 pub struct Handmade(Vec<u8>);
 
 impl Handmade {

@@ -12,7 +12,7 @@ use super::place::Access;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::source::{Def, Namespace};
-use crate::typing::{expr_span, statement_span};
+use crate::typing::statement_span;
 
 impl<'a> Extractor<'a> {
     pub fn block(&mut self, block: &'a syn::Block, want: &Ty) -> Eval {
@@ -84,13 +84,7 @@ impl<'a> Extractor<'a> {
             // A stray `;`.
             Stmt::Expr(syn::Expr::Verbatim(tokens), _) if tokens.is_empty() => Value::unit(),
             Stmt::Expr(expr, None) if rest.is_empty() => return self.eval(expr, want),
-            Stmt::Expr(expr, _) => {
-                let call = matches!(expr, syn::Expr::MethodCall(_)).then(|| expr_span(expr));
-                let outer = std::mem::replace(&mut self.dropped_call, call);
-                let result = self.eval(expr, &Ty::Unknown);
-                self.dropped_call = outer;
-                result?
-            }
+            Stmt::Expr(expr, _) => self.eval(expr, &Ty::Unknown)?,
             Stmt::Macro(call) => {
                 self.move_to(statement_span(statement));
                 let value = self.macro_call(&call.mac, want, true)?;

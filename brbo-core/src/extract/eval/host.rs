@@ -96,6 +96,15 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
         self.caches.depth > 0 && self.frame.stack.is_empty()
     }
 
+    fn drops_result_of(&self, method: &str) -> bool {
+        match (self.surroundings.statement, self.surroundings.expression) {
+            (Some(syn::Stmt::Expr(whole @ syn::Expr::MethodCall(call), Some(_))), Some(current)) => {
+                std::ptr::eq(whole, current) && Name::of(&call.method).text == method
+            }
+            _ => false,
+        }
+    }
+
     fn is_own_parameter(machine: &Extractor<'a>, ty: &Ty) -> bool {
         // An argument may have been given the type of a callee's own parameter, which can have the same name.
         let takes_any_type = |&function: &FnId| {

@@ -82,8 +82,6 @@ pub struct Machine<'a, H> {
     /// Whether a box has come from outside. It may be the guard of a lock, whose contents outlive it.
     pub may_hold_guard: bool,
     pub guards: Guards,
-    /// The call that is being run as a whole statement, so that its result is dropped at once.
-    pub dropped_call: Option<Span>,
     /// The sums and maxima that the claim or the code reads.
     pub wanted: BTreeSet<Stat>,
     pub endings: endings::Endings,
@@ -134,7 +132,6 @@ impl<'a, H> Machine<'a, H> {
             behind_objects: Vec::new(),
             may_hold_guard: false,
             guards: Guards::default(),
-            dropped_call: None,
             wanted: BTreeSet::new(),
             endings: endings::Endings::default(),
             open_sizes: Vec::new(),

@@ -253,7 +253,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
             // Taking them may panic with some put in, unless the result is leaked and none is taken.
             let removed = self.cut_out(place, seq, Some(range))?;
-            let is_dropped = self.dropped_call.is_some_and(|call| call.byte_range() == self.at.byte_range());
+            let is_dropped = self.host.drops_result_of("splice");
             self.until(|this, done| {
                 if !is_dropped {
                     this.may_jump(Why::Contents, done)?;

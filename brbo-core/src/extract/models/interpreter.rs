@@ -15,6 +15,9 @@ pub trait Interpreter<'a>: Host<'a> {
     /// Whether the code that is being run is the text of a constant, which the compiler evaluates.
     fn is_in_constant(&self) -> bool;
 
+    /// Whether the call that is being run is one of this method, and a whole statement.
+    fn drops_result_of(&self, method: &str) -> bool;
+
     /// Whether the type is a generic parameter of the function that the claim is on.
     fn is_own_parameter(machine: &Machine<'a, Self>, ty: &Ty) -> bool;
 

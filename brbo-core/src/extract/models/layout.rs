@@ -4,7 +4,6 @@ use crate::extract::machine::OpenSize;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 use crate::source::{AdtKind, ForeignMacroKind};
-use crate::typing::is_exact;
 
 /// Types inside one another are followed no further than this.
 const MAX_PARTS: usize = 1_000;
@@ -33,8 +32,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
         match self.open_sizes.iter().find(|open| open.ty == *ty) {
             Some(OpenSize { size: Some(size), .. }) => return Ok(size.clone()),
-            // Other types stand for several, whose sizes may differ.
-            None if is_exact(ty) || H::is_own_parameter(self, ty) => {
+            None if self.has_one_size(ty) || H::is_own_parameter(self, ty) => {
                 let reason = self.unsupported(
                     "the size of this type is up to the compiler",
                     "bind it to a name and state it with `assume!`, or give a struct `#[repr(C)]`",
@@ -44,6 +42,23 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             _ => {}
         }
         self.decline()
+    }
+
+    /// Whether all the real types that `ty` stands for have one size. Many models leave out a parameter, or serve several types.
+    fn has_one_size(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Bool | Ty::Char | Ty::Int(Some(_)) | Ty::Float(Some(_)) | Ty::Const(_) => true,
+            Ty::Seq(SeqKind::Vec | SeqKind::String, elem, _) => self.has_one_size(elem),
+            Ty::Seq(SeqKind::Array, elem, len) => self.has_one_size(elem) && self.has_one_size(len),
+            Ty::Compound(shape, args) => {
+                let is_real = match ty.adt() {
+                    Some(id) => !self.sources.is_in_library(self.sources[id].scope),
+                    None => matches!(shape, Shape::Tuple | Shape::Enum(EnumKind::Option | EnumKind::Result)),
+                };
+                is_real && args.iter().all(|arg| self.has_one_size(arg))
+            }
+            _ => false,
+        }
     }
 
     /// Chooses the sizes that earlier runs have asked for.
@@ -113,7 +128,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let adt = &self.sources[*id];
                 let is_rewritten =
                     adt.foreign_macros.iter().any(|found| found.kind == ForeignMacroKind::Attribute);
-                (adt.kind == AdtKind::Struct && !is_rewritten)
+                (adt.kind == AdtKind::Struct && !is_rewritten && !self.sources.is_in_library(adt.scope))
                     .then(|| self.types.fields(ty, 0).into_iter().map(|field| field.ty).collect())
             }
             _ => None,

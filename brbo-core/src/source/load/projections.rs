@@ -9,7 +9,7 @@ use crate::source::cfg::split_at_commas;
 use crate::source::hygiene::text;
 use crate::source::macros::is_word;
 use crate::source::names::{Def, ItemPath, Meaning, Space, Target, Visibility};
-use crate::source::{Adt, AdtId, Field, ScopeId, Stored, Variant};
+use crate::source::{Adt, AdtId, AdtKind, Field, ScopeId, Stored, Variant};
 
 /// The attribute that stands for a call of `pin_project!`, with the arguments of `#[pin_project]`.
 const MARKER: &str = "__brbo_pin_project";
@@ -43,9 +43,15 @@ impl Loader<'_> {
             return false;
         }
         let settings = if let Meta::List(list) = &attribute.meta { list.tokens.clone() } else { quote!() };
-        let projection = projection_of(&self.sources[id]).map(|adt| adt.store(&mut self.sources));
+        let settings = split_at_commas(settings);
+        // An enum gets a `project()` only if its projection has a name, and may otherwise have one of its own.
+        let is_named =
+            settings.iter().any(|setting| matches!(&setting[..], [key, _, _] if is_word(key, "project")));
+        let projection =
+            projection_of(&self.sources[id]).filter(|adt| is_named || adt.kind == AdtKind::Struct);
+        let projection = projection.map(|adt| adt.store(&mut self.sources));
         self.sources[id].projection = projection;
-        for setting in split_at_commas(settings) {
+        for setting in settings {
             let [key, _, TokenTree::Ident(name)] = setting.as_slice() else { continue };
             let target = match projection.filter(|_| is_word(key, "project")) {
                 Some(projection) => {
