@@ -1,6 +1,7 @@
 //! The libraries from a registry or from git. Each is recorded when a proof first needs it.
 
 use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
 use std::path::PathBuf;
@@ -86,9 +87,9 @@ impl Workspace {
         };
         let (mut records, mut lacking) = (self.external.0.borrow_mut(), Vec::new());
         for &library in libraries {
-            if !records.contains_key(&library.stem()) {
+            if let Entry::Vacant(slot) = records.entry(library.stem()) {
                 match load(library) {
-                    Some(record) => drop(records.insert(library.stem(), Ok(record.into()))),
+                    Some(record) => drop(slot.insert(Ok(record.into()))),
                     None => lacking.push(library),
                 }
             }

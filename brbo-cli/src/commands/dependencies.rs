@@ -172,7 +172,8 @@ impl<'a> Reader<'_, 'a> {
         if let Some(library) = progress.read.iter().find(has_cause).filter(|_| is_unsupported) {
             error.notes.retain(|note| !matches!(note, Note::Help(_)));
             error.notes.push(Note::Fact(format!("this code is in the dependency {library}")));
-            let help = "call it from a small function with a `trusted` claim that says what it does";
+            let help = "write a function whose body is only your call into it, and say what that does with \
+                        `#[bound(trusted, describes_callee, ..)]`";
             error.notes.push(Note::Help(help.to_owned()));
         }
         let refusals = progress

@@ -335,3 +335,18 @@ fn a_dependency_that_brbo_cannot_parse_costs_no_other_verdict() {
     publish(&project, "inner-1.0.0", "", &inner);
     project.brbo("").decides("f unsupported, g proved").says("Reading inner");
 }
+
+#[test]
+fn what_cannot_be_followed_in_a_dependency_can_be_described_as_advised() {
+    let source = "#[bound(return.len() <= 4)]
+        pub fn f() -> Vec<u8> { let mut out = mixed::obscure(); mixed::put(&mut out); out }\n";
+    let project = with_registry(project!(), "mixed = \"1\"", source);
+    let mixed = "pub fn obscure() -> Vec<u8> { unsafe { std::mem::transmute(vec![0i8; 3]) } }
+        pub fn put(out: &mut Vec<u8>) { out.push(0) }";
+    publish(&project, "mixed-1.0.0", "", mixed);
+    project.brbo("").decides("f unsupported").says("your call into it").says("describes_callee");
+    let description =
+        "#[bound(trusted, describes_callee, return.len() <= 3)] pub fn g() -> Vec<u8> { mixed::obscure() }";
+    project.append("src/lib.rs", description).brbo("").decides("f proved, g trusted");
+    project.edit("src/lib.rs", "<= 4", "<= 3").brbo("").exits(1);
+}

@@ -168,6 +168,11 @@ impl<'a> Extractor<'a> {
         self.or_else(inline, |this, reason| {
             let origin = match reason {
                 Some(reason) => this.blame(reason),
+                None if this.sources.is_in_external_crate(function.scope) => this.unmodelled(
+                    format!("`{}` is too large, recursive, or rewritten by a macro", function.path),
+                    "it is a dependency's, so say what it does with `#[bound(trusted, describes_callee, ..)]` on a \
+                     function whose body is only this call",
+                ),
                 None => this.unmodelled(
                     format!("`{}` {}", function.path, obstacle.unwrap_or("is too large to be followed")),
                     "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
