@@ -192,7 +192,9 @@ impl Types<'_> {
                 );
             }
         }
-        found.pop().filter(|_| found.is_empty())
+        found
+            .pop()
+            .filter(|_| found.is_empty() && !self.may_miss_impl_taking(self_ty, args.unwrap_or_default()))
     }
 
     /// Whether the crate has an impl of this standard trait for the type, with a function of this name.

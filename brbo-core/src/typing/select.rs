@@ -148,7 +148,7 @@ impl Types<'_> {
         if fits && self.meets_bounds(header, &found.bindings) {
             return true;
         }
-        if self.may_miss_impl(call) {
+        if self.may_miss_impl(&call.of_trait, &call.self_ty, &call.trait_args) {
             return false;
         }
         let is_blanket = matches!(header.self_ty.peeled(), Ty::Hole(_));

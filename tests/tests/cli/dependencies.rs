@@ -253,6 +253,12 @@ fn an_impl_that_was_not_read_is_not_taken_for_the_blanket_one() {
     let other = "pub use sized::Size as Renamed; pub struct Big; impl Renamed for Big { fn size(&self) -> usize { 9 } }";
     publish(&project, "other-1.0.0", "sized = \"1\"", other);
     project.brbo("").decides(&tight("blanket renamed foreign"));
+
+    // Now it is too large to be read.
+    project.append("vendor/other-1.0.0/src/lib.rs", &" ".repeat(5 << 20));
+    let unsure =
+        "renamed unsupported, renamed_less unsupported, foreign unsupported, foreign_less unsupported";
+    project.brbo("").decides(&format!("{}, {unsure}", tight("blanket")));
 }
 
 #[test]
@@ -349,4 +355,27 @@ fn what_cannot_be_followed_in_a_dependency_can_be_described_as_advised() {
         "#[bound(trusted, describes_callee, return.len() <= 3)] pub fn g() -> Vec<u8> { mixed::obscure() }";
     project.append("src/lib.rs", description).brbo("").decides("f proved, g trusted");
     project.edit("src/lib.rs", "<= 4", "<= 3").brbo("").exits(1);
+}
+
+#[test]
+fn a_constant_that_was_not_read_is_not_taken_for_the_blanket_one() {
+    let source = [
+        "use sized::Size; pub struct Own; impl other::Renamed for Own { const N: usize = 9; }
+         fn n_of<T: Size>(_: &T) -> usize { T::N }",
+        &twins("blanket", 1, "vec![0; <u8 as Size>::N]"),
+        "#[bound(return.len() <= 8)] pub fn renamed() -> Vec<u8> { vec![0; <Own as Size>::N] }
+         #[bound(return.len() <= 8)] pub fn foreign(big: &other::Big) -> Vec<u8> { sized::zeros(big) }
+         #[bound(return.len() <= 8)] pub fn generic(big: &other::Big) -> Vec<u8> { vec![0; n_of(big) * <u8 as Size>::N] }",
+    ];
+    let project = with_registry(project!(), "sized = \"1\"\nother = \"1\"", &source.concat());
+    let sized = "pub trait Size { const N: usize; } pub trait Small {} impl Small for u8 {}
+        impl<T: Small> Size for T { const N: usize = 1; } pub fn zeros<T: Size>(_: &T) -> Vec<u8> { vec![0; T::N] }";
+    publish(&project, "sized-1.0.0", "", sized);
+    // It is too large to be read.
+    let other =
+        "pub use sized::Size as Renamed; pub struct Big; impl Renamed for Big { const N: usize = 9; }";
+    publish(&project, "other-1.0.0", "sized = \"1\"", &(other.to_owned() + &" ".repeat(5 << 20)));
+    project
+        .brbo("")
+        .decides(&(tight("blanket") + ", renamed unsupported, foreign unsupported, generic unsupported"));
 }

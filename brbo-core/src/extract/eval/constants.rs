@@ -152,6 +152,15 @@ impl Extractor<'_> {
                 && (item.of_trait.is_none() || item.of_trait == header.of_trait)
                 && let fit @ (Fit::Maybe | Fit::Yes) = header.self_ty.fit(&item.ty, &mut generics)
             {
+                // The trait's own arguments are not known here.
+                let trait_args = vec![Ty::Unknown; header.trait_args.len()];
+                let is_plain =
+                    fit == Fit::Yes && sources[id].generics.params.is_empty() && trait_args.is_empty();
+                if header.of_trait.as_ref().is_some_and(|of_trait| {
+                    !is_plain && self.types.may_miss_impl(of_trait, &item.ty, &trait_args)
+                }) {
+                    return Ok(Value::Unknown(Ty::Unknown, self.unread(&item.name)));
+                }
                 let is_exact = fit == Fit::Yes && !header.self_ty.any(&mut |ty| ty.stands_for_two());
                 may_not_apply |=
                     header.of_trait.is_none() && !(is_exact && self.types.meets_bounds(&header, &generics));
