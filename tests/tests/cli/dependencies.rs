@@ -363,7 +363,7 @@ fn a_constant_that_was_not_read_is_not_taken_for_the_blanket_one() {
         "use sized::Size; pub struct Own; impl other::Renamed for Own { const N: usize = 9; }
          fn n_of<T: Size>(_: &T) -> usize { T::N }",
         &twins("blanket", 1, "vec![0; <u8 as Size>::N]"),
-        "#[bound(return.len() <= 8)] pub fn renamed() -> Vec<u8> { vec![0; <Own as Size>::N] }
+        "#[bound(return.len() <= 8)] pub fn renamed() -> Vec<u8> { sized::zeros(&Own) }
          #[bound(return.len() <= 8)] pub fn foreign(big: &other::Big) -> Vec<u8> { sized::zeros(big) }
          #[bound(return.len() <= 8)] pub fn generic(big: &other::Big) -> Vec<u8> { vec![0; n_of(big) * <u8 as Size>::N] }",
     ];
