@@ -154,12 +154,17 @@ impl<'m, 'a> Matcher<'m, 'a> {
 
     /// Accounts for those of the events that are calls which pass `test`, and gives their callees.
     fn claim_uses(&mut self, events: Vec<usize>, test: impl Fn(&compiler::Use) -> bool) -> Vec<Resolved> {
-        let mut found = Vec::new();
+        let (mut found, mut lowered) = (Vec::new(), Vec::new());
         for index in events {
             if let Kind::Use(used) = self.events[index].kind
                 && test(used)
             {
                 self.events[index].claims += 1;
+                // Each copy of a macro's text sees the calls of all the copies, and those are mostly alike.
+                if lowered.contains(&&used.function) {
+                    continue;
+                }
+                lowered.push(&used.function);
                 for resolved in self.printed().function(&used.function) {
                     found.extend((!found.contains(&resolved)).then_some(resolved));
                 }
