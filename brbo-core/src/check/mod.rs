@@ -5,6 +5,7 @@ pub(crate) mod testing;
 mod wrapping;
 
 use crate::driver::{self, Decision, Options, Project, Session, Settled, Subject, finding, heading};
+use crate::extract::Lemma;
 use crate::report::wording::{self, Failure, Heading};
 use crate::report::{Diagnostic, Finding, Report};
 use crate::source::{ClaimId, LoadError};
@@ -26,7 +27,7 @@ pub fn check(project: &Project, options: &Options) -> Result<Report, LoadError> 
         let (claims, others): (Vec<_>, Vec<_>) =
             claims.into_iter().partition(|(_, heading)| options.selects(&heading.function));
 
-        let ids: Vec<ClaimId> = claims.iter().map(|(id, _)| *id).collect();
+        let ids: Vec<_> = claims.iter().map(|(id, _)| Lemma::Written(*id)).collect();
         let settled: Vec<_> = claims.into_iter().zip(session.settle(&ids)).collect();
         let failed = settled.iter().filter(|(_, settled)| matches!(settled.decision, Decision::Failed(_)));
         let blocked: Vec<_> = failed.flat_map(|((id, _), _)| session.blocked(*id)).collect();
@@ -83,10 +84,10 @@ fn diagnose(session: &Session, id: ClaimId, heading: &Heading, settled: &Settled
                 .collect()
         }
         Decision::Failed(failure) => {
-            let failed: Vec<ClaimId> = settled.let_down_by.iter().copied().collect();
+            let failed: Vec<ClaimId> = settled.let_down_by.iter().filter_map(Lemma::written).collect();
             let failed: Vec<_> =
                 session.with(|sources| failed.iter().map(|&id| sources[id].location.clone()).collect());
-            session.continue_after(settled.cost);
+            session.advise_after(settled.cost);
             let is_unsupported = matches!(failure, Failure::Unsupported { .. });
             let error =
                 match is_unsupported.then(|| session.blame(&Subject::Claim(id), settled.cost)).flatten() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::driver::{Decision, Evidence, Proved, Session, Subject, Unchecked};
-use crate::extract::{Operation, Wrapping};
+use crate::extract::{Lemma, Operation, Options, Wrapping};
 use crate::ir::Program;
 use crate::source::ClaimId;
 
@@ -11,13 +11,13 @@ use crate::source::ClaimId;
 pub(super) fn culprits(session: &Session, claim: ClaimId, proved: &Proved) -> BTreeSet<Operation> {
     let mut inherited = BTreeSet::new();
     let mut fragile = BTreeSet::new();
-    for &support in proved.leans_on.iter().filter(|&&support| support != claim) {
-        let behind = proofs_behind(session, support, claim);
-        let found = behind
-            .iter()
-            .flat_map(|(id, proved)| Trial::new(session, &Subject::Claim(*id), proved).culprits());
+    let own = Lemma::Written(claim);
+    for support in proved.leans_on.iter().filter(|&support| *support != own) {
+        let behind = proofs_behind(session, support, &own);
+        let found =
+            behind.iter().flat_map(|(lemma, proved)| Trial::new(session, &lemma.into(), proved).culprits());
         let found: Vec<_> = found.collect();
-        fragile.extend((!found.is_empty()).then_some(support));
+        fragile.extend((!found.is_empty()).then(|| support.clone()));
         inherited.extend(found);
     }
     let subject = Subject::Claim(claim);
@@ -29,12 +29,13 @@ pub(super) fn culprits(session: &Session, claim: ClaimId, proved: &Proved) -> BT
 }
 
 /// The proof of `first` and all that it leans on, short of `leaner`.
-fn proofs_behind(session: &Session, first: ClaimId, leaner: ClaimId) -> Vec<(ClaimId, Box<Proved>)> {
-    let (mut proofs, mut pending, mut seen) = (Vec::new(), vec![first], BTreeSet::from([first, leaner]));
-    while let Some(claim) = pending.pop() {
-        if let Decision::Proved(proved) = session.decide(&Subject::Claim(claim)) {
-            pending.extend(proved.leans_on.iter().filter(|&&support| seen.insert(support)));
-            proofs.push((claim, proved));
+fn proofs_behind(session: &Session, first: &Lemma, leaner: &Lemma) -> Vec<(Lemma, Box<Proved>)> {
+    let (mut proofs, mut pending) = (Vec::new(), vec![first.clone()]);
+    let mut seen = BTreeSet::from([first.clone(), leaner.clone()]);
+    while let Some(lemma) = pending.pop() {
+        if let Decision::Proved(proved) = session.settle(std::slice::from_ref(&lemma)).remove(0).decision {
+            pending.extend(proved.leans_on.iter().filter(|&support| seen.insert(support.clone())).cloned());
+            proofs.push((lemma, proved));
         }
     }
     proofs
@@ -50,6 +51,7 @@ impl<'a> Trial<'a> {
     fn new(session: &'a Session, subject: &'a Subject, proved: &'a Proved) -> Self {
         let mut options = proved.options.clone();
         options.overflow.wrapping = Wrapping::Everywhere;
+        options.skipped.clone_from(&proved.too_large);
         Trial { proved, release: Unchecked { session, subject, options, given: &proved.leans_on } }
     }
 
@@ -64,7 +66,8 @@ impl<'a> Trial<'a> {
         if safe == *all {
             return Vec::new();
         }
-        let checked = release.extract(proved.options.clone());
+        let checked =
+            release.extract(Options { skipped: proved.too_large.clone(), ..proved.options.clone() });
         let is_as_proved = |program: &Program| {
             checked.as_ref().is_some_and(|checked| release.session.have_one_slice(program, &checked.program))
         };
@@ -93,7 +96,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Whether the claim is proved for release builds without leaning on these claims.
-    fn holds_without(mut self, claims: BTreeSet<ClaimId>) -> bool {
+    fn holds_without(mut self, claims: BTreeSet<Lemma>) -> bool {
         self.release.options.refused.extend(claims);
         let Trial { proved, release } = &self;
         let safe = release.safe(proved.exact_operations.clone(), Evidence::Proof);

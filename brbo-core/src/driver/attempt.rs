@@ -3,11 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::session::Session;
-use crate::extract::{self, Assumption, Calls, Extraction, Goal, Operation, Premise, Unsupported};
+use crate::extract::{
+    self, Assumption, Calls, Extraction, Goal, Guess, Guesses, Lemma, Operation, Premise, Unsupported,
+};
 use crate::prove::{Outcome, Proof};
 use crate::report::wording::Failure;
 use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
+
+/// How far recursion is unrolled at first.
+const SHALLOW: usize = 4;
+/// How far it is unrolled next. That is enough for a call for each bit of a `u64`.
+const DEEP: usize = 66;
+/// A function that calls itself twice cannot be unrolled that far, and should not take long to show it.
+const MOST_DEEP_STEPS: usize = 15_000;
 
 /// What to decide. Unlike [`Goal`], it holds no syntax and so can cross threads.
 #[derive(Clone, Debug)]
@@ -19,6 +28,21 @@ pub enum Subject {
         claim: String,
         beside: Option<ClaimId>,
     },
+}
+
+impl From<&Guess> for Subject {
+    fn from(guess: &Guess) -> Self {
+        Subject::Draft { function: guess.function, claim: guess.claim.clone(), beside: None }
+    }
+}
+
+impl From<&Lemma> for Subject {
+    fn from(lemma: &Lemma) -> Self {
+        match lemma {
+            Lemma::Written(id) => Subject::Claim(*id),
+            Lemma::Guessed { guess, .. } => guess.into(),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -33,48 +57,90 @@ pub enum Decision {
 pub struct Proved {
     pub proof: Proof,
     pub options: extract::Options,
-    pub leans_on: BTreeSet<ClaimId>,
+    pub leans_on: BTreeSet<Lemma>,
+    /// See [`Extraction::too_large`].
+    pub too_large: BTreeSet<FnId>,
     pub assumptions: Vec<Assumption>,
     /// The operations that the proof takes not to wrap, though they are not plainly safe.
     pub exact_operations: BTreeSet<Operation>,
     pub unconfirmed: BTreeSet<extract::Unconfirmed>,
 }
 
-pub(super) fn attempt(session: &Session, subject: &Subject, refused: &BTreeSet<ClaimId>) -> Decision {
+/// A guess is tried with the guesses that it is `among`, and gets no new ones. That keeps their number finite.
+pub(super) fn attempt(
+    session: &Session,
+    subject: &Subject,
+    among: Option<&Guesses>,
+    refused: &BTreeSet<Lemma>,
+) -> Decision {
     if let &Subject::Claim(id) = subject
         && session.with(|sources| sources.claim(id).0.trusted)
     {
         return Decision::Trusted;
     }
-    let options = |calls| extract::Options { calls, refused: refused.clone(), ..Default::default() };
-    let try_with = |calls| {
-        let (extraction, options) = session.extract_as_built(subject, options(calls))?;
+    let guesses = among.cloned().unwrap_or_default();
+    let options = |calls| extract::Options {
+        calls,
+        refused: refused.clone(),
+        guesses: guesses.clone(),
+        ..Default::default()
+    };
+    let try_with = |options| {
+        let (extraction, options) = session.extract_as_built(subject, options)?;
         Ok((prove(session, &extraction, options), extraction))
     };
-    let (failure, recursive, callees_have_claims) = match try_with(Calls::Inline) {
-        Ok((Decision::Failed(failure), found)) => (failure, found.recursive, found.inlined_claims),
+    let (mut failure, inlined) = match try_with(options(Calls::Inline)) {
+        Ok((Decision::Failed(failure), found)) => (failure, Some(found)),
         Ok((decision, _)) => return decision,
-        Err(failure) => (failure, false, true),
+        Err(failure) => (failure, None),
     };
+    let recursive = inlined.as_ref().is_some_and(|found| found.recursive);
     let refuted = matches!(failure, Failure::Refuted(_));
     if matches!(failure, Failure::Vacuous(_)) || refuted && !recursive {
         return Decision::Failed(failure);
     }
-    if callees_have_claims && let Ok((proved @ Decision::Proved(_), _)) = try_with(Calls::Claims) {
+    if inlined.as_ref().is_none_or(|found| found.inlined_claims)
+        && let Ok((proved @ Decision::Proved(_), _)) = try_with(options(Calls::Claims))
+    {
         return proved;
     }
-    if recursive
-        && let Ok((unrolled, _)) = session.extract_as_built(subject, options(Calls::Unroll))
-        && let Some(run) = session.refute(&unrolled.program)
-    {
-        return Decision::Failed(Failure::refuted(&run, &unrolled));
+    let Some(inlined) = inlined.filter(|_| among.is_none()) else { return Decision::Failed(failure) };
+    let options = |calls| extract::Options { skipped: inlined.too_large.clone(), ..options(calls) };
+    if let Some(guessed) = session.with_guesses(subject, &inlined, &options(Calls::Inline)) {
+        match try_with(guessed) {
+            Ok((proved @ Decision::Proved(_), _)) => return proved,
+            Ok((Decision::Failed(better @ Failure::Unsupported { .. }), _)) => failure = better,
+            _ => {}
+        }
+    }
+    session.summaries().note_failure(subject, &inlined);
+    if recursive && let Some(decision) = unroll(session, subject, options(Calls::Inline)) {
+        return decision;
     }
     // A run in which a recursive call does all that its claim allows need not be a run of the code.
     Decision::Failed(if refuted { Failure::NotInductive } else { failure })
 }
 
+/// A counterexample, or a proof if the ranges of the arguments end the recursion.
+fn unroll(session: &Session, subject: &Subject, options: extract::Options) -> Option<Decision> {
+    for (depth, most_steps) in [(SHALLOW, None), (DEEP, Some(MOST_DEEP_STEPS))] {
+        let options = extract::Options { calls: Calls::Unroll(depth), most_steps, ..options.clone() };
+        let (unrolled, options) = session.extract_as_built(subject, options).ok()?;
+        if !unrolled.is_cut_off {
+            let decision = prove(session, &unrolled, options);
+            return matches!(decision, Decision::Proved(_) | Decision::Failed(Failure::Refuted(_)))
+                .then_some(decision);
+        }
+        if let Some(run) = session.refute(&unrolled.program) {
+            return Some(Decision::Failed(Failure::refuted(&run, &unrolled)));
+        }
+    }
+    None
+}
+
 fn prove(session: &Session, extraction: &Extraction, options: extract::Options) -> Decision {
     assert!(extraction.leans_on.is_disjoint(&options.refused), "extraction leaned on a refused claim");
+    assert!(!extraction.is_cut_off, "a program that leaves runs out was about to be proved");
     Decision::Failed(match session.prove(&extraction.program) {
         Outcome::Proved(proof) => match contradiction(session, extraction) {
             Some(location) => Failure::Vacuous(location.clone()),
@@ -83,6 +149,7 @@ fn prove(session: &Session, extraction: &Extraction, options: extract::Options) 
                     proof,
                     options,
                     leans_on: extraction.leans_on.clone(),
+                    too_large: extraction.too_large.clone(),
                     assumptions: extraction.assumptions.clone(),
                     exact_operations: extraction.overflows.exact.clone(),
                     unconfirmed: extraction.unconfirmed.clone(),

@@ -42,7 +42,7 @@ impl Session<'_> {
     /// `None` if there is no choice of what to blame, or if the claim is not found to go through without it.
     pub fn blame(&self, subject: &Subject, spent: Cost) -> Option<Blame> {
         let end = Instant::now() + GRACE + 2 * spent.time;
-        let options = extract::Options::default();
+        let options = self.summaries().options_after_failure(subject);
         let suspects = suspects(&self.extract(subject, options.clone()).ok()?);
         if suspects.len() < 2 {
             return None;

@@ -100,8 +100,17 @@ impl Session<'_> {
         ask!(self, Bound, program, allowed, prove::best_bound(program, allowed, &self.prove_options()))
     }
 
+    /// Like [`Self::best_bound`], with a fraction of the work.
+    pub fn easy_bound(&self, program: &Program, allowed: &[Var]) -> Result<Bound, Stop> {
+        let options = prove::Options { frugal: true, ..self.prove_options() };
+        ask!(self, Bound, program, ("easily", allowed), prove::best_bound(program, allowed, &options))
+    }
+
     pub fn refute(&self, program: &Program) -> Option<Counterexample> {
-        let search = || refute::search(program, &ir::simplify(program), Effort::Thorough, self.deadline());
+        // The thorough search is for long runs, which take a loop.
+        let has_loop = || petgraph::algo::is_cyclic_directed(&program.graph);
+        let effort = || if has_loop() { Effort::Thorough } else { Effort::Medium };
+        let search = || refute::search(program, &ir::simplify(program), effort(), self.deadline());
         ask!(self, Counterexample, program, (), search())
     }
 
@@ -114,6 +123,7 @@ impl Session<'_> {
             amortize: self.options().amortize,
             deadline: self.deadline(),
             frugal: self.options().frugal,
+            brief: self.is_advising(),
         }
     }
 
@@ -127,8 +137,10 @@ impl Session<'_> {
 
     fn recall(&self, program: &Program, detail: impl Debug, search: impl FnOnce() -> Answer) -> Answer {
         let slot = self.options().memo.map(|memo| {
-            let question =
-                format!("{detail:?} {:?}\n{program}", (self.options().amortize, self.options().frugal));
+            let question = format!(
+                "{detail:?} {:?}\n{program}",
+                (self.options().amortize, self.options().frugal, self.is_advising())
+            );
             (memo, format!("{:032x}", xxhash_rust::xxh3::xxh3_128(question.as_bytes())))
         });
         if let Some((memo, key)) = &slot

@@ -3,6 +3,7 @@
 
 mod attempt;
 mod blame;
+mod guess;
 mod memo;
 mod options;
 mod overflow;

@@ -5,10 +5,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Session, Subject};
-use crate::extract::{self, Extraction, Operation, Overflow, OverflowOptions, Wrapping};
+use crate::extract::{self, Extraction, Lemma, Operation, Overflow, OverflowOptions, Wrapping};
 use crate::ir::{self, Check, Command, Int, Poly, Program, Resource, Side};
 use crate::report::wording::Failure;
-use crate::source::ClaimId;
 
 /// No run takes 2 to this power steps. That is 146 years at a step each nanosecond, and it leaves a signed
 /// 64-bit counter room for its start.
@@ -28,7 +27,7 @@ pub struct Unchecked<'a> {
     pub subject: &'a Subject,
     pub options: extract::Options,
     /// The claims that may be taken as given.
-    pub given: &'a BTreeSet<ClaimId>,
+    pub given: &'a BTreeSet<Lemma>,
 }
 
 impl Unchecked<'_> {
@@ -99,6 +98,7 @@ impl Session<'_> {
         if candidates.is_empty() || self.is_easily_proved(&all_wrap.program) {
             return Ok((all_wrap, options));
         }
+        options.skipped.clone_from(&all_wrap.too_large);
         let unchecked = Unchecked { session: self, subject, options, given: &all_wrap.leans_on };
         let options = unchecked.options_with(&unchecked.safe(candidates, Evidence::Proof));
         let mut extraction = self.extract(subject, options.clone())?;

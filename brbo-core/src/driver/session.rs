@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use super::guess::Summaries;
 use super::settle::Ledger;
 use super::workers::{self, Workers};
 use super::{Options, Project};
@@ -18,7 +19,10 @@ pub fn run<T>(
     body: impl FnOnce(&Session) -> T,
 ) -> Result<T, LoadError> {
     workers::hire(project, options, |workers| {
-        body(&Session::new(&Shared { options, workers, ledger: Ledger::default() }, None))
+        body(&Session::new(
+            &Shared { options, workers, ledger: Ledger::default(), summaries: Summaries::default() },
+            None,
+        ))
     })
 }
 
@@ -26,6 +30,7 @@ struct Shared<'a> {
     options: &'a Options<'a>,
     workers: &'a Workers<'a>,
     ledger: Ledger,
+    summaries: Summaries,
 }
 
 /// One task's access to the sources and the prover, with its deadline and what it has cost so far.
@@ -37,6 +42,8 @@ pub struct Session<'a> {
     /// What is left of the time limit when the task starts.
     allowance: Cell<Duration>,
     cost: Cell<Cost>,
+    /// Whether the verdict is known, and the task only looks for advice.
+    is_advising: Cell<bool>,
 }
 
 /// What a task took.
@@ -81,7 +88,14 @@ impl From<Box<dyn Any + Send>> for Panic {
 impl<'a> Session<'a> {
     fn new(shared: &'a Shared<'a>, sources: Option<&'a Sources>) -> Self {
         let allowance = Cell::new(shared.options.timeout);
-        Session { shared, sources, started: Instant::now(), allowance, cost: Cell::default() }
+        Session {
+            shared,
+            sources,
+            started: Instant::now(),
+            allowance,
+            cost: Cell::default(),
+            is_advising: Cell::new(false),
+        }
     }
 
     pub fn options(&self) -> &'a Options<'a> {
@@ -92,13 +106,23 @@ impl<'a> Session<'a> {
         &self.shared.ledger
     }
 
+    pub(super) fn summaries(&self) -> &'a Summaries {
+        &self.shared.summaries
+    }
+
     pub(super) fn deadline(&self) -> Option<Instant> {
         self.started.checked_add(self.allowance.get())
     }
 
-    /// Counts the time that an earlier task took on the same claim against this one's limit.
-    pub fn continue_after(&self, earlier: Cost) {
+    /// Goes on to advice about a claim that an earlier task decided. That task's time counts against this one's
+    /// limit, and the prover's searches are shorter.
+    pub fn advise_after(&self, earlier: Cost) {
         self.allowance.set(self.allowance.get().saturating_sub(earlier.time));
+        self.is_advising.set(true);
+    }
+
+    pub(super) fn is_advising(&self) -> bool {
+        self.is_advising.get()
     }
 
     pub(super) fn charge(&self, cost: Cost) {

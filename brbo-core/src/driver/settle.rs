@@ -1,51 +1,61 @@
 //! Which proofs count. A proof may lean on other claims, and on itself through recursion, so the claims that
 //! pass are the greatest set in which every proof leans only on members. Induction on call depth justifies that.
+//! Guessed claims are members like written ones.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::attempt::{Decision, Proved, Subject, attempt};
 use super::session::{Cost, Done, Session};
-use crate::extract::AssumptionKind;
+use crate::extract::{AssumptionKind, Lemma};
 use crate::report::wording::Failure;
-use crate::source::ClaimId;
 
 /// The claims that are settled for good.
 #[derive(Default)]
-pub(super) struct Ledger(Mutex<BTreeMap<ClaimId, Settled>>);
+pub(super) struct Ledger(Mutex<BTreeMap<Lemma, Settled>>);
 
 #[derive(Clone)]
 pub struct Settled {
     pub decision: Decision,
     /// Failed claims that an earlier proof of this one leaned on.
-    pub let_down_by: BTreeSet<ClaimId>,
+    pub let_down_by: BTreeSet<Lemma>,
     pub cost: Cost,
 }
 
 impl Ledger {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<ClaimId, Settled>> {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<Lemma, Settled>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Session<'_> {
     /// Decides `roots`, and on the way every claim that their proofs lean on, in whichever crate.
-    pub fn settle(&self, roots: &[ClaimId]) -> Vec<Settled> {
-        let mut table: BTreeMap<ClaimId, Settled> = BTreeMap::new();
-        let mut pending: BTreeSet<ClaimId> = roots.iter().copied().collect();
+    pub fn settle(&self, roots: &[Lemma]) -> Vec<Settled> {
+        let mut table: BTreeMap<Lemma, Settled> = BTreeMap::new();
+        let mut pending: BTreeSet<Lemma> = roots.iter().cloned().collect();
+        // For each guess, the claim whose proof first needed it. That claim's cost includes the guess's.
+        let mut payers: BTreeMap<Lemma, Lemma> = BTreeMap::new();
         while !pending.is_empty() {
             self.attempt_all(pending, &mut table);
             let failed = failed(&table);
             pending = BTreeSet::new();
-            let known: BTreeSet<ClaimId> = table.keys().copied().collect();
-            for (&claim, entry) in &mut table {
+            let known: BTreeSet<Lemma> = table.keys().cloned().collect();
+            for (claim, entry) in &mut table {
                 let Decision::Proved(proved) = &entry.decision else { continue };
-                pending.extend(proved.leans_on.difference(&known));
+                for support in proved.leans_on.difference(&known) {
+                    if pending.insert(support.clone()) && support.written().is_none() {
+                        payers.insert(support.clone(), payers.get(claim).unwrap_or(claim).clone());
+                    }
+                }
                 if !proved.leans_on.is_disjoint(&failed) {
-                    entry.let_down_by.extend(proved.leans_on.intersection(&failed));
-                    pending.insert(claim);
+                    entry.let_down_by.extend(proved.leans_on.intersection(&failed).cloned());
+                    pending.insert(claim.clone());
                 }
             }
+        }
+        for (guess, payer) in payers {
+            let cost = table[&guess].cost;
+            table.entry(payer).and_modify(|entry| entry.cost = entry.cost + cost);
         }
         inherit(&mut table);
         let settled = roots.iter().map(|root| table[root].clone()).collect();
@@ -56,17 +66,17 @@ impl Session<'_> {
     /// Decides one claim or draft.
     pub fn decide(&self, subject: &Subject) -> Decision {
         if let Subject::Claim(claim) = subject {
-            return self.settle(&[*claim]).remove(0).decision;
+            return self.settle(&[Lemma::Written(*claim)]).remove(0).decision;
         }
         // Nothing leans on a draft, so it is enough to settle what the draft leans on.
         let mut refused = BTreeSet::new();
         loop {
-            let mut decision = attempt(self, subject, &refused);
+            let mut decision = attempt(self, subject, None, &refused);
             let Decision::Proved(proved) = &mut decision else { return decision };
-            let claims: Vec<ClaimId> = proved.leans_on.iter().copied().collect();
+            let claims: Vec<Lemma> = proved.leans_on.iter().cloned().collect();
             for (claim, support) in claims.iter().zip(self.settle(&claims)) {
                 match &support.decision {
-                    Decision::Failed(_) => drop(refused.insert(*claim)),
+                    Decision::Failed(_) => drop(refused.insert(claim.clone())),
                     Decision::Proved(support) => drop(proved.inherit(support)),
                     Decision::Trusted => {}
                 }
@@ -77,7 +87,7 @@ impl Session<'_> {
         }
     }
 
-    fn attempt_all(&self, claims: BTreeSet<ClaimId>, table: &mut BTreeMap<ClaimId, Settled>) {
+    fn attempt_all(&self, claims: BTreeSet<Lemma>, table: &mut BTreeMap<Lemma, Settled>) {
         let mut open = Vec::new();
         for claim in claims {
             match self.ledger().lock().get(&claim) {
@@ -86,7 +96,10 @@ impl Session<'_> {
             }
         }
         let refused = failed(table);
-        let attempts = self.map(&open, |session, &claim| attempt(session, &Subject::Claim(claim), &refused));
+        let attempts = self.map(&open, |session, claim| match claim {
+            Lemma::Written(_) => attempt(session, &claim.into(), None, &refused),
+            Lemma::Guessed { among, .. } => attempt(session, &claim.into(), Some(among), &refused),
+        });
         for (claim, Done { result, cost }) in open.into_iter().zip(attempts) {
             let decision = result.unwrap_or_else(|panic| Decision::Failed(Failure::Crashed(panic.0)));
             let (let_down_by, spent) =
@@ -96,20 +109,20 @@ impl Session<'_> {
     }
 }
 
-fn failed(table: &BTreeMap<ClaimId, Settled>) -> BTreeSet<ClaimId> {
+fn failed(table: &BTreeMap<Lemma, Settled>) -> BTreeSet<Lemma> {
     table
         .iter()
         .filter(|(_, entry)| matches!(entry.decision, Decision::Failed(_)))
-        .map(|(&claim, _)| claim)
+        .map(|(claim, _)| claim.clone())
         .collect()
 }
 
 /// Passes assumptions on to the proofs that lean on them, until none is new.
-fn inherit(table: &mut BTreeMap<ClaimId, Settled>) {
+fn inherit(table: &mut BTreeMap<Lemma, Settled>) {
     let mut links = Vec::new();
-    for (&claim, entry) in table.iter() {
+    for (claim, entry) in table.iter() {
         if let Decision::Proved(proved) = &entry.decision {
-            links.extend(proved.leans_on.iter().map(|&support| (claim, support)));
+            links.extend(proved.leans_on.iter().map(|support| (claim.clone(), support.clone())));
         }
     }
     let mut changed = true;

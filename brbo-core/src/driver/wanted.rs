@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Decision, Session, Subject};
+use crate::extract::Lemma;
+use crate::ir;
 use crate::report::Wanted;
 use crate::report::wording::Failure;
 use crate::source::{ClaimId, FnId, Location, Sources};
-use crate::{extract, ir};
 
 /// A failure that reading a dependency may mend.
 pub struct Blocked {
@@ -39,9 +40,11 @@ impl Session<'_> {
         let subject = self.with(|sources| sources[root].function);
         let (mut blocked, mut pending, mut seen) = (Vec::new(), vec![root], BTreeSet::from([root]));
         while let Some(id) = pending.pop() {
-            let settled = self.settle(&[id]).remove(0);
+            let settled = self.settle(&[Lemma::Written(id)]).remove(0);
             let Decision::Failed(failure) = &settled.decision else { continue };
-            pending.extend(settled.let_down_by.iter().filter(|&&support| seen.insert(support)));
+            pending.extend(
+                settled.let_down_by.iter().filter_map(Lemma::written).filter(|&support| seen.insert(support)),
+            );
             let (function, claim) = self.with(|sources| {
                 let (attribute, claim) = sources.claim(id);
                 let conditions = attribute.requires.iter().map(|condition| format!(", {condition}"));
@@ -87,7 +90,8 @@ impl Session<'_> {
         let blamed = crates_at(&blocked.obstacles);
         let Some(claim) = blocked.undecided.filter(|_| blamed.is_empty()) else { return blamed };
         // A failure blames one place at most, and a proof may need another and not that one.
-        let Ok(extraction) = self.extract(&Subject::Claim(claim), extract::Options::default()) else {
+        let subject = Subject::Claim(claim);
+        let Ok(extraction) = self.extract(&subject, self.summaries().options_after_failure(&subject)) else {
             return blamed;
         };
         let influences = ir::unmodelled_influences(&extraction.program).into_iter();

@@ -4,13 +4,14 @@
 
 mod domain;
 mod eval;
+mod lemma;
 mod machine;
 mod models;
 mod overflow;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use crate::ir::{Node, Program, Var};
@@ -18,6 +19,7 @@ use crate::source::{ClaimId, FnId, Location, Sources};
 use crate::spec;
 use crate::typing::{Env, Types};
 use eval::{Extractor, Survey};
+pub use lemma::{CalleeSize, Descent, Guess, Guesses, Lemma};
 pub use overflow::{Operation, OperationKind, Overflow, OverflowOptions, Overflows, Wrapping};
 
 /// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
@@ -34,14 +36,18 @@ pub fn extract(
         }
         Goal::Draft { function, claim, requires } => (function, claim, requires),
     };
+    let parsed = options.guesses.iter().filter_map(|guess| Some((guess, guess.claim.parse().ok()?)));
+    let guessed: Vec<(&Guess, spec::Attribute)> = parsed.collect();
     let (arena, types) = (typed_arena::Arena::new(), Types::new(sources, eval::evaluate_in_type));
     let mut extractor = Extractor::start(&types, options, &arena, Env::plain(sources[function].scope));
     extractor.deadline = deadline;
+    extractor.host.guessed = &guessed;
     if let Err(mut reason) = extractor.run(function, Some(claim), requires) {
         reason.name_unchecked_releases(&types);
         return Err(reason);
     }
-    let mut extraction = extractor.into_extraction();
+    let (too_large, is_cut_off) = (extractor.never_inlined(), extractor.host.is_cut_off);
+    let mut extraction = Extraction { too_large, is_cut_off, ..extractor.into_extraction() };
     for site in &mut extraction.sites {
         if let SiteKind::Unmodelled(reason) = &mut site.kind {
             reason.name_unchecked_releases(&types);
@@ -86,7 +92,13 @@ pub enum Goal<'a> {
 pub struct Options {
     pub calls: Calls,
     /// Claims not to lean on.
-    pub refused: BTreeSet<ClaimId>,
+    pub refused: BTreeSet<Lemma>,
+    /// Claims for the callees that cannot be inlined.
+    pub guesses: Guesses,
+    /// Callees to take as too large without trying them. See [`Extraction::too_large`].
+    pub skipped: BTreeSet<FnId>,
+    /// A lower limit on steps than the usual one.
+    pub most_steps: Option<usize>,
     pub overflow: OverflowOptions,
     /// Also offers maxima and sums of integers that the claim does not mention.
     pub all_inputs: bool,
@@ -109,8 +121,8 @@ pub enum Calls {
     Inline,
     /// Claims stand in for every callee that has some.
     Claims,
-    /// Recursion is cut off, so the program is good for counterexamples and never for proofs.
-    Unroll,
+    /// A function is entered at most this many times over. See [`Extraction::is_cut_off`].
+    Unroll(usize),
 }
 
 pub struct Extraction {
@@ -120,11 +132,18 @@ pub struct Extraction {
     pub inputs: Vec<Input>,
     pub assumptions: Vec<Assumption>,
     /// A proof counts only if these are proved or trusted.
-    pub leans_on: BTreeSet<ClaimId>,
+    pub leans_on: BTreeSet<Lemma>,
     /// Whether [`Calls::Claims`] would give another program.
     pub inlined_claims: bool,
     /// Whether [`Calls::Unroll`] would give another program.
     pub recursive: bool,
+    /// Whether [`Calls::Unroll`] left runs out. Then the program is good for counterexamples and never for proofs.
+    pub is_cut_off: bool,
+    /// How the function's calls to itself change each input.
+    pub descents: BTreeMap<Var, Descent>,
+    /// The callees that were too large wherever they were called. Another extraction saves time by skipping them.
+    pub too_large: BTreeSet<FnId>,
+    pub steps: usize,
     pub premises: Vec<Premise>,
     pub overflows: Overflows,
     pub unconfirmed: BTreeSet<Unconfirmed>,
@@ -136,6 +155,8 @@ pub struct Site {
     /// The inlined calls around it, outermost first.
     pub calls: Vec<Location>,
     pub kind: SiteKind,
+    /// The size that a call makes unknown here, if a guessed claim on the callee could bound it.
+    pub forgets: Option<CalleeSize>,
 }
 
 impl Site {

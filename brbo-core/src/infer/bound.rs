@@ -52,7 +52,11 @@ impl Quest {
     /// The program for this size, with checks whose bounds mean nothing.
     pub fn extract(&self, session: &Session) -> Result<Extraction, Failure> {
         let options = extract::Options { all_inputs: true, ..Default::default() };
-        session.extract(&self.draft(self.claim("0")), options)
+        let draft = self.draft(self.claim("0"));
+        let found = session.extract(&draft, options.clone())?;
+        session
+            .with_guesses(&draft, &found, &options)
+            .map_or(Ok(found), |guessed| session.extract(&draft, guessed))
     }
 
     pub fn pursue(&self, session: &Session, extraction: &Extraction) -> Result<Inferred, Failure> {

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::budget::{Budget, Limited};
 use super::direct::{self, Power};
+use super::doubt::Extent;
 use super::ghosts::{Counted, quotas, remainders, rounds};
 use super::refute::{self, Effort};
 use super::system::{Flow, Granularity};
@@ -17,26 +18,49 @@ const MANY_EDGES: usize = 200;
 /// The largest program that is also tried as it was given.
 const MOST_UNSLICED_EDGES: usize = 300;
 
+/// A program without its side matters is proved at once or not at all, and gets this fraction of a method's work.
+const CORE_SHARE: u64 = 8;
+
 /// A method that has failed is more reason to doubt a claim than as much work on one that may yet succeed.
 const FAILURE_WEIGHT: u64 = 4;
 
-/// `program` is the slice of `whole`. `is_false` is asked now and then, with the work spent so far.
+/// `program` is the slice of `whole`. `fails` is asked now and then, with the work spent so far.
 pub fn prove(
     whole: &Program,
     program: &Program,
     options: &Options,
-    is_false: &dyn Fn(u64) -> bool,
+    fails: &dyn Fn(Extent, u64) -> bool,
 ) -> Limited<Option<Proof>> {
-    let budget = budget(program, options).unless(is_false);
+    let (slice_fails, whole_fails) =
+        (|spent| fails(Extent::Slice, spent), |spent| fails(Extent::Whole, spent));
+    if whole_fails(0) {
+        return Ok(None);
+    }
+    let budget = budget(program, options).unless(&slice_fails);
     budget.check_clock()?;
     if let Some(strategy) = options.amortize {
         return segments::prove(program, strategy, &budget);
     }
-    let mut attempts = Attempts { budget: &budget, is_false, cut_short: false };
-    match attempts.run_all(whole, program) {
-        ControlFlow::Break(result) => result.map(Some),
+    let mut attempts = Attempts { budget: &budget, is_false: &slice_fails, cut_short: false };
+    let of_slice = match attempts.run_all(program) {
+        ControlFlow::Break(Err(Reason::NoProof)) => Ok(None),
+        ControlFlow::Break(result) => return result.map(Some),
         ControlFlow::Continue(()) if attempts.cut_short => Err(Reason::Budget),
         ControlFlow::Continue(()) => Ok(None),
+    };
+    // Slicing may have dropped a test that the bound depends on.
+    if whole.graph.edge_count() > MOST_UNSLICED_EDGES
+        || unmodelled(program).is_some()
+        || whole_fails(budget.spent().saturating_mul(FAILURE_WEIGHT))
+    {
+        return of_slice;
+    }
+    let budget = budget.unless(&whole_fails);
+    let method =
+        |budget: &Budget| direct::prove(&Flow::new(whole, &[]), &refine::roomy(), Power::Narrow, budget);
+    match budget.within(budget.left() / 2, method)? {
+        Some(None) => of_slice,
+        proof => proof.ok_or(Reason::Budget),
     }
 }
 
@@ -48,7 +72,18 @@ struct Attempts<'b> {
 }
 
 impl Attempts<'_> {
-    fn run_all(&mut self, whole: &Program, program: &Program) -> ControlFlow<Limited<Proof>> {
+    fn run_all(&mut self, program: &Program) -> ControlFlow<Limited<Proof>> {
+        if (self.is_false)(0) {
+            return ControlFlow::Break(Err(Reason::NoProof));
+        }
+        if let Some(core) = relax::without_side_matters(program).filter(|core| !refute::exists(core)) {
+            self.run(|budget| {
+                let flow = Flow::new(&core, &[]);
+                let method =
+                    |budget: &Budget| direct::prove(&flow, &Granularity::default(), Power::Narrow, budget);
+                budget.within(budget.left() / CORE_SHARE, method).map(Option::flatten)
+            })?;
+        }
         let polynomial = checks(program).any(|check| check.bound.degree() > 1);
         let relaxed = polynomial.then(|| relax::without_type_limits(program)).flatten();
         if let Some(blind) = relax::without_tests(relaxed.as_ref().unwrap_or(program)) {
@@ -87,12 +122,6 @@ impl Attempts<'_> {
         }
         for shape in shapes.iter().skip(1) {
             self.run(|budget| direct::prove(&flow, shape, Power::Wide, budget))?;
-        }
-        // Slicing may have dropped a test that the bound depends on.
-        if whole.graph.edge_count() <= MOST_UNSLICED_EDGES && unmodelled(program).is_none() {
-            self.run(|budget| {
-                direct::prove(&Flow::new(whole, &[]), &refine::roomy(), Power::Narrow, budget)
-            })?;
         }
         ControlFlow::Continue(())
     }

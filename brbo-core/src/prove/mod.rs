@@ -9,6 +9,7 @@ mod budget;
 mod certificate;
 mod describe;
 mod direct;
+mod doubt;
 mod ghosts;
 mod invariants;
 mod lp;
@@ -23,8 +24,6 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-use std::cell::LazyCell;
-
 use std::time::Instant;
 
 pub use best::best_bound;
@@ -33,6 +32,7 @@ pub use outcome::*;
 
 use self::budget::Budget;
 use self::direct::Power;
+use self::doubt::Doubt;
 use self::refute::Effort;
 use self::system::{Flow, Granularity};
 use crate::decompose::Strategy;
@@ -44,11 +44,6 @@ use crate::ir::{
 const BASE_WORK: u64 = 16_000_000;
 const WORK_PER_EDGE: u64 = 20_000;
 
-/// The work that a proof may take before each longer search for a counterexample, for each
-/// hundred edges.
-const DOUBT: u64 = 200_000;
-const GRAVE_DOUBT: u64 = 3_000_000;
-
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// `None` tries whatever it takes.
@@ -57,29 +52,22 @@ pub struct Options {
     pub deadline: Option<Instant>,
     /// Allows a fraction of the usual work, for questions that nobody asked by name.
     pub frugal: bool,
+    /// Allows a larger fraction, for advice about a claim whose verdict is known.
+    pub brief: bool,
 }
 
 /// Proves that no run fails a check, or finds one that does.
 pub fn decide(program: &Program, options: &Options) -> Outcome {
     let sliced = simplify(program);
-    let refute = |effort| refute::search(program, &sliced, effort, options.deadline).map(Outcome::Refuted);
-    if let Some(refuted) = refute(Effort::Quick) {
-        return refuted;
-    }
-    let (medium, thorough) = (
-        LazyCell::new(|| refute(Effort::Medium)),
-        LazyCell::new(|| if options.frugal { None } else { refute(Effort::Thorough) }),
-    );
-    let size = 1 + sliced.graph.edge_count() as u64 / 100;
-    let is_false = |spent| {
-        (spent > DOUBT * size && medium.is_some()) || (spent > GRAVE_DOUBT * size && thorough.is_some())
-    };
-    let reason = match attempts::prove(program, &sliced, options, &is_false) {
+    let most_effort = if options.frugal || options.brief { Effort::Medium } else { Effort::Thorough };
+    let doubt = Doubt::new(program, &sliced, most_effort, options.deadline);
+    let reason = match attempts::prove(program, &sliced, options, &|extent, spent| doubt.fails(extent, spent))
+    {
         Ok(Some(proof)) => return Outcome::Proved(proof),
         Ok(None) => Reason::NoProof,
         Err(reason) => reason,
     };
-    medium.clone().or_else(|| thorough.clone()).unwrap_or_else(|| {
+    doubt.counterexample().map(Outcome::Refuted).unwrap_or_else(|| {
         let late = Budget::new(0, options.deadline).check_clock().err();
         match (late, unmodelled(&sliced)) {
             (None, Some(site)) => Outcome::Unmodelled(site),
@@ -91,11 +79,11 @@ pub fn decide(program: &Program, options: &Options) -> Outcome {
 /// Whether it can be shown that no run fails a check.
 pub fn holds(program: &Program, options: &Options) -> bool {
     let sliced = simplify(program);
-    let is_refuted = |effort| refute::search(program, &sliced, effort, options.deadline).is_some();
-    let medium = LazyCell::new(|| is_refuted(Effort::Medium));
-    let size = 1 + sliced.graph.edge_count() as u64 / 100;
-    let is_false = |spent| spent > DOUBT * size && *medium;
-    !is_refuted(Effort::Quick) && matches!(attempts::prove(program, &sliced, options, &is_false), Ok(Some(_)))
+    let doubt = Doubt::new(program, &sliced, Effort::Medium, options.deadline);
+    matches!(
+        attempts::prove(program, &sliced, options, &|extent, spent| doubt.fails(extent, spent)),
+        Ok(Some(_))
+    )
 }
 
 /// Like [`holds`], for checks against the limits of integer types, which other methods try to do without.
@@ -104,7 +92,7 @@ pub fn stays_in_range(program: &Program, deadline: Option<Instant>) -> bool {
     if refute::search(program, &sliced, Effort::Quick, deadline).is_some() {
         return false;
     }
-    let budget = budget(&sliced, &Options { amortize: None, deadline, frugal: true });
+    let budget = budget(&sliced, &Options { deadline, frugal: true, ..Options::default() });
     let (flow, shape) = (Flow::new(&sliced, &[]), Granularity { wide_limits: true, ..refine::roomy() });
     matches!(direct::prove(&flow, &shape, Power::Narrow, &budget), Ok(Some(_)))
 }
@@ -132,12 +120,11 @@ fn budget(program: &Program, options: &Options) -> Budget<'static> {
         let loops = Loops::of(program, &Dominators::of(program));
         loops.heads().iter().any(|&head| loops.around(head).count() > 2)
     };
-    let share = if !options.frugal {
-        1
-    } else if is_deep() {
-        3
-    } else {
-        12
+    let share = match options {
+        Options { frugal: true, .. } if is_deep() => 3,
+        Options { frugal: true, .. } => 12,
+        Options { brief: true, .. } if !is_deep() => 5,
+        _ => 1,
     };
     Budget::new(work / share, options.deadline)
 }

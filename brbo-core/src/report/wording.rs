@@ -103,7 +103,7 @@ impl Failure {
     }
 
     pub fn unmodelled(id: SiteId, extraction: &Extraction) -> Self {
-        let Site { location, calls, kind } = site(id, extraction);
+        let Site { location, calls, kind, .. } = site(id, extraction);
         let cause = match kind {
             SiteKind::Unmodelled(cause) => cause,
             _ => Unsupported { location, what: "this code is not modelled".into(), help: String::new() },

@@ -27,6 +27,10 @@ pub struct Name {
 impl Name {
     pub fn of(ident: &Ident) -> Self {
         let written = ident.to_string();
+        // Nearly all names are plain, and a tag is not ASCII.
+        if written.is_ascii() && !written.starts_with("r#") {
+            return Self { text: written, marks: Vec::new() };
+        }
         let marks = Tag::Mark.values(&written).map(Mark).collect();
         Self { text: untagged(written.strip_prefix("r#").unwrap_or(&written)).to_owned(), marks }
     }
@@ -117,7 +121,8 @@ impl Tag {
 
     /// The value that was put last.
     pub fn get(self, ident: &Ident) -> Option<usize> {
-        self.values(&ident.to_string()).last()
+        let written = ident.to_string();
+        if written.is_ascii() { None } else { self.values(&written).last() }
     }
 }
 

@@ -448,3 +448,50 @@ pub mod getters {
         Halves { front: Vec::new(), back: bytes.to_vec() }
     }
 }
+
+pub mod getter_of_a_private_field {
+    use super::bound;
+
+    mod text {
+        pub struct Text {
+            bytes: Vec<u8>,
+        }
+
+        impl Text {
+            pub fn new(bytes: Vec<u8>) -> Self {
+                Text { bytes }
+            }
+
+            pub(super) fn shown(&self) -> &Vec<u8> {
+                &self.bytes
+            }
+        }
+    }
+
+    impl std::ops::Deref for text::Text {
+        type Target = Vec<u8>;
+        fn deref(&self) -> &Vec<u8> {
+            self.shown()
+        }
+    }
+
+    #[bound(return.len() <= bytes.len())] // holds
+    #[bound(return.len() <= 0)] // fails: [1]
+    pub fn wrapped(bytes: &[u8]) -> text::Text {
+        text::Text::new(bytes.to_vec())
+    }
+}
+
+pub mod number_of_a_type {
+    use super::bound;
+
+    pub trait Word {
+        fn bits() -> usize;
+    }
+
+    #[bound(return.len() <= 64)] // holds
+    #[bound(return.len() <= 63)] // fails: a word of 64 bits
+    pub fn one_word<W: Word>() -> Vec<bool> {
+        vec![false; W::bits().min(64)]
+    }
+}

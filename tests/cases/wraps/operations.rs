@@ -253,3 +253,12 @@ pub fn leans_on_a_claim(used: u8) -> Vec<u8> {
 pub fn does_not_need_the_claim(used: u8) -> Vec<u8> {
     vec![u8::from(recursive(used, 3).is_empty())]
 }
+
+fn unclaimed_recursion(used: u8, depth: u64) -> Vec<u8> {
+    if depth == 0 { vec![0; usize::from(10 - used)] } else { unclaimed_recursion(used, depth - 1) }
+}
+
+#[bound(return.len() <= 10)] // wraps: used = 11
+pub fn leans_on_a_guess(used: u8, depth: u64) -> Vec<u8> {
+    unclaimed_recursion(used, depth)
+}

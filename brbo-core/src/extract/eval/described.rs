@@ -42,8 +42,8 @@ impl Extractor<'_> {
         }
         callee.descriptions.iter().find(|described| {
             let function = &self.sources[described.by.function];
-            let claims = self.usable_claims(described.by.function);
-            let is_trusted = claims.iter().any(|&claim| self.sources.claim(claim).0.trusted);
+            let claims = self.written_offers(described.by.function);
+            let is_trusted = claims.iter().any(|offer| offer.attribute.trusted);
             // The callee may do something before its future is polled, and the claims do not say how much.
             if claims.is_empty() || described.forwarding.is_awaited && !self.host.surroundings.is_awaited {
                 return false;

@@ -1,9 +1,11 @@
 //! Calling one of the crate's functions: by its body, by its claims, or as unknown code.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::Callable;
+use super::claim::Offer;
 use super::frame::{Frame, Returns};
+use super::{Callable, Footprint};
 use crate::extract::Calls;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
@@ -15,8 +17,6 @@ const MAX_DEPTH: usize = 48;
 const STEPS_PER_CALL: usize = 30_000;
 /// For a callee that neither gets nor gives a buffer, and so can only tell something about numbers.
 const STEPS_PER_PLAIN_CALL: usize = 3_000;
-/// How often [`Calls::Unroll`] enters one function.
-const UNROLLED: usize = 4;
 /// A call that ran out of steps is only tried again while the claim has taken fewer than this.
 const MAX_STEPS_BEFORE_RETRY: usize = 120_000;
 
@@ -28,6 +28,8 @@ pub struct TooLarge {
     under: Vec<Nesting>,
     /// The calls that were under way when a caller's share ran out, innermost first.
     interrupted: Vec<Interrupted>,
+    /// The functions that have been inlined within their share somewhere.
+    followed: BTreeSet<FnId>,
 }
 
 struct Nesting {
@@ -132,11 +134,12 @@ impl<'a> Extractor<'a> {
             return self.run_model_or_forget(&callee, args);
         }
         let entered = self.host.frame.stack.iter().filter(|&&running| running == id).count();
-        let claims = self.usable_claims(id);
-        let is_trusted = claims.iter().any(|&claim| self.sources.claim(claim).0.trusted);
-        let unrolls = self.options.calls == Calls::Unroll && !is_trusted;
+        let mut claims = self.written_offers(id);
+        let is_trusted = claims.iter().any(|offer| offer.attribute.trusted);
+        let unrolls = matches!(self.options.calls, Calls::Unroll(_)) && !is_trusted;
         self.notes.recursive |= entered > 0;
-        if unrolls && entered >= UNROLLED {
+        if unrolls && self.options.calls == Calls::Unroll(entered) {
+            self.host.is_cut_off = true;
             return Err(Stop::Diverged);
         }
         if !claims.is_empty()
@@ -144,9 +147,8 @@ impl<'a> Extractor<'a> {
             && (entered > 0 || self.options.calls == Calls::Claims || is_trusted)
         {
             let footprint = self.footprint(&callee, &args)?;
-            let frame = Frame { calls: self.host.frame.calls.clone(), ..self.frame_for(&callee) };
-            return self
-                .within(frame, |this| this.scoped(|this| this.summarize(id, &claims, &footprint, args)));
+            claims.extend(self.guessed_offers(id));
+            return self.call_by_claims(&callee, &claims, &footprint, args);
         }
         self.notes.inlined_claims |= !claims.is_empty();
         // A generic helper may be entered again with other types or another closure.
@@ -154,9 +156,9 @@ impl<'a> Extractor<'a> {
             || args.iter().any(|arg| matches!(arg, Value::Callable(_)));
         let recurses = !unrolls && entered > usize::from(is_generic);
         let obstacle = match &function.body {
-            _ if recurses => Some("is recursive and has no claim that its callers can use"),
+            _ if recurses => Some("is recursive, and brbo infers no bound for it"),
             _ if function.rewritten_by.is_some() => Some("has an attribute macro that may change its body"),
-            _ if self.host.frame.stack.len() > MAX_DEPTH => {
+            _ if self.host.frame.stack.len() > MAX_DEPTH && !(unrolls && entered > 0) => {
                 Some("is nested in too many calls to be followed")
             }
             None => Some("has no body here"),
@@ -166,6 +168,18 @@ impl<'a> Extractor<'a> {
             if obstacle.is_some() { this.decline() } else { this.inline_within_limits(&callee, args.clone()) }
         };
         self.or_else(inline, |this, reason| {
+            let footprint = if recurses {
+                this.footprint(&callee, &args)?
+            } else {
+                this.footprint_by_text(&callee, &args)
+            };
+            // Any other obstacle would also stop the proof of a guess.
+            let can_guess = reason.is_none() && function.body.is_some() && function.rewritten_by.is_none();
+            let guesses = this.guessed_offers(id);
+            if can_guess && !guesses.is_empty() {
+                return this.call_by_claims(&callee, &guesses, &footprint, args.clone());
+            }
+            let obstacle = obstacle.unwrap_or("is too large to be inlined, and brbo infers no bound for it");
             let origin = match reason {
                 Some(reason) => this.blame(reason),
                 None if this.sources.is_in_external_crate(function.scope) => this.unmodelled(
@@ -174,21 +188,42 @@ impl<'a> Extractor<'a> {
                      function whose body is only this call",
                 ),
                 None => this.unmodelled(
-                    format!("`{}` {}", function.path, obstacle.unwrap_or("is too large to be followed")),
+                    format!("`{}` {obstacle}", function.path),
                     "put a `#[bound]` on it, about its `&mut` parameters or its `return` value",
                 ),
             };
-            let footprint = if recurses {
-                this.footprint(&callee, &args)?
-            } else {
-                this.footprint_by_text(&callee, &args)
-            };
+            let first_edge = this.graph.edges.len();
             args.iter()
                 .enumerate()
                 .try_for_each(|(index, arg)| this.escape_argument(index, arg, &footprint, origin))?;
             let output = this.types.signature(id).output.filled(&callee.generics);
-            this.fresh(&output, origin)
+            let result = this.fresh(&output, origin)?;
+            if can_guess {
+                this.name_forgotten_sizes(id, &args, &result, first_edge);
+            }
+            Ok(result)
         })
+    }
+
+    fn call_by_claims(
+        &mut self,
+        callee: &Callee,
+        offers: &[Offer<'a>],
+        footprint: &Footprint,
+        args: Vec<Value>,
+    ) -> Eval {
+        self.note_descent(callee.function, &args);
+        let frame = Frame { calls: self.host.frame.calls.clone(), ..self.frame_for(callee) };
+        self.within(frame, |this| {
+            this.scoped(|this| this.summarize(callee.function, offers, footprint, args))
+        })
+    }
+
+    /// The callees that were too large wherever they were called.
+    pub fn never_inlined(&self) -> BTreeSet<FnId> {
+        let TooLarge { anywhere, under, followed, .. } = &self.host.caches.too_large;
+        let tried = anywhere.iter().chain(under.iter().map(|nesting| &nesting.callee));
+        tried.filter(|id| !followed.contains(id)).chain(&self.options.skipped).copied().collect()
     }
 
     fn frame_for(&mut self, callee: &Callee) -> Frame {
@@ -205,7 +240,8 @@ impl<'a> Extractor<'a> {
     /// Declines if the callee takes more than its share of steps.
     pub fn inline_within_limits(&mut self, callee: &Callee, args: Vec<Value>) -> Eval {
         let id = callee.function;
-        let is_skipped = self.host.caches.too_large.has(id, &self.host.frame.stack);
+        let is_skipped =
+            self.options.skipped.contains(&id) || self.host.caches.too_large.has(id, &self.host.frame.stack);
         let Some(body) = self.sources[id].body.as_ref().filter(|_| !is_skipped) else {
             return self.decline();
         };
@@ -224,6 +260,8 @@ impl<'a> Extractor<'a> {
             if self.steps <= deadline {
                 if outer.is_some_and(|outer| self.steps > outer) {
                     too_large.interrupted.push(Interrupted { function: id, steps: self.steps - first_step });
+                } else {
+                    too_large.followed.insert(id);
                 }
                 return result;
             }

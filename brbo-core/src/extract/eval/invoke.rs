@@ -240,6 +240,15 @@ impl Extractor<'_> {
     fn why_unknown(&mut self, callee: &Resolved, receiver: Option<&Value>, args: &[Value]) -> Origin {
         let changes_others = args.iter().any(|arg| matches!(arg, Value::Mut(_)));
         let name = match &callee.target {
+            // The caller chooses such a number by choosing the type, as it would an associated constant.
+            Called::Trait(TraitCall { self_ty, of_trait: TraitRef::User(id), .. })
+                if callee.parameters.is_empty()
+                    && matches!(callee.output, Ty::Int(_))
+                    && self.sources[*id].is_public
+                    && self_ty.opaque().is_some_and(|ty| ty.kind == OpaqueKind::Generic) =>
+            {
+                return None;
+            }
             Called::Trait(TraitCall { name, self_ty, .. })
                 if self_ty
                     .peeled()

@@ -45,9 +45,10 @@ pub use self::constants::evaluate_in_type;
 use self::footprint::Footprint;
 use self::frame::{Binding, Frame, Returns};
 use self::place::Access;
-use super::Options;
 use super::prelude::*;
+use super::{Guess, Options};
 use crate::source::{ConstId, Namespace};
+use crate::spec;
 use crate::typing::{Env, Expansions, Invocation, Item, Reading, Types, plain_name};
 
 /// The machine with the evaluator as its host.
@@ -69,6 +70,10 @@ pub struct Evaluator<'a> {
     coercible: unconfirmed::Coercible,
     plan: Option<Rc<claim::Plan<'a>>>,
     pub survey: Option<Survey>,
+    /// [`Options::guesses`], parsed.
+    pub guessed: &'a [(&'a Guess, spec::Attribute)],
+    /// Whether unrolling has left a call out, trial runs included.
+    pub is_cut_off: bool,
     caches: Caches<'a>,
 }
 
@@ -81,6 +86,7 @@ struct Caches<'a> {
     constants: FxHashMap<ConstId, Reading>,
     too_large: inline::TooLarge,
     footprints: footprint::Footprints,
+    touched: touched::Touched,
     /// How deep the constant being worked out is nested.
     depth: usize,
 }
@@ -98,6 +104,8 @@ impl<'a> Extractor<'a> {
             coercible: unconfirmed::Coercible::default(),
             plan: None,
             survey: None,
+            guessed: &[],
+            is_cut_off: false,
             caches: Caches {
                 numbers: FxHashMap::default(),
                 expansions: Expansions::new(types.sources, arena),
@@ -105,6 +113,7 @@ impl<'a> Extractor<'a> {
                 constants: FxHashMap::default(),
                 too_large: Default::default(),
                 footprints: footprint::Footprints::default(),
+                touched: touched::Touched::default(),
                 depth: 0,
             },
         };

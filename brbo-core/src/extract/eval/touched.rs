@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
 use syn::visit::{self, Visit};
 use syn::{Expr, FnArg, Pat};
 
@@ -12,6 +13,17 @@ use crate::typing::{Answers, Called, Expansions, Reading, Resolved, bare, member
 
 /// Past this many functions, anything may be written.
 const MAX_FUNCTIONS: usize = 200;
+
+/// The answers so far.
+#[derive(Default)]
+pub struct Touched(FxHashMap<Parameter, Option<BTreeSet<usize>>>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Parameter {
+    function: FnId,
+    index: usize,
+    of_struct: AdtId,
+}
 
 /// The uses of one parameter in one body.
 struct Uses<'u, 'a> {
@@ -34,6 +46,16 @@ impl Extractor<'_> {
         index: usize,
         id: AdtId,
     ) -> Option<BTreeSet<usize>> {
+        let question = Parameter { function, index, of_struct: id };
+        if let Some(known) = self.host.caches.touched.0.get(&question) {
+            return known.clone();
+        }
+        let fields = self.find_touched_fields(function, index, id);
+        self.host.caches.touched.0.insert(question, fields.clone());
+        fields
+    }
+
+    fn find_touched_fields(&mut self, function: FnId, index: usize, id: AdtId) -> Option<BTreeSet<usize>> {
         let (mut pending, mut seen, mut fields) = (vec![(function, index)], Vec::new(), BTreeSet::new());
         while let Some((function, index)) = pending.pop() {
             if seen.contains(&(function, index)) {

@@ -27,9 +27,10 @@ type Fallback<'f, 'a, H> = Box<dyn FnOnce(&mut Machine<'a, H>, Option<Unsupporte
 impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn spend(&mut self) -> Eval<()> {
         self.steps += 1;
-        if self.steps > MAX_STEPS {
+        let limit = self.options.most_steps.unwrap_or(MAX_STEPS);
+        if self.steps > limit {
             return self.give_up(
-                format!("following this function takes more than the limit of {MAX_STEPS} steps"),
+                format!("following this function takes more than the limit of {limit} steps"),
                 SPLIT_UP,
             );
         }

@@ -1,6 +1,6 @@
 //! What is noted down on the way, and the finished extraction.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use petgraph::graph::NodeIndex;
@@ -9,10 +9,11 @@ use rustc_hash::FxHashMap;
 
 use crate::extract::prelude::*;
 use crate::extract::{
-    Assumption, AssumptionKind, Extraction, Harmless, Overflows, Premise, Site, Unconfirmed, Unsupported,
+    Assumption, AssumptionKind, CalleeSize, Descent, Extraction, Harmless, Lemma, Overflows, Premise, Site,
+    Unconfirmed, Unsupported,
 };
 use crate::ir::Program;
-use crate::source::{ClaimId, Location, ScopeId};
+use crate::source::{Location, ScopeId};
 
 /// Why a number is not known.
 #[derive(Clone, Copy)]
@@ -35,9 +36,10 @@ pub struct Notes {
     sites: Vec<RawSite>,
     assumptions: Vec<Assumption>,
     pub premises: Vec<Premise>,
-    pub leans_on: BTreeSet<ClaimId>,
+    pub leans_on: BTreeSet<Lemma>,
     pub inlined_claims: bool,
     pub recursive: bool,
+    pub descents: BTreeMap<Var, Descent>,
     pub overflows: Overflows,
     /// Whether a trial run is under way whose findings will outlast it.
     pub is_in_trial: bool,
@@ -49,15 +51,29 @@ pub struct Notes {
 }
 
 /// Most sites are rolled back, so their spans are only looked up at the end.
+#[derive(Clone)]
 struct RawSite {
     span: Span,
     calls: Rc<[Span]>,
     kind: SiteKind,
+    forgets: Option<CalleeSize>,
 }
 
 impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn site(&mut self, kind: SiteKind) -> SiteId {
-        self.notes.sites.push(RawSite { span: self.at, calls: self.host.calls().clone(), kind });
+        self.notes.sites.push(RawSite {
+            span: self.at,
+            calls: self.host.calls().clone(),
+            kind,
+            forgets: None,
+        });
+        SiteId(self.notes.sites.len() as u32 - 1)
+    }
+
+    /// A copy of `site` that says which size is made unknown there.
+    pub fn site_forgetting(&mut self, site: SiteId, size: CalleeSize) -> SiteId {
+        let copy = RawSite { forgets: Some(size), ..self.notes.sites[site.0 as usize].clone() };
+        self.notes.sites.push(copy);
         SiteId(self.notes.sites.len() as u32 - 1)
     }
 
@@ -114,20 +130,25 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 self.take_for_granted(AssumptionKind::Import, assumed.text, assumed.location);
             }
         }
-        let Machine { sources, graph, notes, inputs, .. } = self;
+        let Machine { sources, graph, notes, inputs, steps, .. } = self;
         let vars = graph.vars.into_iter().map(|var| var.info).collect();
         let mut program = Program { vars, resources: graph.resources, ..Program::default() };
         (0..graph.nodes).for_each(|_| _ = program.graph.add_node(()));
         let (mut sites, mut ids) = (Vec::new(), FxHashMap::default());
         for mut edge in graph.edges {
             edge.step.site = edge.step.site.map(|raw| {
-                let RawSite { span, calls, kind } = &notes.sites[raw.0 as usize];
+                let RawSite { span, calls, kind, forgets } = &notes.sites[raw.0 as usize];
                 let calls = calls.iter().map(|&call| sources.locate(call)).collect();
-                *ids.entry(Site { location: sources.locate(*span), calls, kind: kind.clone() })
-                    .or_insert_with_key(|site| {
-                        sites.push(site.clone());
-                        SiteId(sites.len() as u32 - 1)
-                    })
+                *ids.entry(Site {
+                    location: sources.locate(*span),
+                    calls,
+                    kind: kind.clone(),
+                    forgets: forgets.clone(),
+                })
+                .or_insert_with_key(|site| {
+                    sites.push(site.clone());
+                    SiteId(sites.len() as u32 - 1)
+                })
             });
             program.graph.add_edge(NodeIndex::new(edge.from), NodeIndex::new(edge.to), edge.step);
         }
@@ -139,6 +160,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             leans_on: notes.leans_on,
             inlined_claims: notes.inlined_claims,
             recursive: notes.recursive,
+            descents: notes.descents,
+            is_cut_off: false,
+            too_large: BTreeSet::new(),
+            steps,
             unconfirmed: notes.unconfirmed,
             premises: notes.premises,
             overflows: notes.overflows,

@@ -86,7 +86,11 @@ impl<'c> Hunt<'c> {
         let scale = if hint.is_some() { SLICE_RATIO } else { 1 };
         let too_short = |stage: &&Stage| hint.is_some_and(|hint| hint.path.len() > stage.depth * scale);
         for stage in stages.iter().skip_while(too_short) {
-            (self.depth, self.steps_left) = (stage.depth * scale, stage.steps * scale);
+            // A short run of the slice that the whole program has not shown by now is seldom one of its runs.
+            let is_unlikely =
+                stage.depth > STAGES[2].depth && hint.is_some_and(|hint| hint.path.len() < STAGES[0].depth);
+            self.depth = stage.depth * scale;
+            self.steps_left = if is_unlikely { stage.steps / 2 } else { stage.steps * scale };
             if let Break(End::Found(attempt)) = self.stage(stage.depth == STAGES[0].depth, hint) {
                 // A long run was shrunk in the slice, where that costs less.
                 let is_long = |hint: &Run| hint.path.len() > STAGES[0].depth;

@@ -16,7 +16,9 @@ fn parse(text: &str) -> Program {
 
 /// The search for a proof alone, so that a false claim tests the prover and not the interpreter.
 fn proof(program: &Program, amortize: Option<Strategy>) -> Option<Proof> {
-    prove(program, &simplify(program), &Options { amortize, ..Options::default() }, &|_| false).ok().flatten()
+    prove(program, &simplify(program), &Options { amortize, ..Options::default() }, &|_, _| false)
+        .ok()
+        .flatten()
 }
 
 fn decide(text: &str) -> Outcome {

@@ -33,7 +33,7 @@ fn proves(program: &Program, rng: &mut Rng) -> bool {
         ),
         3 => {
             let options = Options { frugal: true, ..Options::default() };
-            attempts::prove(program, &simplify(program), &options, &|spent| spent > 1_000_000)
+            attempts::prove(program, &simplify(program), &options, &|_, spent| spent > 1_000_000)
         }
         _ => refine::shapes(&flow, &budget).and_then(|shapes| {
             direct::prove(&flow, &shapes[rng.usize(..shapes.len())], Power::Wide, &budget)

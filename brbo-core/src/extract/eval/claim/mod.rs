@@ -10,9 +10,11 @@ mod precondition;
 mod rust_arithmetic;
 mod summary;
 mod survey;
+mod unfollowed;
 mod watch;
 mod wrapper;
 
 pub use plan::Plan;
+pub use summary::Offer;
 pub use survey::Survey;
 pub use watch::Before;

@@ -2,12 +2,18 @@
 
 use super::bound::{Entry, compared};
 use super::gauge::{Gauge, Term};
-use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
-use crate::extract::eval::{Binding, Footprint};
+use crate::extract::eval::{Binding, Footprint, parameter_name};
 use crate::extract::prelude::*;
-use crate::source::ClaimId;
-use crate::spec::{ClaimKind, Op, When};
+use crate::extract::{AssumptionKind, Lemma};
+use crate::spec::{self, ClaimKind, Op, When};
+
+/// A claim of the callee that says something to a caller.
+pub struct Offer<'a> {
+    lemma: Lemma,
+    pub attribute: &'a spec::Attribute,
+    claim: &'a spec::Claim,
+}
 
 /// A claim of the callee, with its bound computed from the arguments.
 struct Promise<'a> {
@@ -20,39 +26,59 @@ struct Promise<'a> {
 }
 
 impl<'a> Extractor<'a> {
-    /// The claims of `function` that say something to a caller.
-    pub fn usable_claims(&self, function: FnId) -> Vec<ClaimId> {
-        let callee = &self.sources[function];
-        let is_parameter = |name: &str| {
-            callee
-                .sig
-                .inputs
-                .iter()
-                .any(|input| crate::extract::eval::parameter_name(input).as_deref() == Some(name))
+    pub fn written_offers(&self, function: FnId) -> Vec<Offer<'a>> {
+        let offer = |&id| {
+            let (attribute, claim) = self.sources.claim(id);
+            Offer { lemma: Lemma::Written(id), attribute, claim }
         };
-        let usable = |id: &ClaimId| match &self.sources.claim(*id).1.kind {
-            ClaimKind::Compare { size, .. } => {
-                size.terms.iter().all(|term| match &term.quantity.place().root {
-                    crate::spec::Root::Name(name) => is_parameter(name),
-                    crate::spec::Root::Return => true,
-                })
-            }
-            ClaimKind::NoRealloc(_) => false,
+        self.sources[function]
+            .claims
+            .iter()
+            .map(offer)
+            .filter(|offer| self.is_usable(function, offer))
+            .collect()
+    }
+
+    pub fn guessed_offers(&self, function: FnId) -> Vec<Offer<'a>> {
+        let guessed = self.host.guessed.iter().filter(|(guess, _)| guess.function == function);
+        let offers = guessed.filter_map(|(guess, attribute)| {
+            let lemma = Lemma::Guessed { guess: (*guess).clone(), among: self.options.guesses.clone() };
+            Some(Offer { lemma, attribute, claim: attribute.claims.last()? })
+        });
+        offers.filter(|offer| self.is_usable(function, offer)).collect()
+    }
+
+    fn is_usable(&self, function: FnId, offer: &Offer) -> bool {
+        let ClaimKind::Compare { size, .. } = &offer.claim.kind else { return false };
+        let inputs = &self.sources[function].sig.inputs;
+        let is_callers = |term: &spec::Term| match &term.quantity.place().root {
+            spec::Root::Name(name) => inputs.iter().any(|input| parameter_name(input).as_ref() == Some(name)),
+            spec::Root::Return => true,
         };
-        callee.claims.iter().copied().filter(|id| !self.options.refused.contains(id)).filter(usable).collect()
+        size.terms.iter().all(is_callers) && !self.options.refused.contains(&offer.lemma)
     }
 
     /// Runs in the callee's frame.
     pub fn summarize(
         &mut self,
         function: FnId,
-        claims: &[ClaimId],
+        offers: &[Offer<'a>],
         footprint: &Footprint,
         arguments: Vec<Value>,
     ) -> Eval {
         let callee = &self.sources[function];
+        let what = if offers.iter().any(|offer| offer.lemma.written().is_some()) {
+            format!("the claims of `{}` do not bound this enough", callee.path)
+        } else {
+            let inferred: Vec<_> = offers.iter().map(|offer| format!("`{}`", offer.claim)).collect();
+            format!(
+                "`{}` cannot be inlined, and what brbo infers for it is not enough: {}",
+                callee.path,
+                inferred.join(", ")
+            )
+        };
         let origin = self.unmodelled(
-            format!("the claims of `{}` do not bound this enough", callee.path),
+            what,
             "give it a claim that always holds for each buffer that it grows, and one on what it returns",
         );
         let parameters = self.match_parameters(&callee.sig, arguments.clone())?;
@@ -62,10 +88,10 @@ impl<'a> Extractor<'a> {
             .collect::<Eval<_>>()?;
         let entry = Entry { values, exact: false, in_condition: false };
         let mut promises = Vec::new();
-        for &id in claims {
+        for offer in offers {
             self.or_else(
                 |this| {
-                    promises.extend(this.promise(id, &entry, &parameters)?);
+                    promises.extend(this.promise(offer, &entry, &parameters)?);
                     Ok(Value::Absent)
                 },
                 |_, _| Ok(Value::Absent),
@@ -79,12 +105,14 @@ impl<'a> Extractor<'a> {
         // First any moment inside the call, then its end.
         for returned in [false, true] {
             self.together(|this| {
+                let first_edge = this.graph.edges.len();
                 others.iter().try_for_each(|&index| {
                     this.escape_argument(index, &arguments[index], footprint, origin)
                 })?;
                 if returned {
                     result = this.fresh(&output, origin)?;
                 }
+                this.name_forgotten_sizes(function, &arguments, &result, first_edge);
                 let mut due = promises.iter().filter(|promise| returned || promise.when == When::Always);
                 due.try_for_each(|promise| this.keep(promise, &entry, &parameters, &result))
             })?;
@@ -107,8 +135,13 @@ impl<'a> Extractor<'a> {
         if is_viewed { self.fresh(&self.type_of(&frozen), None) } else { Ok(frozen) }
     }
 
-    fn promise(&mut self, id: ClaimId, entry: &Entry, parameters: &[Binding]) -> Eval<Option<Promise<'a>>> {
-        let (attribute, claim) = self.sources.claim(id);
+    fn promise(
+        &mut self,
+        offer: &Offer<'a>,
+        entry: &Entry,
+        parameters: &[Binding],
+    ) -> Eval<Option<Promise<'a>>> {
+        let Offer { attribute, claim, .. } = *offer;
         let ClaimKind::Compare { when, size, op, bound } = &claim.kind else { return Ok(None) };
         let terms = size.terms.iter().map(|term| Term::of(self, term, entry)).collect::<Eval<Vec<_>>>()?;
         // A parameter that is owned, or that can be pointed elsewhere, says nothing of the caller's buffer.
@@ -131,8 +164,8 @@ impl<'a> Extractor<'a> {
         };
         let outcome = self.attempt(met, |_| Ok(Value::tuple([false.into(), Value::int(0, None)])))?;
         let [applies, Value::Int(bound)] = outcome.parts() else { return Ok(None) };
-        self.notes.leans_on.insert(id);
-        if attribute.trusted {
+        self.notes.leans_on.insert(offer.lemma.clone());
+        if let Some(id) = offer.lemma.written().filter(|_| attribute.trusted) {
             let text = format!("{}: {claim}", self.sources[self.sources[id].function].path);
             self.take_for_granted(AssumptionKind::Trusted, text, self.sources[id].location.clone());
         }

@@ -91,16 +91,17 @@ impl<'a> Extractor<'a> {
     }
 
     fn dereferenced_fields(&self, id: AdtId) -> Option<Vec<String>> {
+        borrowed_fields(self.lender(id)?)
+    }
+
+    /// The type's `deref`, or the getter that it consists of.
+    fn lender(&self, id: AdtId) -> Option<&'a Function> {
         let deref = self.only_method(id, "deref").filter(|_| self.types.implements(id, "Deref", "deref"))?;
-        let borrow = match bare(sole_expression(deref)?) {
+        match bare(sole_expression(deref)?) {
             Expr::MethodCall(call) if fields_of_self(&call.receiver)?.is_empty() => {
-                sole_expression(self.getter(id, &Name::of(&call.method).text, deref.scope)?)?
+                self.getter(id, &Name::of(&call.method).text, deref.scope)
             }
-            direct => direct,
-        };
-        match bare(borrow) {
-            Expr::Reference(reference) => fields_of_self(&reference.expr),
-            _ => None,
+            _ => Some(deref),
         }
     }
 
@@ -108,8 +109,9 @@ impl<'a> Extractor<'a> {
     fn derefs_to_its_buffer(&self, mut id: AdtId) -> bool {
         let Some(target) = self.deref_target(id) else { return false };
         for _ in 0..MAX_WRAPPERS {
-            let field = self.dereferenced_fields(id).zip(self.only_method(id, "deref"));
-            let Some(ty) = field.and_then(|(fields, deref)| self.field_type(id, &fields, deref.scope)) else {
+            let field = self.dereferenced_fields(id).zip(self.lender(id));
+            let Some(ty) = field.and_then(|(fields, lender)| self.field_type(id, &fields, lender.scope))
+            else {
                 return false;
             };
             match ty.peeled().adt() {
@@ -167,6 +169,14 @@ impl<'a> Extractor<'a> {
 fn sole_expression(function: &Function) -> Option<&Expr> {
     match function.body.as_ref()?.stmts.as_slice() {
         [Stmt::Expr(body, None)] => Some(body),
+        _ => None,
+    }
+}
+
+/// The fields in a body that is `&self.a.b`.
+fn borrowed_fields(function: &Function) -> Option<Vec<String>> {
+    match bare(sole_expression(function)?) {
+        Expr::Reference(reference) => fields_of_self(&reference.expr),
         _ => None,
     }
 }
