@@ -154,3 +154,12 @@ pub fn per_component(path: &Path) -> Vec<u8> {
     }
     out
 }
+
+#[bound(return.len() == 2 * name.len())] // holds
+#[bound(return.len() <= name.len())] // fails: name = "a"
+pub fn unix_bytes(name: &OsStr) -> Vec<u8> {
+    use std::os::unix::ffi::{OsStrExt, OsStringExt};
+    let mut bytes = name.to_os_string().into_vec();
+    bytes.extend_from_slice(name.as_bytes());
+    bytes
+}

@@ -46,8 +46,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             ("as_path", []) => text.to_value(OsKind::Path).shared(),
             ("to_path_buf", []) => text.to_value(OsKind::PathBuf),
             ("to_os_string" | "into_os_string", []) => text.to_value(OsKind::OsString),
-            ("as_encoded_bytes", []) => borrowed(text.bytes.clone()),
-            ("into_encoded_bytes", []) => text.bytes.to_kind(SeqKind::Vec).into(),
+            ("as_encoded_bytes" | "as_bytes", []) => borrowed(text.bytes.clone()),
+            ("into_encoded_bytes" | "into_vec", []) => text.bytes.to_kind(SeqKind::Vec).into(),
             ("to_str", []) => self.optional(|this, invalid| {
                 this.require_utf8(text, invalid).map(|()| borrowed(Seq::bytes(SeqKind::Str, len)))
             })?,

@@ -94,6 +94,8 @@ const STANDARD_TRAITS: &[(&str, &str, Family)] = &[
     ("ops", "ShrAssign", Family::Own),
     ("ops", "Sub", Family::Own),
     ("ops", "SubAssign", Family::Own),
+    ("os", "OsStrExt", Family::Own),
+    ("os", "OsStringExt", Family::Own),
     ("str", "FromStr", Family::Making),
     ("string", "ToString", Family::Common),
 ];
