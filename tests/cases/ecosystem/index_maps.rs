@@ -92,3 +92,24 @@ pub fn position_is_no_key(map: &mut IndexMap<usize, u8>) {
 pub fn unmodelled(map: &mut IndexMap<u8, u8>) {
     map.shift_insert(0, 1, 1);
 }
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Tag(u8);
+
+impl indexmap::Equivalent<Tag> for u8 {
+    fn equivalent(&self, tag: &Tag) -> bool {
+        *self == tag.0
+    }
+}
+
+impl indexmap::Equivalent<Tag> for u64 {
+    fn equivalent(&self, _: &Tag) -> bool {
+        false
+    }
+}
+
+#[bound(return.len() <= 1)] // holds
+#[bound(return.len() <= 0)] // fails: tags = {Tag(1)}
+pub fn asked_with_two_types(tags: &IndexSet<Tag>) -> Vec<u8> {
+    if tags.contains(&1u8) && !tags.contains(&1u64) { vec![0] } else { vec![] }
+}

@@ -119,3 +119,48 @@ impl Clone for Swelling {
 pub fn unique_clones(items: Vec<Swelling>) -> Vec<Swelling> {
     items.into_iter().unique().collect()
 }
+
+#[bound(return.len() <= 2)] // holds
+#[bound(return.len() <= 1)] // fails: items = [1, 2]
+pub fn taken_by_next_tuple(items: &[u8]) -> Vec<u8> {
+    let mut rest = items.iter();
+    rest.next_tuple::<(_, _)>();
+    vec![0; items.len() - rest.len()]
+}
+
+#[bound(return.len() <= items.len())] // holds
+#[bound(return.len() <= 0)] // fails: items = [1]
+pub fn taken_by_join(items: &[u8]) -> Vec<u8> {
+    let mut rest = items.iter();
+    rest.join(",");
+    vec![0; items.len() - rest.len()]
+}
+
+#[bound(return.len() <= items.len())] // holds
+#[bound(return.len() <= 0)] // fails: items = [1]
+pub fn taken_by_find_position(items: &[u8]) -> Vec<u8> {
+    let mut rest = items.iter();
+    rest.by_ref().find_position(|&&item| item > 0);
+    vec![0; items.len() - rest.len()]
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Unclonable(u8);
+
+impl Clone for Unclonable {
+    fn clone(&self) -> Self {
+        panic!("not to be cloned")
+    }
+}
+
+#[bound(return.len() <= 0)] // fails: always, since counting clones nothing
+pub fn count_of_unique() -> Vec<u8> {
+    vec![0; [Unclonable(1)].into_iter().unique().count()]
+}
+
+#[bound(return.len() <= 1)] // holds
+#[bound(return.len() <= 0)] // fails: always, since the items passed over are not cloned
+pub fn nth_passes_over() -> Vec<u8> {
+    std::iter::repeat(Unclonable(1)).take(2).chain([Unclonable(2)]).nth(2);
+    vec![0]
+}

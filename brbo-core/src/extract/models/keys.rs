@@ -6,7 +6,7 @@ use crate::extract::prelude::*;
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Whether `key` is in the map, as 0 or 1. Asking again about the same key gives the same answer.
     pub fn membership(&mut self, holder: &Operand, map: &Seq, key: &Value) -> Eval<Poly> {
-        let key = key_of(&self.referent(key)?);
+        let key = key_of(&self.referent(key)?).filter(|key| !self.may_have_two_views(map, key));
         let question = match (self.identified_in_place(holder, map).contents, key.clone()) {
             (Contents::Same(contents), Some(key)) => Some(Question::Member(contents, key)),
             _ => None,
@@ -31,6 +31,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             self.note(question, &Value::Bool(present.clone()));
         }
         Ok(present)
+    }
+
+    /// Whether queries of two types that look alike here, such as `1u8` and `1u64`, may match different keys.
+    fn may_have_two_views(&self, map: &Seq, query: &Key) -> bool {
+        let key = if map.kind == SeqKind::Map { map.elem.arg(0) } else { map.elem.clone() };
+        key.any(&mut |part| part.adt().is_some() || part.opaque().is_some())
+            && (matches!(query, Key::Number(_)) || !self.types.candidates("equivalent").is_empty())
     }
 
     /// A number is copied on its way from the iterator, so only the prover can tell that it is the same.

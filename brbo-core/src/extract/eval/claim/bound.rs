@@ -86,7 +86,11 @@ impl<'a> Extractor<'a> {
                     "write the number, or use a `const` of this crate",
                 ),
             },
-            Len(of) => subject(self, of, Reading::Len),
+            Len(of) => {
+                let operand = self.claim_subject(of, entry, element)?;
+                let (operand, reading) = what_is_left(&operand, of).unwrap_or((operand, Reading::Len));
+                self.reading(operand, reading, &of.place, entry)
+            }
             CharCount(of) => subject(self, of, Reading::Stat(Stat::Chars.into())),
             LineCount(of) => subject(self, of, Reading::Stat(Stat::Lines.into())),
             Utf8Len(of) => place(self, of, Reading::Width),
@@ -417,6 +421,24 @@ impl<'a> Extractor<'a> {
             "measure an integer, a `char`, a text or a standard collection; for a struct, name the field that holds one",
         )
     }
+}
+
+/// How `len()` measures an iterator, or the text that `as_str()` shows of it.
+fn what_is_left(operand: &Read, subject: &Subject) -> Option<(Read, Reading)> {
+    let Read::Known(iterator) = operand else { return None };
+    let (left, reading) = match (iterator.as_iter()?, subject.place.view.as_deref()) {
+        (Iter::Chars { left, .. }, Some("as_str")) => (left, Reading::Len),
+        (Iter::Items { how: Yield::Unsized, left: left @ Value::Seq(chars), .. }, Some("as_str"))
+            if chars.elem == Ty::Char =>
+        {
+            (left, Reading::Stat(Stat::Sum(Measure::width()).into()))
+        }
+        (Iter::Items { how: Yield::Owned | Yield::Shared, left, .. }, None | Some("as_slice")) => {
+            (left, Reading::Len)
+        }
+        _ => return None,
+    };
+    Some((Read::Known(left.clone()), reading))
 }
 
 fn has_maximum(measure: &Measure) -> bool {

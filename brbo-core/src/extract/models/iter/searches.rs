@@ -1,6 +1,7 @@
 //! The iterator methods that borrow their receiver, and may leave items in it.
 
 use super::super::{Call, Receiver, borrowed};
+use super::adaptors::runs_every_closure;
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -47,7 +48,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     /// The place of the iterator that the method works on.
-    fn in_place(&mut self, call: &Call) -> Eval<Place> {
+    pub(super) fn in_place(&mut self, call: &Call) -> Eval<Place> {
         let place = self.place_of(&call.receiver);
         let only_looks =
             matches!(call.name, "len" | "is_empty" | "size_hint") || call.holding == Receiver::Shared;
@@ -140,7 +141,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn nth(&mut self, place: &Place, call: &Call) -> Eval {
         let (skip, iterator) = (self.size(call.arg(0)?)?, self.read(place)?);
         self.note_leap(&iterator, &skip);
-        self.iterator_model("nth", place.clone().into(), call)
+        if !self.step_shows(&iterator) || runs_every_closure(&iterator) {
+            return self.iterator_model("nth", place.clone().into(), call);
+        }
+        // Like `skip`, it may drop items without working them out.
+        let (to_skip, gap) = (self.usize(skip), self.usize(0));
+        let rest = self.temporary(Iter::Skip { source: place.clone().into(), to_skip, gap }.into());
+        self.optional(|this, end| this.next(&rest, end))
     }
 
     /// With no `first`, it is `try_for_each`.
