@@ -81,6 +81,13 @@ impl Graph {
             .filter(|library| artifacts.iter().all(|read| read.package_id != library.package_id));
         graph.compilations[0].unread_libraries =
             unread.map(|library| library.target.name.replace('-', "_")).collect();
+        let mut packages = BTreeMap::new();
+        for library in workspace.libraries_beside(unit) {
+            let name = library.target.name.replace('-', "_");
+            if *packages.entry(name.clone()).or_insert(&library.package_id) != &library.package_id {
+                graph.compilations[0].repeated_libraries.insert(name);
+            }
+        }
         Ok(graph)
     }
 }

@@ -37,6 +37,8 @@ pub struct Compilation {
     /// The names of the libraries in the build that are not in the project's list. rustc prints two versions of a
     /// crate alike, so a project with an external crate must give these for its root.
     pub unread_libraries: BTreeSet<String>,
+    /// The names of the libraries that the build has in several versions. Only the root's are looked at.
+    pub repeated_libraries: BTreeSet<String>,
 }
 
 /// The files that rustc wrote when it was given [`Compilation::dump_arguments`].

@@ -171,7 +171,7 @@ impl Sources {
         best.cloned().unwrap_or_else(|| format!("{first_segment}@{UNKNOWN_VERSION}"))
     }
 
-    /// Whether the crate of `scope` depends on the package twice. rustc prints the paths into both alike.
+    /// Whether the crate of `scope` depends on the package twice, directly or not. rustc prints the paths into both alike.
     pub fn has_two_releases_of(&self, scope: ScopeId, first_segment: &str) -> bool {
         let package = |segment: &str| segment.split('@').next().map(str::to_owned);
         let is_it =
@@ -181,7 +181,8 @@ impl Sources {
             .iter()
             .filter(|(_, def)| is_it(def))
             .filter_map(|(name, _)| compilation?.versions.get(name));
-        versions.count() > 1
+        let mut repeated = self[self.root].compilation.iter().flat_map(|root| &root.repeated_libraries);
+        versions.count() > 1 || repeated.any(|name| package(name) == package(first_segment))
     }
 
     /// The first segment of paths into the crate that `scope` knows by `name`, if that crate was not read.

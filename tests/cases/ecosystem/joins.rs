@@ -92,3 +92,33 @@ pub async fn polled_in_place() -> Vec<u8> {
     futures::select! { () = growing => {} }
     growing.0
 }
+
+struct Collision<'a> {
+    log: &'a mut Vec<u8>,
+    is_reading: bool,
+    is_writing: bool,
+}
+
+impl Drop for Collision<'_> {
+    fn drop(&mut self) {
+        if self.is_reading && self.is_writing {
+            self.log.push(0);
+        }
+    }
+}
+
+async fn flagged(flag: &mut bool, work: impl std::future::Future) {
+    *flag = true;
+    work.await;
+    *flag = false;
+}
+
+#[bound(log.len() <= old(log.len()))] // fails: both futures are pending when this one is dropped
+pub async fn cancelled_under_a_guard(
+    log: &mut Vec<u8>,
+    read: impl std::future::Future,
+    write: impl std::future::Future,
+) {
+    let mut guard = Collision { log, is_reading: false, is_writing: false };
+    tokio::join!(flagged(&mut guard.is_reading, read), flagged(&mut guard.is_writing, write));
+}

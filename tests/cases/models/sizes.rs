@@ -68,3 +68,12 @@ pub fn of_a_wide_reference(number: u32) -> Vec<u8> {
     let object: &dyn Debug = &number;
     vec![0; size_of_val(&object)]
 }
+
+pub struct Tailed<T: ?Sized>(u8, T);
+
+#[bound(return <= size_of_word)] // fails: size_of_word = 8, since a reference to an object takes two words
+pub fn reference_with_an_object_tail(size_of_word: usize) -> usize {
+    let tailed: &Tailed<dyn Send> = &Tailed(1, 1u8);
+    assert!(size_of_word == std::mem::size_of::<usize>());
+    std::mem::size_of_val(&tailed)
+}

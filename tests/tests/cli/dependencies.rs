@@ -379,3 +379,20 @@ fn a_constant_that_was_not_read_is_not_taken_for_the_blanket_one() {
         .brbo("")
         .decides(&(tight("blanket") + ", renamed unsupported, foreign unsupported, generic unsupported"));
 }
+
+#[test]
+fn a_description_does_not_reach_another_version_through_a_dependency() {
+    let source = "#[bound(trusted, describes_callee, return.len() <= 1)]
+        pub fn old(name: &dual::Name) -> String { name.to_string() }
+        #[bound(return.len() <= 1)] pub fn new(name: mid::Name) -> String { name.to_string() }";
+    let project = with_registry(project!(), "dual = \"1\"\nmid = \"1\"", source);
+    publish(&project, "mid-1.0.0", "dual = \"2\"", "pub use dual::Name;");
+    for (release, text) in [("dual-1.0.0", "a"), ("dual-2.0.0", "abcde")] {
+        let source = format!(
+            "use std::fmt::*; pub struct Name;
+             impl Display for Name {{ fn fmt(&self, f: &mut Formatter) -> Result {{ f.write_str({text:?}) }} }}"
+        );
+        publish(&project, release, "", &source);
+    }
+    project.brbo("").exits(1).says("unusable_description");
+}

@@ -110,7 +110,14 @@ impl<'a> Extractor<'a> {
     }
 
     fn require_any_order(&mut self, futures: &[Value]) -> Eval<()> {
-        if self.watches_sum() && futures.iter().filter(|future| future.borrows()).count() > 1 {
+        if futures.iter().filter(|future| future.borrows()).count() < 2 {
+            return Ok(());
+        }
+        // A guard that is dropped halfway sees what all of them have done so far.
+        if !self.live_guard_owners(Cell(0)).is_empty() {
+            self.guards.abandon_all();
+        }
+        if self.watches_sum() {
             return self.give_up(
                 "these futures take turns, so a sum over several buffers is not followed through them",
                 "bound each buffer by itself, or bound the sum `at_exit`",

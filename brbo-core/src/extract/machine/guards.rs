@@ -127,7 +127,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn move_guards(&mut self, place: &Place, value: &Value) {
         if self.guards.are_in(value) {
             match self.guard_owner_at(place) {
-                Some(owner) => self.set_drop_flag(&owner, false),
+                Some(owner) => {
+                    // Code that only some builds run is left out if it writes nothing.
+                    self.written.push(Target { cell: owner.flag, path: Default::default() });
+                    self.set_drop_flag(&owner, false);
+                }
                 None => self.guards.abandon(value),
             }
         }

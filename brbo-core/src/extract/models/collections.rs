@@ -250,7 +250,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
         let items = self.plain_source(items.clone())?;
         self.require_true_hint(&items)?;
-        if items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
+        let is_plain = !seq.elem.any(&mut |part| part.opaque().is_some())
+            && self.clones_faithfully(&seq.elem)
+            && !self.runs_destructor(&seq.elem);
+        if !is_plain || items.any(&mut |part| matches!(part, Value::Callable(_)) || part.adt().is_some()) {
             // Taking them may panic with some put in, unless the result is leaked and none is taken.
             let removed = self.cut_out(place, seq, Some(range))?;
             let is_dropped = self.host.drops_result_of("splice");

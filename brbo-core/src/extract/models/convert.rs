@@ -119,6 +119,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// Puts a clone of the sequence `source` into the allocation at `place`.
     fn clone_over(&mut self, place: &Place, source: &Value) -> Eval {
         let (old, source) = (self.seq_at(place)?, self.seq_of_value(source)?);
+        if old.kind != SeqKind::Vec && old.kind.can_grow() {
+            self.may_lose_elements(place, &old)?;
+        }
         let copy = self.cloned_seq(&source.to_kind(old.kind))?;
         let copy = if self.elements_may_change { copy.blank() } else { copy };
         let copy = Seq { room: old.room, extent: old.extent, ..copy };

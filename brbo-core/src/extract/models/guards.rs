@@ -110,6 +110,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if self.guards.are_in(value) {
             let place = self.owning_temporary(value.clone())?;
             self.move_guards(&place, value);
+            self.may_unwind(None)?;
         }
         Ok(Value::unit())
     }
@@ -157,6 +158,21 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 this.stop_halfway(target, old)?;
             }
             this.drop_guards_from(Cell(0), &Value::Absent).and(Err(Stop::Diverged))
+        })
+    }
+
+    /// For a method that takes the collection apart first: if the elements' own code panics, some of them are lost.
+    pub(super) fn may_lose_elements(&mut self, place: &Place, seq: &Seq) -> Eval<()> {
+        let has_own_code = seq.elem.any(&mut |part| part.adt().is_some() || part.opaque().is_some());
+        if !has_own_code || self.host.claim().ignores_panics {
+            return Ok(());
+        }
+        self.until(|this, goes_on| {
+            this.may_jump(Why::Choice, goes_on)?;
+            this.coin(Why::Panic);
+            let len = this.pick(0, &seq.len, Why::Choice);
+            let left = this.portion(&seq.shuffled(), len)?;
+            this.write(place, left.into()).and(Err(Stop::Diverged))
         })
     }
 

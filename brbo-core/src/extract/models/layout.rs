@@ -18,7 +18,11 @@ struct Layout {
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub(super) fn size_of_type(&mut self, ty: &Ty) -> Eval<Poly> {
         // A type that is read off a value does not show that a reference has been made one to a slice or an object.
-        let may_be_wide = |to: &Ty| matches!(to, Ty::Seq(SeqKind::Array, ..)) || self.may_be_erased(to);
+        let may_be_wide = |to: &Ty| match to {
+            Ty::Seq(SeqKind::Array, ..) => true,
+            Ty::Compound(Shape::Struct(_), parameters) if !parameters.is_empty() => true,
+            _ => self.may_be_erased(to),
+        };
         if ty.any(&mut |part| matches!(part, Ty::Shared(to) | Ty::Mut(to) if may_be_wide(to))) {
             return self.decline();
         }

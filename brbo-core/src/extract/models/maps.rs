@@ -190,6 +190,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn merge_into(&mut self, place: &Place, map: &Seq, other: &Value) -> Eval {
         let other = self.mutable_argument(other.clone(), Ty::seq(map.kind, Ty::Unknown))?;
         let more = self.seq_at(&other)?;
+        self.may_lose_elements(place, map)?;
         let (mut merged, emptied) =
             (self.set_operation(map, &more, "union")?, self.portion(&more, Poly::ZERO)?);
         let is_of_one_half = |measure: &Measure| matches!(measure, Measure::Read(..));

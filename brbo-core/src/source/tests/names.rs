@@ -165,7 +165,10 @@ fn modules_are_found_where_the_compiler_looks() {
 fn a_local_crate_is_loaded_only_when_it_is_named() {
     let sibling = "\n//- sibling.rs\npub use m::*; mod m { pub fn f() {} pub(crate) fn drop() {} }";
     check(&format!("use sibling::*; fn probe() {{ f; drop; }}{sibling}"), "m::f std::mem::drop");
-    assert_eq!(with(&format!("fn probe() {{}}{sibling}"), |sources| sources.functions.len()), 1);
+    let loaded = |sources: &Sources| {
+        sources.functions.iter().filter(|function| !sources.is_in_library(function.scope)).count()
+    };
+    assert_eq!(with(&format!("fn probe() {{}}{sibling}"), loaded), 1);
 }
 
 #[test]
