@@ -82,8 +82,11 @@ fn a_second_worker_loads_the_same_text() {
     };
     let until_two_answer = |session: &session::Session| {
         let mut answers = HashSet::new();
-        for _ in 0..1000 {
-            answers.extend(session.map(&[(); 10], look).into_iter().map(|done| done.result.unwrap()));
+        // A second worker only joins a batch that takes longer than loading does.
+        for doublings in 3..15 {
+            answers.extend(
+                session.map(&vec![(); 1 << doublings], look).into_iter().map(|done| done.result.unwrap()),
+            );
             if answers.len() > 1 {
                 break;
             }

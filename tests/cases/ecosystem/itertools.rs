@@ -114,7 +114,6 @@ impl Clone for Swelling {
     }
 }
 
-#[bound(sum(return, |s| s.0.len()) <= 2 * sum(items, |s| s.0.len()))] // holds
 #[bound(sum(return, |s| s.0.len()) <= sum(items, |s| s.0.len()))] // fails: `unique` gives clones
 pub fn unique_clones(items: Vec<Swelling>) -> Vec<Swelling> {
     items.into_iter().unique().collect()

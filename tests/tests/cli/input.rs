@@ -60,10 +60,11 @@ fn control_characters_in_the_source_do_not_reach_the_terminal() {
 
 #[test]
 fn a_claim_past_a_limit_fails_and_the_others_are_decided() {
-    let chain: String =
-        (0..2000).map(|n| format!("fn d{n}(out: &mut Vec<u8>) {{ d{}(out) }}\n", n + 1)).collect();
+    // No claim can be guessed for a generic buffer, so each call has to be inlined.
+    let link = |n| format!("fn d{n}<T: Extend<u8>>(out: &mut T) {{ d{}(out) }}\n", n + 1);
+    let chain: String = (0..2000).map(link).collect();
     let source = format!(
-        "{chain} fn d2000(out: &mut Vec<u8>) {{ out.push(0) }}
+        "{chain} fn d2000<T: Extend<u8>>(out: &mut T) {{ out.extend([0]) }}
         #[bound(out.len() <= old(out.len()) + 9)] pub fn huge(out: &mut Vec<u8>) {{ d0(out) }} {}",
         pushing("small", 1)
     );

@@ -141,13 +141,17 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn nth(&mut self, place: &Place, call: &Call) -> Eval {
         let (skip, iterator) = (self.size(call.arg(0)?)?, self.read(place)?);
         self.note_leap(&iterator, &skip);
-        if !self.step_shows(&iterator) || runs_every_closure(&iterator) {
+        if iterator.as_iter().is_none() || !self.step_shows(&iterator) || runs_every_closure(&iterator) {
             return self.iterator_model("nth", place.clone().into(), call);
         }
         // Like `skip`, it may drop items without working them out.
         let (to_skip, gap) = (self.usize(skip), self.usize(0));
-        let rest = self.temporary(Iter::Skip { source: place.clone().into(), to_skip, gap }.into());
-        self.optional(|this, end| this.next(&rest, end))
+        let rest = self.temporary(Iter::Skip { source: iterator, to_skip, gap }.into());
+        let item = self.optional(|this, end| this.next(&rest, end))?;
+        match self.read(&rest)?.as_iter() {
+            Some(Iter::Skip { source, .. }) => self.write(place, source.clone()).map(|()| item),
+            _ => self.decline(),
+        }
     }
 
     /// With no `first`, it is `try_for_each`.
