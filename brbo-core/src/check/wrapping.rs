@@ -14,18 +14,27 @@ pub(super) fn culprits(session: &Session, claim: ClaimId, proved: &Proved) -> BT
     let own = Lemma::Written(claim);
     for support in proved.leans_on.iter().filter(|&support| *support != own) {
         let behind = proofs_behind(session, support, &own);
-        let found =
-            behind.iter().flat_map(|(lemma, proved)| Trial::new(session, &lemma.into(), proved).culprits());
+        let found = behind.iter().flat_map(|(lemma, proved)| own_culprits(session, &lemma.into(), proved));
         let found: Vec<_> = found.collect();
         fragile.extend((!found.is_empty()).then(|| support.clone()));
         inherited.extend(found);
     }
     let subject = Subject::Claim(claim);
-    if !fragile.is_empty() && Trial::new(session, &subject, proved).holds_without(fragile) {
+    if !fragile.is_empty()
+        && proved.parts.is_empty()
+        && Trial::new(session, &subject, proved).holds_without(fragile)
+    {
         return BTreeSet::new();
     }
-    inherited.extend(Trial::new(session, &subject, proved).culprits());
+    inherited.extend(own_culprits(session, &subject, proved));
     inherited.into_iter().map(|operation| Operation { in_trial: false, ..operation }).collect()
+}
+
+fn own_culprits(session: &Session, subject: &Subject, proved: &Proved) -> Vec<Operation> {
+    if proved.parts.is_empty() {
+        return Trial::new(session, subject, proved).culprits();
+    }
+    proved.parts.iter().flat_map(|(part, proved)| Trial::new(session, part, proved).culprits()).collect()
 }
 
 /// The proof of `first` and all that it leans on, short of `leaner`.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::handlers::{Handler, Handling};
 use super::{Body, MirDump, Type};
 
 /// A function or a constant as rustc compiled it.
@@ -31,6 +32,7 @@ pub struct Dump {
     /// The files of each item, by the item's name and then by its path.
     index: OnceCell<FxHashMap<String, BTreeMap<String, ItemFiles>>>,
     read: RefCell<FxHashMap<String, Rc<Items>>>,
+    handlers: RefCell<FxHashMap<String, Rc<[Handler]>>>,
 }
 
 #[derive(Default)]
@@ -41,7 +43,7 @@ struct ItemFiles {
 
 impl Dump {
     pub fn new(files: Arc<dyn MirDump>) -> Dump {
-        Dump { files, index: OnceCell::new(), read: RefCell::default() }
+        Dump { files, index: OnceCell::new(), read: RefCell::default(), handlers: RefCell::default() }
     }
 
     /// Every function and constant of this name, in whatever module or impl.
@@ -77,10 +79,37 @@ impl Dump {
         has_files.then(|| items.read.iter().filter(|item| item.is_in_impl).filter_map(bare_name).collect())
     }
 
+    /// Every function and constant whose code, or that of a closure in it, mentions a type of this name.
+    pub fn handlers_of(&self, ty: &str) -> Result<Rc<[Handler]>, String> {
+        if let Some(known) = self.handlers.borrow().get(ty) {
+            return Ok(known.clone());
+        }
+        let (index, mut handlers) = (self.index.get_or_init(|| self.make_index()), Vec::new());
+        // A tuple struct's constructor is a body too, but only runs where another body names it.
+        for (name, items) in index.iter().filter(|(name, _)| !name.starts_with("{constructor")) {
+            for ItemFiles { own, inner } in items.values() {
+                let mut handling = Handling::default();
+                for file in own.iter().chain(inner) {
+                    handling = handling.or(Handling::of(&self.text(file)?, ty));
+                }
+                if let Some(file) = own.iter().chain(inner).next().filter(|_| handling.mentions) {
+                    handlers.push(handling.in_item(name, &self.body(file)?));
+                }
+            }
+        }
+        if index.is_empty() {
+            return Err("rustc's output has no bodies".to_owned());
+        }
+        handlers.sort_by_key(|handler| handler.end.as_ref().map(|span| (span.file.clone(), span.end)));
+        Ok(self.handlers.borrow_mut().entry(ty.to_owned()).or_insert(handlers.into()).clone())
+    }
+
+    fn text(&self, file: &str) -> Result<String, String> {
+        self.files.read(file).map_err(|error| format!("rustc's output could not be read: {error}"))
+    }
+
     fn body(&self, file: &str) -> Result<Body, String> {
-        let text =
-            self.files.read(file).map_err(|error| format!("rustc's output could not be read: {error}"))?;
-        Body::parse(&text)
+        Body::parse(&self.text(file)?)
             .map_err(|line| format!("rustc's output has a form that brbo does not know, at `{line}`"))
     }
 

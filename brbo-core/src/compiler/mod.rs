@@ -4,6 +4,7 @@ pub mod command_line;
 
 mod body;
 mod dump;
+mod handlers;
 mod printed;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use self::body::{Binding, Body, Operation, Point, Span, Use};
 pub use self::dump::Dump;
+pub use self::handlers::Handler;
 pub use self::printed::{Function, Path as ItemPath, Type};
 
 /// How rustc really compiled one crate.

@@ -22,6 +22,11 @@ const MOST_DEEP_STEPS: usize = 15_000;
 #[derive(Clone, Debug)]
 pub enum Subject {
     Claim(ClaimId),
+    /// A claim on a type or on a trait's method, in one of the functions that have to keep it.
+    Part {
+        claim: ClaimId,
+        function: FnId,
+    },
     /// A claim that is not in the source, under the `requires` of the claim `beside`.
     Draft {
         function: FnId,
@@ -64,6 +69,9 @@ pub struct Proved {
     /// The operations that the proof takes not to wrap, though they are not plainly safe.
     pub exact_operations: BTreeSet<Operation>,
     pub unconfirmed: BTreeSet<extract::Unconfirmed>,
+    /// For a claim on a type or on a trait's method, the proof in each function. The other fields cover them all.
+    pub parts: Vec<(Subject, Proved)>,
+    pub calls: extract::CallsMade,
 }
 
 /// A guess is tried with the guesses that it is `among`, and gets no new ones. That keeps their number finite.
@@ -77,6 +85,11 @@ pub(super) fn attempt(
         && session.with(|sources| sources.claim(id).0.trusted)
     {
         return Decision::Trusted;
+    }
+    if let &Subject::Claim(id) = subject
+        && let Some(parts) = session.with(|sources| extract::parts_of(sources, id))
+    {
+        return super::parts::attempt_each(session, id, parts, refused);
     }
     let guesses = among.cloned().unwrap_or_default();
     let options = |calls| extract::Options {
@@ -153,6 +166,8 @@ fn prove(session: &Session, extraction: &Extraction, options: extract::Options) 
                     assumptions: extraction.assumptions.clone(),
                     exact_operations: extraction.overflows.exact.clone(),
                     unconfirmed: extraction.unconfirmed.clone(),
+                    parts: Vec::new(),
+                    calls: extraction.calls.clone(),
                 }));
             }
         },
@@ -182,6 +197,7 @@ impl Session<'_> {
         let run = |sources: &Sources, goal: &Goal| extract::extract(sources, goal, &options, deadline);
         let extraction = self.with(|sources| match *subject {
             Subject::Claim(id) => run(sources, &Goal::Claim(id)),
+            Subject::Part { claim, function } => run(sources, &Goal::Part { claim, function }),
             Subject::Draft { function, claim: ref text, beside } => {
                 let parsed = text.parse::<spec::Attribute>().ok();
                 let claim =

@@ -7,6 +7,7 @@ mod guess;
 mod memo;
 mod options;
 mod overflow;
+mod parts;
 mod session;
 mod settle;
 mod snapshot;

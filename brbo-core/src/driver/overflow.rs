@@ -78,7 +78,7 @@ impl Session<'_> {
         let is_checked = self.with(|sources| {
             let function = match *subject {
                 Subject::Claim(id) => sources[id].function,
-                Subject::Draft { function, .. } => function,
+                Subject::Draft { function, .. } | Subject::Part { function, .. } => function,
             };
             sources.checks_overflow(sources[function].scope)
         });

@@ -139,7 +139,7 @@ fn inherit(table: &mut BTreeMap<Lemma, Settled>) {
 
 impl Proved {
     /// Says whether anything was new. A callee's `requires` is not passed on, since the caller has proved it.
-    fn inherit(&mut self, support: &Proved) -> bool {
+    pub(super) fn inherit(&mut self, support: &Proved) -> bool {
         let before = self.assumptions.len() + self.unconfirmed.len();
         self.unconfirmed.extend(support.unconfirmed.iter().cloned());
         for assumption in support.assumptions.iter().filter(|fact| fact.kind != AssumptionKind::Requires) {

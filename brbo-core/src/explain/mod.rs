@@ -12,6 +12,7 @@ use crate::ir::{self, Program};
 use crate::report::wording::{Failure, Heading};
 use crate::report::{Finding, Wanted};
 use crate::source::LoadError;
+use crate::source::Sources;
 
 /// Explains each claim of the selected functions. A function with no claims gets those that can be inferred.
 ///
@@ -20,14 +21,18 @@ use crate::source::LoadError;
 /// If the root file cannot be read.
 pub fn explain(project: &Project, options: &Options, emit: Option<Emit>) -> Result<Explanations, LoadError> {
     driver::run(project, options, |session| {
-        let (functions, passed_over) = infer::select(session);
+        let (functions, passed_over) = infer::select_with(session, Sources::claimed_declarations);
         let explain_all = |session: &Session, function: &Candidate| {
             let mut blocked = Vec::new();
             let topics = topics(session, function, &mut blocked);
             let explain = |(subject, heading): &(Subject, Heading)| {
                 explain_one(session, subject, heading.clone(), emit)
             };
-            let explained: Vec<_> = topics.iter().map(explain).collect();
+            let explained: Vec<_> = topics
+                .iter()
+                .flat_map(|topic| in_parts(session, topic))
+                .map(|topic| explain(&topic))
+                .collect();
             for (subject, _) in &topics {
                 if let Subject::Claim(id) = subject {
                     blocked.extend(session.blocked(*id));
@@ -112,6 +117,21 @@ fn topics(session: &Session, function: &Candidate, blocked: &mut Vec<Blocked>) -
         (Subject::Draft { function: id, claim: claim.clone(), beside: None }, function.heading(claim))
     };
     inferred.map(|inferred| topic(inferred.claim)).collect()
+}
+
+/// A proved claim on a type or on a trait's method is explained in each function that keeps it.
+fn in_parts(session: &Session, topic: &(Subject, Heading)) -> Vec<(Subject, Heading)> {
+    let (subject, heading) = topic;
+    let parts = match matches!(subject, Subject::Claim(_)).then(|| session.decide(subject)) {
+        Some(Decision::Proved(proved)) => proved.parts,
+        _ => Vec::new(),
+    };
+    let named = |(part, _): (Subject, _)| {
+        let Subject::Part { function, .. } = part else { return None };
+        let function = session.with(|sources| sources[function].path.clone());
+        Some((part, Heading { function, ..heading.clone() }))
+    };
+    if parts.is_empty() { vec![topic.clone()] } else { parts.into_iter().filter_map(named).collect() }
 }
 
 fn explain_one(session: &Session, subject: &Subject, heading: Heading, emit: Option<Emit>) -> Explanation {

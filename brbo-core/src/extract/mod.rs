@@ -8,6 +8,7 @@ mod lemma;
 mod machine;
 mod models;
 mod overflow;
+mod parts;
 #[cfg(test)]
 mod tests;
 
@@ -21,6 +22,7 @@ use crate::typing::{Env, Types};
 use eval::{Extractor, Survey};
 pub use lemma::{CalleeSize, Descent, Guess, Guesses, Lemma};
 pub use overflow::{Operation, OperationKind, Overflow, OverflowOptions, Overflows, Wrapping};
+pub use parts::{Part, parts_of};
 
 /// The program that is safe only if the claim holds. The `deadline` is a backstop behind the limit on steps.
 pub fn extract(
@@ -34,6 +36,10 @@ pub fn extract(
             let (attribute, claim) = sources.claim(id);
             (sources[id].function, claim, attribute.requires.as_slice())
         }
+        Goal::Part { claim: id, function } => {
+            let (attribute, claim) = sources.claim(id);
+            (function, claim, attribute.requires.as_slice())
+        }
         Goal::Draft { function, claim, requires } => (function, claim, requires),
     };
     let parsed = options.guesses.iter().filter_map(|guess| Some((guess, guess.claim.parse().ok()?)));
@@ -41,13 +47,20 @@ pub fn extract(
     let (arena, types) = (typed_arena::Arena::new(), Types::new(sources, eval::evaluate_in_type));
     let mut extractor = Extractor::start(&types, options, &arena, Env::plain(sources[function].scope));
     extractor.deadline = deadline;
+    if let Goal::Part { claim, .. } = *goal {
+        match sources.type_limited_by(claim) {
+            Some(adt) => extractor.host.limits.duty = Some(eval::Duty { adt, claim }),
+            None => extractor.host.declaration = Some(sources[claim].function),
+        }
+    }
     extractor.host.guessed = &guessed;
     if let Err(mut reason) = extractor.run(function, Some(claim), requires) {
         reason.name_unchecked_releases(&types);
         return Err(reason);
     }
     let (too_large, is_cut_off) = (extractor.never_inlined(), extractor.host.is_cut_off);
-    let mut extraction = Extraction { too_large, is_cut_off, ..extractor.into_extraction() };
+    let calls = std::mem::take(&mut extractor.host.limits.calls);
+    let mut extraction = Extraction { too_large, is_cut_off, calls, ..extractor.into_extraction() };
     for site in &mut extraction.sites {
         if let SiteKind::Unmodelled(reason) = &mut site.kind {
             reason.name_unchecked_releases(&types);
@@ -80,6 +93,11 @@ pub fn survey(sources: &Sources, function: FnId) -> Vec<Buffer> {
 
 pub enum Goal<'a> {
     Claim(ClaimId),
+    /// One of the [`parts_of`] a claim.
+    Part {
+        claim: ClaimId,
+        function: FnId,
+    },
     /// A claim that is not in the source.
     Draft {
         function: FnId,
@@ -145,8 +163,17 @@ pub struct Extraction {
     pub too_large: BTreeSet<FnId>,
     pub steps: usize,
     pub premises: Vec<Premise>,
+    pub calls: CallsMade,
     pub overflows: Overflows,
     pub unconfirmed: BTreeSet<Unconfirmed>,
+}
+
+/// The crate's functions that a run for a claim on a type has met.
+#[derive(Clone, Default)]
+pub struct CallsMade {
+    pub all: BTreeSet<FnId>,
+    /// Those that may run somewhere without having been inlined.
+    pub unfollowed: BTreeSet<FnId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -222,6 +249,8 @@ pub enum AssumptionKind {
     Assume,
     Trusted,
     Import,
+    /// What code that is not checked has to do. Its text is a whole sentence.
+    Contract,
 }
 
 /// A function or a constant that was read without rustc's answers.

@@ -27,6 +27,8 @@ pub struct Quest {
     /// The places in it, which need `old` on the right.
     pub places: Vec<String>,
     pub at_exit: bool,
+    /// The condition that chooses the exits.
+    pub exits: Option<String>,
 }
 
 /// A proved claim.
@@ -46,6 +48,7 @@ impl Quest {
             size: format!("{place}.len()"),
             places: vec![place.to_owned()],
             at_exit: false,
+            exits: None,
         }
     }
 
@@ -112,7 +115,11 @@ impl Quest {
 
     fn claim(&self, bound: &str) -> String {
         let size = &self.size;
-        if self.at_exit { format!("at_exit({size} <= {bound})") } else { format!("{size} <= {bound}") }
+        match &self.exits {
+            Some(exits) => format!("at_exit({exits} => {size} <= {bound})"),
+            None if self.at_exit => format!("at_exit({size} <= {bound})"),
+            None => format!("{size} <= {bound}"),
+        }
     }
 
     fn draft(&self, claim: String) -> Subject {

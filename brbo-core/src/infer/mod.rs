@@ -129,8 +129,17 @@ pub(crate) struct Candidate {
 
 /// The functions that the options select, and the paths of the others.
 pub(crate) fn select(session: &Session) -> (Vec<Candidate>, Vec<String>) {
-    let all: Vec<_> =
-        session.with(|sources| sources.functions().map(|id| Candidate::of(sources, id)).collect());
+    select_with(session, |_| Vec::new())
+}
+
+/// The same, with `more` to choose from.
+pub(crate) fn select_with(
+    session: &Session,
+    more: fn(&Sources) -> Vec<FnId>,
+) -> (Vec<Candidate>, Vec<String>) {
+    let all: Vec<_> = session.with(|sources| {
+        sources.functions().chain(more(sources)).map(|id| Candidate::of(sources, id)).collect()
+    });
     let (chosen, others): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|found| session.options().selects(&found.path));
     (chosen, others.into_iter().map(|other| other.path).collect())
@@ -140,7 +149,7 @@ impl Candidate {
     fn of(sources: &Sources, id: FnId) -> Self {
         let function = &sources[id];
         let claims = function.attributes.iter().flat_map(|attribute| &attribute.claims);
-        let bounded = claims.filter_map(|claim| match &claim.kind {
+        let bounded = claims.filter(|claim| claim.exits.is_none()).filter_map(|claim| match &claim.kind {
             ClaimKind::Compare {
                 when: When::Always | When::Return,
                 size,

@@ -34,11 +34,20 @@ enum Remedy {
 
 fn ask(sources: &Sources, id: ClaimId) -> Option<(Quest, Remedy)> {
     let (function, beside) = (sources[id].function, Some(id));
-    match &sources.claim(id).1.kind {
+    let claim = sources.claim(id).1;
+    match &claim.kind {
+        // A bound is only ever inferred from the inputs.
+        ClaimKind::Compare { bound, .. } if bound.streams().next().is_some() => None,
         ClaimKind::Compare { when, size, op: Op::Le | Op::Lt | Op::Eq, .. } => {
             let places = size.terms.iter().map(|term| term.quantity.place().to_string()).collect();
-            let quest =
-                Quest { function, beside, size: size.to_string(), places, at_exit: *when == When::AtExit };
+            let quest = Quest {
+                function,
+                beside,
+                size: size.to_string(),
+                places,
+                at_exit: *when == When::AtExit,
+                exits: claim.exits.as_ref().map(ToString::to_string),
+            };
             Some((quest, Remedy::Replace(sources[id].location.clone())))
         }
         ClaimKind::Compare { .. } => None,

@@ -55,6 +55,12 @@ pub(crate) enum Failure {
         calls: Vec<Location>,
     },
     Crashed(String),
+    /// The claim is on a type or on a trait's method, and this function does not keep it.
+    InPart {
+        function: String,
+        location: Location,
+        failure: Box<Failure>,
+    },
 }
 
 /// A counterexample.
@@ -132,6 +138,7 @@ impl Failure {
 
     pub fn verdict(&self) -> Verdict {
         match self {
+            Failure::InPart { failure, .. } => failure.verdict(),
             Failure::Refuted(_) => Verdict::Counterexample,
             Failure::Vacuous(_) => Verdict::Vacuous,
             Failure::Unsupported { .. } => Verdict::Unsupported,
@@ -146,6 +153,9 @@ impl Failure {
         let error = |message: String| Diagnostic::new(Level::Error, self.verdict(), message, location);
         let unproved = || error(format!("could not prove `{claim}` for `{function}`"));
         match self {
+            Failure::InPart { function, location, failure } => {
+                failure.diagnostic(&Heading { function: function.clone(), ..heading.clone() }).label(location, "in this function")
+            }
             Failure::Refuted(witness) => witness.describe(error(format!("`{function}` can break `{claim}`")), claim),
             Failure::Stopped { reason, unbounded_loop } => stopped(unproved(), *reason, unbounded_loop.as_deref()),
             Failure::NotInductive => unproved()
@@ -311,6 +321,7 @@ pub(crate) fn assumption(assumption: &extract::Assumption) -> Assumption {
         AssumptionKind::Requires => format!("requires({text})"),
         AssumptionKind::Assume => format!("assume!({text})"),
         AssumptionKind::Trusted => format!("trusted {text}"),
+        AssumptionKind::Contract => text.clone(),
         AssumptionKind::Import => format!("`{text}` redefines no standard name"),
     };
     Assumption { location: assumption.location.clone(), text }

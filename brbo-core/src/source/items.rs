@@ -149,6 +149,10 @@ pub struct Adt {
     pub foreign_macros: Vec<ForeignMacro>,
     /// Code that was not read has an `impl` that may be for it.
     pub has_unread_impl: bool,
+    /// Whether it is declared `pub`.
+    pub is_public: bool,
+    /// The claims on it are kept as those of a function without a body, which has its name and its generics.
+    pub limits: Option<FnId>,
 }
 
 /// Another crate's macro on a type, whose output is not read.

@@ -8,6 +8,7 @@ mod config;
 mod external;
 mod generated;
 mod hygiene;
+mod inherited;
 mod items;
 mod library;
 mod load;
@@ -31,7 +32,7 @@ pub use hygiene::{Mark, Name};
 pub use items::*;
 pub use location::{FileId, Location, Position};
 pub use macros::{Budget as MacroBudget, MacroCall};
-pub use names::{Def, Namespace};
+pub use names::{Def, Namespace, Visibility};
 pub use releases::{UncheckedRelease, has_models};
 
 use crate::compiler::{Compilation, Dump};
@@ -73,6 +74,8 @@ pub struct Sources {
     external_files: FxHashSet<FileId>,
     files: location::FileTable,
     root_claims: Vec<ClaimId>,
+    /// The structs that have claims.
+    limited: Vec<AdtId>,
     strays: Vec<Stray>,
     switched_off: usize,
     /// A `cfg` predicate that could not be evaluated, which leaves the whole crate in doubt.
@@ -119,6 +122,34 @@ impl Sources {
         let mut found: Vec<_> = self.claims.iter().map(|claim| claim.function).collect();
         found.retain(|&id| self[id].describes_callee() && !self.is_in_external_crate(self[id].scope));
         found.sort_by_key(|&id| (self[self[id].scope].krate != self.root, &self[id].location, id));
+        found.dedup();
+        found
+    }
+
+    /// The structs that have claims.
+    pub fn limited_types(&self) -> &[AdtId] {
+        &self.limited
+    }
+
+    /// The struct that the claim stands on.
+    pub fn type_limited_by(&self, claim: ClaimId) -> Option<AdtId> {
+        self.limited.iter().copied().find(|&id| self[id].limits == Some(self[claim].function))
+    }
+
+    /// The functions that have a body, in the crate of `scope`.
+    pub fn functions_beside(&self, scope: ScopeId) -> impl Iterator<Item = FnId> + '_ {
+        let all = (0..self.functions.len()).map(FnId::new);
+        all.filter(move |&id| self[id].body.is_some() && self[self[id].scope].krate == self[scope].krate)
+    }
+
+    pub fn has_macro_rules(&self, name: &str) -> bool {
+        self.macros.named(name).next().is_some()
+    }
+
+    /// The types and the methods without a body that have claims to check.
+    pub fn claimed_declarations(&self) -> Vec<FnId> {
+        let mut found: Vec<_> =
+            self.claims().map(|id| self[id].function).filter(|&id| self[id].body.is_none()).collect();
         found.dedup();
         found
     }

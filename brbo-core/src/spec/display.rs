@@ -12,6 +12,9 @@ use super::{
 impl Display for Claim {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match &self.kind {
+            ClaimKind::Compare { size, op, bound, .. } if self.exits.is_some() => {
+                self.exits.iter().try_for_each(|exits| write!(f, "at_exit({exits} => {size} {op} {bound})"))
+            }
             ClaimKind::Compare { when: When::AtExit, size, op, bound } => {
                 write!(f, "at_exit({size} {op} {bound})")
             }
@@ -54,6 +57,8 @@ impl Display for Quantity {
         match self {
             Self::Len(place) => write!(f, "{place}.len()"),
             Self::Reserved(place) => write!(f, "reserved({place})"),
+            Self::Allocated(place) => write!(f, "allocated({place})"),
+            Self::Stream(stream) => stream.counter.fmt(f),
             Self::Sum(place, each) => write!(f, "sum({place}, {each})"),
             Self::Counter(place) => place.fmt(f),
         }
@@ -138,6 +143,7 @@ impl Display for Expr {
             Self::LineCount(text) => write!(f, "{text}.lines().count()"),
             Self::Utf8Len(place) => write!(f, "{place}.len_utf8()"),
             Self::Count(place) => write!(f, "count({place})"),
+            Self::Consumed(stream) => stream.counter.fmt(f),
             Self::MapOr { option, default, some } => write!(f, "{option}.map_or({default}, {some})"),
             Self::Sum(subject, each) => write!(f, "sum({subject}, {each})"),
             Self::MaxOver(subject, each) => write!(f, "max({subject}, {each})"),
@@ -191,6 +197,8 @@ impl Display for Cond {
             Self::IsEmpty(subject) => write!(f, "{subject}.is_empty()"),
             Self::IsSome(place) => write!(f, "{place}.is_some()"),
             Self::IsNone(place) => write!(f, "{place}.is_none()"),
+            Self::IsOk(place) => write!(f, "{place}.is_ok()"),
+            Self::IsErr(place) => write!(f, "{place}.is_err()"),
             Self::Matches(place, pattern) => {
                 write!(f, "matches!({place}, {})", rust_text(pattern.to_token_stream()))
             }

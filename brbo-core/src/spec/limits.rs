@@ -82,6 +82,7 @@ impl Estimate {
             | Expr::CharCount(_)
             | Expr::LineCount(_)
             | Expr::Utf8Len(_)
+            | Expr::Consumed(_)
             | Expr::Count(_) => Self::VARIABLE,
             Expr::MapOr { default, some, .. } => Self::of(default).plus(Self::of(&some.body)),
             Expr::Sum(_, each) | Expr::MaxOver(_, each) => Self::of(&each.body).times(Self::VARIABLE),

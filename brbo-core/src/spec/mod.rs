@@ -7,6 +7,7 @@ mod display;
 mod forwarding;
 mod limits;
 pub(crate) mod nesting;
+mod on_type;
 mod operand;
 mod parse;
 mod size;
@@ -33,7 +34,36 @@ pub struct Attribute {
 #[derive(Clone)]
 pub struct Claim {
     pub kind: ClaimKind,
+    /// The returns that it speaks of, if not all. Its places all start at `return`.
+    pub exits: Option<Cond>,
     pub span: Span,
+}
+
+impl Claim {
+    /// The writers and readers that it names, on either side.
+    pub fn streams(&self) -> Vec<&Stream> {
+        let ClaimKind::Compare { size, bound, .. } = &self.kind else { return Vec::new() };
+        let bounded = size.terms.iter().filter_map(|term| match &term.quantity {
+            Quantity::Stream(stream) => Some(stream),
+            _ => None,
+        });
+        bounded.chain(bound.streams()).collect()
+    }
+
+    /// Every place that it reads, but for those inside its closures that start at an element.
+    pub fn places(&self) -> Vec<&Place> {
+        match &self.kind {
+            ClaimKind::NoRealloc(place) => vec![place],
+            ClaimKind::Compare { size, bound, .. } => {
+                let each = size.terms.iter().filter_map(|term| match &term.quantity {
+                    Quantity::Sum(_, each) => Some(&*each.body),
+                    _ => None,
+                });
+                let read = each.chain([bound]).flat_map(Expr::all).filter_map(Expr::place);
+                size.terms.iter().map(|term| term.quantity.place()).chain(read).collect()
+            }
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -79,6 +109,9 @@ pub struct Term {
 pub enum Quantity {
     Len(Place),
     Reserved(Place),
+    /// The larger of the length and what is reserved.
+    Allocated(Place),
+    Stream(Stream),
     Sum(Place, Lambda),
     /// An integer that the code counts itself.
     Counter(Place),
@@ -87,8 +120,36 @@ pub enum Quantity {
 impl Quantity {
     pub fn place(&self) -> &Place {
         match self {
-            Self::Len(place) | Self::Reserved(place) | Self::Sum(place, _) | Self::Counter(place) => place,
+            Self::Len(place)
+            | Self::Reserved(place)
+            | Self::Allocated(place)
+            | Self::Sum(place, _)
+            | Self::Counter(place) => place,
+            Self::Stream(stream) => &stream.place,
         }
+    }
+}
+
+/// `written(place)` or `consumed(place)`.
+#[derive(Clone)]
+pub struct Stream {
+    pub direction: Direction,
+    pub place: Place,
+    /// Stands for a hidden `&mut` parameter that counts the bytes. Its name is the text of the whole form.
+    pub counter: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Written,
+    Consumed,
+}
+
+impl Stream {
+    fn new(direction: Direction, place: Place) -> Self {
+        let word = if direction == Direction::Written { "written" } else { "consumed" };
+        let root = Root::Name(format!("{word}({place})"));
+        Stream { direction, counter: Place { root, fields: Vec::new(), view: None, span: place.span }, place }
     }
 }
 
@@ -146,6 +207,8 @@ pub enum Expr {
     Utf8Len(Place),
     /// The number of items that an `IntoIterator` yields.
     Count(Place),
+    /// What a reader has delivered. Alone in a bound, it is read at the same moment as the left side.
+    Consumed(Stream),
     MapOr {
         option: Place,
         default: Box<Expr>,
@@ -163,6 +226,41 @@ pub enum Expr {
 }
 
 impl Expr {
+    /// Itself and every expression inside it.
+    pub fn all(&self) -> Vec<&Expr> {
+        let inner: Vec<&Expr> = match self {
+            Self::MapOr { default, some, .. } => vec![default, &some.body],
+            Self::Sum(_, each) | Self::MaxOver(_, each) => vec![&each.body],
+            Self::Old(operand) | Self::Neg(operand) | Self::Cast(operand, _) => vec![operand],
+            Self::Binary(_, left, right) | Self::Pow(left, right) => vec![left, right],
+            _ => Vec::new(),
+        };
+        [self].into_iter().chain(inner.into_iter().flat_map(Expr::all)).collect()
+    }
+
+    /// The place that it reads itself.
+    fn place(&self) -> Option<&Place> {
+        match self {
+            Self::Value(place)
+            | Self::Utf8Len(place)
+            | Self::Count(place)
+            | Self::MapOr { option: place, .. } => Some(place),
+            Self::Consumed(Stream { place, .. }) => Some(place),
+            Self::Len(of)
+            | Self::CharCount(of)
+            | Self::LineCount(of)
+            | Self::Sum(of, _)
+            | Self::MaxOver(of, _) => Some(&of.place),
+            _ => None,
+        }
+    }
+
+    pub fn streams(&self) -> impl Iterator<Item = &Stream> {
+        self.all()
+            .into_iter()
+            .filter_map(|part| if let Self::Consumed(stream) = part { Some(stream) } else { None })
+    }
+
     /// A size or a bound is an exact integer, in which a cast changes nothing.
     fn without_casts(self) -> Expr {
         let inner = |expr: Box<Expr>| Box::new(expr.without_casts());
@@ -185,6 +283,7 @@ impl Expr {
             | Self::CharCount(_)
             | Self::LineCount(_)
             | Self::Utf8Len(_)
+            | Self::Consumed(_)
             | Self::Count(_) => self,
         }
     }
@@ -203,7 +302,7 @@ pub enum BinOp {
     DivCeil,
 }
 
-/// A precondition.
+/// A precondition, or a test of the returned value.
 #[derive(Clone)]
 pub enum Cond {
     Compare(Expr, Op, Expr),
@@ -211,6 +310,8 @@ pub enum Cond {
     IsEmpty(Subject),
     IsSome(Place),
     IsNone(Place),
+    IsOk(Place),
+    IsErr(Place),
     Matches(Place, Box<syn::Pat>),
     And(Box<Cond>, Box<Cond>),
     Or(Box<Cond>, Box<Cond>),

@@ -6,10 +6,13 @@ use syn::parse::{ParseStream, Parser};
 use syn::{Ident, Lit, Pat, Result, Token, token};
 
 use super::parse::{disjunction, in_parentheses, integer};
-use super::{BinOp, Cond, Expr, Lambda, Place, Root, Subject, is_capitalized, limits, mistake, nearest};
+use super::{
+    BinOp, Cond, Direction, Expr, Lambda, Place, Root, Stream, Subject, is_capitalized, limits, mistake,
+    nearest, size,
+};
 
-pub const FUNCTIONS: [&str; 5] = ["old", "sum", "max", "min", "count"];
-const METHODS: [&str; 15] = [
+pub const FUNCTIONS: [&str; 6] = ["old", "sum", "max", "min", "count", "consumed"];
+const METHODS: [&str; 17] = [
     "len",
     "chars",
     "lines",
@@ -25,6 +28,8 @@ const METHODS: [&str; 15] = [
     "is_empty",
     "is_some",
     "is_none",
+    "is_ok",
+    "is_err",
 ];
 
 /// Something parsed whose sort depends on where it is used.
@@ -179,9 +184,12 @@ fn function(name: &Ident, arguments: ParseStream) -> Result<Expr> {
                 }
             }
         }
-        "reserved" => {
-            let help = "put it on the left, as in `reserved(buf) <= 4096`";
-            Err(mistake(name.span(), "`reserved` is a size to bound, not a value", help))
+        "consumed" => {
+            Ok(Expr::Consumed(Stream::new(Direction::Consumed, size::buffer(arguments, "consumed")?)))
+        }
+        "reserved" | "allocated" | "written" => {
+            let help = format!("put it on the left, as in `{word}(buf) <= 4096`");
+            Err(mistake(name.span(), format!("`{word}` is a size to bound, not a value"), help))
         }
         _ => {
             let help = match nearest(&word, FUNCTIONS) {
@@ -217,6 +225,8 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
             "is_empty" => return Ok(Node::Cond(Cond::IsEmpty(receiver.into_subject()?))),
             "is_some" => return Ok(Node::Cond(Cond::IsSome(receiver.into_subject()?.place))),
             "is_none" => return Ok(Node::Cond(Cond::IsNone(receiver.into_subject()?.place))),
+            "is_ok" => return Ok(Node::Cond(Cond::IsOk(receiver.into_subject()?.place))),
+            "is_err" => return Ok(Node::Cond(Cond::IsErr(receiver.into_subject()?.place))),
             "len" => Expr::Len(receiver.into_subject()?),
             "len_utf8" => Expr::Utf8Len(receiver.into_place()?),
             "count" => match receiver.node {

@@ -10,7 +10,9 @@ use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Ident, Result, Token, parenthesized, token};
 
 use super::operand::{self, Node, Operand};
-use super::{Attribute, BinOp, Claim, ClaimKind, Cond, Expr, Op, Root, When, limits, mistake, nearest, size};
+use super::{
+    Attribute, BinOp, Claim, ClaimKind, Cond, Expr, Lambda, Op, Root, When, limits, mistake, nearest, size,
+};
 
 const EXAMPLE: &str = "a claim looks like `out.len() <= 2 * text.len()`";
 const INTEGER_TYPES: [&str; 12] =
@@ -64,6 +66,7 @@ fn clauses(input: ParseStream) -> Result<Attribute> {
 fn clause(input: ParseStream, attribute: &mut Attribute) -> Result<()> {
     let start = input.cursor();
     let word = start.ident().map(|(ident, _)| ident.to_string()).unwrap_or_default();
+    let mut exits = None;
     let kind = match word.as_str() {
         "trusted" if is_alone(input) => {
             input.parse::<Ident>()?;
@@ -82,16 +85,51 @@ fn clause(input: ParseStream, attribute: &mut Attribute) -> Result<()> {
         "no_realloc" if input.peek2(token::Paren) => {
             ClaimKind::NoRealloc(call(input, |inner| size::buffer(inner, "no_realloc"))?)
         }
-        "at_exit" if input.peek2(token::Paren) => call(input, |inner| comparison(inner, When::AtExit))?,
+        "at_exit" if input.peek2(token::Paren) => call(input, |inner| {
+            exits = chosen_exits(inner)?;
+            comparison(inner, When::AtExit, exits.is_some())
+        })?,
         _ => {
             reject_unknown_clause(input, &word)?;
-            comparison(input, When::Always)?
+            comparison(input, When::Always, false)?
         }
     };
     let first = start.span();
     let span = first.join(input.cursor().prev_span()).unwrap_or(first);
-    attribute.claims.push(Claim { kind, span });
+    attribute.claims.push(Claim { kind, exits, span });
     Ok(())
+}
+
+/// The `CONDITION =>` that an `at_exit` may start with.
+fn chosen_exits(input: ParseStream) -> Result<Option<Cond>> {
+    let ahead = input.fork();
+    while !ahead.peek(Token![=>]) {
+        if ahead.parse::<Option<proc_macro2::TokenTree>>()?.is_none() {
+            return Ok(None);
+        }
+    }
+    let span = input.span();
+    let condition = disjunction(input)?.into_cond()?;
+    if !is_about_return(&condition) || input.parse::<Option<Token![=>]>>()?.is_none() {
+        let help = "use `return.is_ok()`, `is_err()`, `is_some()`, `is_none()`, `matches!(return, ..)` or `return` \
+                    for a `bool`; a condition on the parameters goes in `requires(..)`";
+        return Err(mistake(span, "only the returned value can choose the exits", help));
+    }
+    Ok(Some(condition))
+}
+
+fn is_about_return(condition: &Cond) -> bool {
+    match condition {
+        Cond::Flag(place)
+        | Cond::IsSome(place)
+        | Cond::IsNone(place)
+        | Cond::IsOk(place)
+        | Cond::IsErr(place)
+        | Cond::Matches(place, _) => place.root == Root::Return,
+        Cond::And(left, right) | Cond::Or(left, right) => is_about_return(left) && is_about_return(right),
+        Cond::Not(inner) => is_about_return(inner),
+        _ => false,
+    }
 }
 
 /// Whether the next token is the whole clause.
@@ -101,8 +139,8 @@ fn is_alone(input: ParseStream) -> bool {
 
 fn reject_unknown_clause(input: ParseStream, word: &str) -> Result<()> {
     let is_call = input.peek(Ident) && input.peek2(token::Paren);
-    let help = match nearest(word, ["requires", "at_exit", "no_realloc", "trusted", "describes_callee", "reserved", "sum"]) {
-        Some("reserved" | "sum") if matches!(word, "reserved" | "sum") => return Ok(()),
+    let help = match nearest(word, ["requires", "at_exit", "no_realloc", "trusted", "describes_callee", "reserved", "allocated", "written", "consumed", "sum"]) {
+        Some(size @ ("reserved" | "allocated" | "written" | "consumed" | "sum")) if size == word => return Ok(()),
         Some(flag @ ("trusted" | "describes_callee")) if word == flag && is_call => format!("write `{flag}` alone, next to the claims"),
         Some(known) if known != word && (is_call || is_alone(input)) => format!("did you mean `{known}`?"),
         _ if is_call && !operand::FUNCTIONS.contains(&word) => {
@@ -152,7 +190,7 @@ fn leftover(input: ParseStream) -> syn::Error {
     }
 }
 
-fn comparison(input: ParseStream, when: When) -> Result<ClaimKind> {
+fn comparison(input: ParseStream, when: When, has_exits: bool) -> Result<ClaimKind> {
     let size = size::parse(input)?;
     let op_span = input.span();
     let op = match comparison_operator(input)? {
@@ -167,11 +205,19 @@ fn comparison(input: ParseStream, when: When) -> Result<ClaimKind> {
         None => return Err(leftover(input)),
     };
     let bound = sum(input)?.into_bound()?.without_casts();
+    for part in bound.all() {
+        if let Expr::Old(inner)
+        | Expr::Sum(_, Lambda { body: inner, .. })
+        | Expr::MaxOver(_, Lambda { body: inner, .. }) = part
+        {
+            reject_streams(inner, "`consumed` counts from 0 on entry: move it out of `old`, `sum` or `max`")?;
+        }
+    }
 
     let places = || size.terms.iter().map(|term| term.quantity.place());
     let when = match (places().find(|place| place.root == Root::Return), when) {
         (None, when) => when,
-        (Some(returned), When::AtExit) => {
+        (Some(returned), When::AtExit) if !has_exits => {
             let help = "remove `at_exit`: a claim about `return` already speaks of the moment of return";
             return Err(mistake(returned.span, "`at_exit` is for parameters and fields of `self`", help));
         }
@@ -188,6 +234,15 @@ fn comparison(input: ParseStream, when: When) -> Result<ClaimKind> {
         },
     };
     Ok(ClaimKind::Compare { when, size, op, bound })
+}
+
+fn reject_streams(expr: &Expr, help: &str) -> Result<()> {
+    match expr.streams().next() {
+        Some(stream) => {
+            Err(mistake(stream.place.span, format!("`{}` cannot stand here", stream.counter), help))
+        }
+        None => Ok(()),
+    }
 }
 
 fn comparison_operator(input: ParseStream) -> Result<Option<Op>> {
@@ -242,7 +297,11 @@ fn relation(input: ParseStream) -> Result<Operand> {
     let left = sum(input)?;
     let Some(op) = comparison_operator(input)? else { return Ok(left) };
     let span = left.span;
-    Ok(Node::Cond(Cond::Compare(left.into_bound()?, op, sum(input)?.into_bound()?)).at(span))
+    let (left, right) = (left.into_bound()?, sum(input)?.into_bound()?);
+    [&left, &right]
+        .into_iter()
+        .try_for_each(|side| reject_streams(side, "a reader has delivered nothing on entry"))?;
+    Ok(Node::Cond(Cond::Compare(left, op, right)).at(span))
 }
 
 pub fn integer(input: ParseStream) -> Result<Expr> {

@@ -5,7 +5,7 @@ use syn::parse::ParseStream;
 use syn::{Result, Token, token};
 
 use super::parse::{call, cast, casts, disjunction, in_parentheses};
-use super::{Expr, Place, Quantity, Root, Size, Subject, Term, is_capitalized, mistake};
+use super::{Direction, Expr, Place, Quantity, Root, Size, Stream, Subject, Term, is_capitalized, mistake};
 
 pub fn parse(input: ParseStream) -> Result<Size> {
     let mut terms = product(input)?;
@@ -19,7 +19,7 @@ pub fn parse(input: ParseStream) -> Result<Size> {
     Ok(Size { terms })
 }
 
-/// The argument of `no_realloc` or `reserved`.
+/// The argument of `no_realloc`, `reserved` or their like.
 pub fn buffer(input: ParseStream, clause: &str) -> Result<Place> {
     let place = disjunction(input)?.into_place()?;
     if place.root == Root::Return {
@@ -78,10 +78,18 @@ fn factor(input: ParseStream) -> Result<Factor> {
         casts(input)?;
         return Ok(Factor::Sizes(size.terms));
     }
-    if input.cursor().ident().is_some_and(|(word, _)| word == "reserved") && input.peek2(token::Paren) {
-        let place = call(input, |inner| buffer(inner, "reserved"))?;
+    let word = input.cursor().ident().map(|(word, _)| word.to_string()).unwrap_or_default();
+    let quantity: Option<fn(Place) -> Quantity> = match word.as_str() {
+        "reserved" => Some(Quantity::Reserved),
+        "allocated" => Some(Quantity::Allocated),
+        "written" => Some(|place| Quantity::Stream(Stream::new(Direction::Written, place))),
+        "consumed" => Some(|place| Quantity::Stream(Stream::new(Direction::Consumed, place))),
+        _ => None,
+    };
+    if let Some(quantity) = quantity.filter(|_| input.peek2(token::Paren)) {
+        let place = call(input, |inner| buffer(inner, &word))?;
         casts(input)?;
-        return Ok(single(Quantity::Reserved(place)));
+        return Ok(single(quantity(place)));
     }
     let operand = cast(input)?;
     let span = operand.span;

@@ -8,8 +8,8 @@ use syn::parse::{ParseStream, Parser};
 
 use super::bindings::Bindings;
 use super::{
-    Attribute, ClaimKind, Cond, Expr, Forwarding, Lambda, Place, Quantity, Root, is_capitalized, mistake,
-    nearest, nesting,
+    Attribute, ClaimKind, Cond, Expr, Forwarding, Lambda, Place, Quantity, Root, Stream, is_capitalized,
+    mistake, nearest, nesting, on_type,
 };
 
 /// A macro runs on the compiler's stack, so the names of a function deeper than this go unchecked.
@@ -27,12 +27,16 @@ pub fn check_annotation(arguments: TokenStream, item: TokenStream) -> syn::Resul
 }
 
 fn check_names(attribute: &Attribute, item: TokenStream) -> syn::Result<()> {
-    if !is_function_with_body(item.clone()) {
-        let help = "move it to the function whose buffers it bounds; in a trait, to each implementation";
-        return Err(mistake(Span::call_site(), "`#[bound]` goes on a function with a body", help));
+    let kind = item_keyword(item.clone());
+    if !matches!(kind.as_deref(), Some("fn" | "struct")) {
+        let help = "move it to the function whose buffers it bounds, or to the struct that holds them";
+        return Err(mistake(Span::call_site(), "`#[bound]` goes on a function or a struct", help));
     }
     if !nesting::within(item.clone(), MAX_NESTING) {
         return Ok(());
+    }
+    if kind.as_deref() == Some("struct") {
+        return syn::parse2(item).map_or(Ok(()), |item| on_type::check(attribute, &item));
     }
     // Syntax errors are the compiler's to report, and it accepts some old syntax that syn does not.
     let Ok((signature, body)) = function.parse2(item) else { return Ok(()) };
@@ -52,31 +56,25 @@ fn check_names(attribute: &Attribute, item: TokenStream) -> syn::Result<()> {
     checker.errors.map_or(Ok(()), Err)
 }
 
-fn is_function_with_body(item: TokenStream) -> bool {
-    let mut seen_fn = false;
-    let mut ends_in_body = false;
-    for token in item {
-        ends_in_body = match token {
-            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-                if !seen_fn && is_function_with_body(group.stream()) {
-                    return true;
-                }
-                true
-            }
-            TokenTree::Group(group) => group.delimiter() == Delimiter::Brace,
-            TokenTree::Ident(ident) => {
-                seen_fn |= ident == "fn";
-                false
-            }
-            TokenTree::Punct(_) | TokenTree::Literal(_) => false,
-        };
-    }
-    seen_fn && ends_in_body
+/// The keyword that says what kind of item it is. `const` does not, since it may come before `fn`.
+fn item_keyword(item: TokenStream) -> Option<String> {
+    const KEYWORDS: [&str; 10] =
+        ["enum", "fn", "impl", "mod", "static", "struct", "trait", "type", "union", "use"];
+    let is_const_item =
+        |token: &TokenTree| matches!(token, TokenTree::Punct(colon) if colon.as_char() == ':');
+    item.into_iter().take_while(|token| !is_const_item(token)).find_map(|token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => item_keyword(group.stream()),
+        TokenTree::Ident(word) => KEYWORDS.iter().find(|keyword| word == keyword).map(|_| word.to_string()),
+        _ => None,
+    })
 }
 
+/// A function without a body gets an empty one.
 fn function(input: ParseStream) -> syn::Result<(syn::Signature, syn::Block)> {
-    let function: syn::ImplItemFn = input.parse()?;
-    Ok((function.sig, function.block))
+    input.call(syn::Attribute::parse_outer)?;
+    input.parse::<syn::Visibility>()?;
+    let function: syn::TraitItemFn = input.parse()?;
+    Ok((function.sig, function.default.unwrap_or_else(|| syn::parse_quote!({}))))
 }
 
 struct Checker<'a> {
@@ -95,6 +93,12 @@ impl<'a> Checker<'a> {
     fn attribute(&mut self, attribute: &'a Attribute) {
         attribute.requires.iter().for_each(|cond| self.cond(cond));
         for claim in &attribute.claims {
+            if claim.exits.is_some() && matches!(self.signature.output, syn::ReturnType::Default) {
+                let returned = Place { root: Root::Return, fields: Vec::new(), view: None, span: claim.span };
+                let message = format!("`{}` returns nothing", self.signature.ident);
+                self.report(&returned, message, "remove the condition and the `=>`".into());
+            }
+            claim.streams().into_iter().for_each(|stream| self.stream(stream));
             match &claim.kind {
                 ClaimKind::NoRealloc(place) => self.bounded(place, None),
                 ClaimKind::Compare { size, bound, .. } => {
@@ -106,7 +110,9 @@ impl<'a> Checker<'a> {
                             self.lambda(each);
                         }
                     }
-                    self.changing = size.terms.iter().map(|term| term.quantity.place()).collect();
+                    let buffers =
+                        size.terms.iter().filter(|term| !matches!(term.quantity, Quantity::Stream(_)));
+                    self.changing = buffers.map(|term| term.quantity.place()).collect();
                     self.expr(bound);
                     self.changing.clear();
                 }
@@ -154,6 +160,18 @@ impl<'a> Checker<'a> {
         self.report(place, format!("`{function}` has no parameter or local named `{name}`"), help);
     }
 
+    fn stream(&mut self, stream: &Stream) {
+        match &stream.place.root {
+            Root::Name(name)
+                if !self.parameters.variables.contains(name) && self.body.variables.contains(name) =>
+            {
+                let message = format!("`{name}` is a local, and `{}` counts from entry", stream.counter);
+                self.report(&stream.place, message, "name the parameter or the field that it wraps".into());
+            }
+            _ => self.input(&stream.place, &stream.counter),
+        }
+    }
+
     /// Checks a place that is read on entry, as part of the expression `whole`.
     fn input(&mut self, place: &Place, whole: &dyn std::fmt::Display) {
         let function = &self.signature.ident;
@@ -194,7 +212,7 @@ impl<'a> Checker<'a> {
 
     fn expr(&mut self, expr: &Expr) {
         match expr {
-            Expr::Int(_) | Expr::Path(_) => {}
+            Expr::Int(_) | Expr::Path(_) | Expr::Consumed(_) => {}
             Expr::Value(place) | Expr::Utf8Len(place) | Expr::Count(place) => self.input(place, expr),
             Expr::Len(subject) | Expr::CharCount(subject) | Expr::LineCount(subject) => {
                 self.input(&subject.place, expr);
@@ -234,7 +252,12 @@ impl<'a> Checker<'a> {
                 self.expr(left);
                 self.expr(right);
             }
-            Cond::Flag(place) | Cond::IsSome(place) | Cond::IsNone(place) | Cond::Matches(place, _) => {
+            Cond::Flag(place)
+            | Cond::IsSome(place)
+            | Cond::IsNone(place)
+            | Cond::IsOk(place)
+            | Cond::IsErr(place)
+            | Cond::Matches(place, _) => {
                 self.input(place, cond);
             }
             Cond::IsEmpty(subject) => self.input(&subject.place, cond),
@@ -260,7 +283,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn choices<'a>(kind: &str, names: impl Iterator<Item = &'a str>) -> String {
+pub(super) fn choices<'a>(kind: &str, names: impl Iterator<Item = &'a str>) -> String {
     const SHOWN: usize = 8;
     let mut names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
     if names.len() > SHOWN {

@@ -68,7 +68,9 @@ pub fn std_type(path: &[String], args: Vec<Ty>, usize: IntTy) -> Ty {
             "iter",
             "Enumerate" | "Map" | "Filter" | "Take" | "Skip" | "Rev" | "Zip" | "Chain" | "Copied" | "Cloned",
         ) => Ty::iterator(Ty::Unknown),
-        ("sync", "Receiver") => opaque(name, OpaqueKind::Std, Some(arg(0))),
+        ("sync", "Receiver" | "Mutex" | "RwLock") | ("cell", "RefCell") => {
+            opaque(name, OpaqueKind::Std, Some(arg(0)))
+        }
         _ => primitive(name, usize).unwrap_or_else(|| opaque(name, OpaqueKind::Std, None)),
     }
 }

@@ -79,6 +79,13 @@ pub enum Shape {
     Entry,
     /// `Read::take`, or another reader with a limit: the most bytes left.
     Limited,
+    /// A writer or a reader whose bytes a claim counts.
+    Stream,
+    /// A lock that a type's claim sees through: a `&mut` that shows if it is lost, the value that it belongs to, and
+    /// which of the claims' locks it is.
+    Lock,
+    /// A lock that has just been made: a `&mut` to whether it is still untouched, and its contents.
+    NewLock,
     /// `io::Cursor`: the bytes and the position.
     Cursor,
     /// `BufWriter` or `LineWriter`: the writer inside.
@@ -130,6 +137,12 @@ pub enum OpaqueKind {
 }
 
 impl Shape {
+    /// Whether it stands for a value of an unknown type, with a `&mut` to what is known of it. Even a `&` to such a
+    /// value lets other code use it.
+    pub fn is_handle(self) -> bool {
+        matches!(self, Shape::Stream | Shape::Lock | Shape::NewLock)
+    }
+
     pub fn may_be_copy(self) -> bool {
         matches!(
             self,
@@ -293,6 +306,12 @@ impl Ty {
             Ty::Compound(Shape::Struct(id) | Shape::Enum(EnumKind::User(id)), _) => Some(*id),
             _ => None,
         }
+    }
+
+    /// What is inside it, if it is a standard `Mutex`, `RwLock` or `RefCell`.
+    pub fn guarded(&self) -> Option<&Ty> {
+        let lock = self.opaque().filter(|lock| lock.kind == OpaqueKind::Std)?;
+        lock.item.as_ref().filter(|_| matches!(lock.name.as_str(), "Mutex" | "RwLock" | "RefCell"))
     }
 
     pub fn opaque(&self) -> Option<&Opaque> {

@@ -56,7 +56,7 @@ impl Summaries {
         let known = self.too_large.lock().unwrap_or_else(PoisonError::into_inner);
         let skipped = match subject {
             Subject::Claim(id) => known.get(id).cloned(),
-            Subject::Draft { .. } => None,
+            Subject::Draft { .. } | Subject::Part { .. } => None,
         };
         extract::Options { skipped: skipped.unwrap_or_default(), ..Default::default() }
     }

@@ -6,6 +6,7 @@ mod os_text;
 mod parts;
 mod seq;
 mod shorthand;
+mod stream;
 mod value;
 
 pub use iter::*;
@@ -14,6 +15,7 @@ pub use os_text::*;
 pub use parts::*;
 pub use seq::*;
 pub use shorthand::*;
+pub use stream::*;
 pub use value::*;
 
 pub use crate::typing::{

@@ -25,6 +25,8 @@ impl Part {
     pub const CHUNK_VALID: Part = Part(0);
     pub const CHUNK_INVALID: Part = Part(1);
     pub const OS_BYTES: Part = Part(0);
+    /// The counted stream that a reader with a limit takes from, if there is one.
+    pub const LIMITED_STREAM: Part = Part(1);
     pub const RANGE_START: Part = Part(0);
     pub const RANGE_END: Part = Part(1);
     /// The halves of the pair that is one element of a map.

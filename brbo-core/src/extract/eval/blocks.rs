@@ -70,6 +70,8 @@ impl<'a> Extractor<'a> {
             self.host.surroundings = outer;
             value = result?;
             self.end_temporaries(first)?;
+            // A guard that was a temporary has been released.
+            self.check_cells_from(first)?;
         }
         Ok(value)
     }

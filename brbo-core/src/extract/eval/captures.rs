@@ -70,6 +70,7 @@ impl<'a> Extractor<'a> {
 
     /// `value` as a copy or a move leaves it. A `move` closure may be `Copy`, and then each copy has its own state.
     pub fn duplicated(&mut self, value: Value) -> Eval {
+        self.check_owned(&value)?;
         match &value {
             Value::Callable(id) => match self.host.callables[id.0].clone() {
                 Callable::Closure(closure)

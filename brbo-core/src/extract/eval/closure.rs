@@ -137,6 +137,8 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn awaited(&mut self, future: Value) -> Eval {
+        // The future around this may be dropped here.
+        self.check_everything()?;
         match (future.shape(), future.parts()) {
             (Some(Shape::Future), [function, args @ ..]) => self.call_value(function, args.to_vec()),
             (Some(Shape::Boxed), [inner]) => self.awaited(inner.clone()),
@@ -151,7 +153,10 @@ impl<'a> Extractor<'a> {
     /// Forgets what a closure may write when unknown code calls it any number of times, or stops it halfway.
     /// Trial runs find those places; they are forgotten until a run finds no more.
     pub fn forget_effects_of(&mut self, id: CallableId, origin: Origin) -> Eval<()> {
-        let Callable::Closure(closure) = self.host.callables[id.0].clone() else { return Ok(()) };
+        let Callable::Closure(closure) = self.host.callables[id.0].clone() else {
+            return self.note_handed_over(id);
+        };
+        self.check_everything()?;
         let (mut forgotten, args) = (Vec::<Target>::new(), vec![Value::Unknown(Ty::Unknown, origin); 12]);
         for _ in 0..MAX_REHEARSALS {
             let watched = self.notes.watched.len();
@@ -161,11 +166,12 @@ impl<'a> Extractor<'a> {
             };
             let new: Vec<_> = written.into_iter().filter(|target| !covered(target)).collect();
             if new.is_empty() {
-                if self.notes.watched.len() > watched {
-                    // It declares a variable that the claim names, so one run has to stay in the program.
+                if self.notes.watched.len() > watched || self.host.limits.duty.is_some() {
+                    // It may declare a variable that the claim names or break a type's claim, so one run has to stay in the program.
                     self.until(|this, skipped| {
                         this.may_jump(Why::Contents, skipped)
                             .and_then(|()| this.run_closure(&closure, args))
+                            .and_then(|result| this.check_return(&result))
                             .and(Err(Stop::Diverged))
                     })?;
                 }
@@ -181,7 +187,7 @@ impl<'a> Extractor<'a> {
             // These stand for the closure's own writes, which the trial run has noted.
             self.rebound.truncate(rebound);
         }
-        if closure.frame.own {
+        if closure.frame.own || self.host.limits.duty.is_some() {
             return self.give_up("this closure cannot be followed", "move its body into a function");
         }
         self.escape_captures(&closure, origin)

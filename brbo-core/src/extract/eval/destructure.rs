@@ -72,6 +72,7 @@ impl<'a> Extractor<'a> {
                 }
             }
             _ => {
+                self.check_unknown_pattern(item)?;
                 if !matches!(item, Item::Constructor(Ty::Compound(Shape::Struct(_), _), _)) {
                     self.may_jump(Why::Contents, fail)?;
                 }

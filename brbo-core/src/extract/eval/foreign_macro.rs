@@ -122,6 +122,7 @@ impl<'a> Extractor<'a> {
         is_statement: bool,
         origin: Origin,
     ) -> Eval<()> {
+        self.check_unknown_macro(name, call)?;
         let mentions = Mentions::in_tokens(self, call.tokens.clone());
         let cells = mentions.cells();
         if self.host.frame.own

@@ -60,13 +60,31 @@ impl<'a> Host<'a> for Evaluator<'a> {
     }
 
     fn before_store(machine: &mut Extractor<'a>, target: &Target, new: &Value) -> Eval<Vec<Before>> {
+        machine.check_replaced(target, new)?;
         let sizes = machine.watched_sizes(target)?;
         machine.note_growth(target, new);
         Ok(sizes)
     }
 
-    fn after_store(machine: &mut Extractor<'a>, before: Vec<Before>) -> Eval<()> {
-        machine.report_sizes(before)
+    fn after_store(machine: &mut Extractor<'a>, target: &Target, before: Vec<Before>) -> Eval<()> {
+        machine.report_sizes(before)?;
+        machine.check_moved_bound(target)
+    }
+
+    fn admit(machine: &mut Extractor<'a>, value: Value, is_input: bool) -> Eval {
+        machine.admit(value, is_input)
+    }
+
+    fn part_with(machine: &mut Extractor<'a>, value: &Value) -> Eval<()> {
+        machine.check_owned(value)
+    }
+
+    fn show(machine: &mut Extractor<'a>, value: &Value) -> Eval<()> {
+        machine.check_shown(value)
+    }
+
+    fn built(machine: &mut Extractor<'a>, value: Value) -> Eval {
+        machine.check_built(value)
     }
 
     fn check_watched(machine: &mut Extractor<'a>, variable: Cell) -> Eval<()> {
@@ -75,6 +93,7 @@ impl<'a> Host<'a> for Evaluator<'a> {
 
     fn end_of_scope(machine: &mut Extractor<'a>, first: Cell, result: &Value) -> Eval<()> {
         machine.drop_guards_from(first, result)?;
+        machine.check_cells_from(first)?;
         machine.end_watches(first)
     }
 

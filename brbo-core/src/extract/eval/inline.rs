@@ -133,9 +133,12 @@ impl<'a> Extractor<'a> {
         if self.sources.is_in_library(function.scope) {
             return self.run_model_or_forget(&callee, args);
         }
+        self.before_call(id, &args)?;
         let entered = self.host.frame.stack.iter().filter(|&&running| running == id).count();
         let mut claims = self.written_offers(id);
-        let is_trusted = claims.iter().any(|offer| offer.attribute.trusted);
+        // Nothing but its claims can stand for a function without a body.
+        let is_trusted = claims.iter().any(|offer| offer.attribute.trusted)
+            || function.body.is_none() && !claims.is_empty();
         let unrolls = matches!(self.options.calls, Calls::Unroll(_)) && !is_trusted;
         self.notes.recursive |= entered > 0;
         if unrolls && self.options.calls == Calls::Unroll(entered) {
@@ -146,7 +149,8 @@ impl<'a> Extractor<'a> {
             && !unrolls
             && (entered > 0 || self.options.calls == Calls::Claims || is_trusted)
         {
-            let footprint = self.footprint(&callee, &args)?;
+            self.before_unfollowed_call(id, &args)?;
+            let footprint = if function.body.is_some() { self.footprint(&callee, &args)? } else { None };
             claims.extend(self.guessed_offers(id));
             return self.call_by_claims(&callee, &claims, &footprint, args);
         }
@@ -168,6 +172,7 @@ impl<'a> Extractor<'a> {
             if obstacle.is_some() { this.decline() } else { this.inline_within_limits(&callee, args.clone()) }
         };
         self.or_else(inline, |this, reason| {
+            this.before_unfollowed_call(id, &args)?;
             let footprint = if recurses {
                 this.footprint(&callee, &args)?
             } else {

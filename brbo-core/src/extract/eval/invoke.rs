@@ -2,7 +2,7 @@
 
 use super::Extractor;
 use super::resolved::SelfArgument;
-use crate::extract::models::{Family, Method};
+use crate::extract::models::{Family, Method, is_counted};
 use crate::extract::prelude::*;
 use crate::typing::{Called, Item, Receiver, Resolved, Selection, TraitCall, TraitRef};
 
@@ -43,6 +43,9 @@ impl Extractor<'_> {
         if let Some(result) = self.call_described(callee, subject.as_ref(), &args)? {
             return Ok(result);
         }
+        if let Some(result) = self.call_on_lock(callee, subject.as_ref(), &args)? {
+            return Ok(result);
+        }
         let want = &callee.output.as_hint();
         let mut own = None;
         if let Called::Trait(call) = &callee.target {
@@ -54,10 +57,16 @@ impl Extractor<'_> {
                 });
             }
             own = match self.select_impl(call, subject.as_ref(), &args)? {
+                _ if self.is_on_counted_stream(call, subject.as_ref())? => None,
                 Selection::Own(function) => Some(function),
                 _ if matches!(call.of_trait, TraitRef::User(_)) => {
                     return self.or_else(
-                        |this| this.call_any_impl(callee, call, subject.as_ref(), &args),
+                        |this| {
+                            this.or_else(
+                                |this| this.call_by_declaration(callee, call, subject.as_ref(), &args),
+                                |this, _| this.call_any_impl(callee, call, subject.as_ref(), &args),
+                            )
+                        },
                         |this, _| this.call_unknown(callee, subject.as_ref(), &args, None),
                     );
                 }
@@ -96,6 +105,14 @@ impl Extractor<'_> {
             this.call_unknown(callee, subject.as_ref(), &args, origin)
         })?;
         self.force(result)
+    }
+
+    /// Whether the call moves bytes through a counted stream. Whichever impl that has, it is taken to obey its trait.
+    fn is_on_counted_stream(&mut self, call: &TraitCall, subject: Option<&SelfArgument>) -> Eval<bool> {
+        let moves_bytes = self.counts_streams && Family::of_trait(call).is_some_and(Family::moves_bytes);
+        let Some(subject) = subject.filter(|_| moves_bytes) else { return Ok(false) };
+        let receiver = self.peel(subject.operand.clone())?;
+        Ok(is_counted(&self.load(&receiver)?))
     }
 
     /// The receiver as the callee's first argument.

@@ -23,6 +23,7 @@ mod index;
 mod inline;
 mod invoke;
 mod library;
+mod limits;
 mod macros;
 mod mentions;
 mod operators;
@@ -44,6 +45,7 @@ use self::closure::Callable;
 pub use self::constants::evaluate_in_type;
 use self::footprint::Footprint;
 use self::frame::{Binding, Frame, Returns};
+pub use self::limits::Duty;
 use self::place::Access;
 use super::prelude::*;
 use super::{Guess, Options};
@@ -58,6 +60,9 @@ pub type Extractor<'a> = Machine<'a, Evaluator<'a>>;
 pub struct Evaluator<'a> {
     /// The function that the claim is on.
     root: FnId,
+    /// The method of a trait that the claim stands on, if `root` is checked against that.
+    pub declaration: Option<FnId>,
+    pub limits: limits::Limits,
     /// What its generic parameters stand for.
     own_parameters: Vec<Ty>,
     frame: Frame,
@@ -95,6 +100,8 @@ impl<'a> Extractor<'a> {
     pub fn start(types: &'a Types<'a>, options: &'a Options, arena: &'a Arena<Invocation>, env: Env) -> Self {
         let evaluator = Evaluator {
             root: FnId::default(),
+            declaration: None,
+            limits: Default::default(),
             own_parameters: Vec::new(),
             frame: Frame::new(env.scope, env.generics),
             surroundings: Default::default(),

@@ -109,6 +109,7 @@ impl<'a> Extractor<'a> {
                 None => break,
             }
         }
+        self.check_unknown_field(&base, name)?;
         self.unknown_place(&base, access, Ty::Unknown)
     }
 

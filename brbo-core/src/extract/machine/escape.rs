@@ -22,8 +22,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     pub fn escape_to(&mut self, value: &Value, origin: Origin) -> Eval<()> {
         self.guards.abandon_visible(value);
+        H::show(self, value)?;
         match value {
             Value::Mut(place) => self.scramble(place, origin),
+            _ if self.is_limited(value) => {
+                without_locks(value).parts().iter().try_for_each(|part| self.escape_to(part, origin))
+            }
             Value::Callable(id) => H::escape_callable(self, *id, origin),
             Value::Shared(_) => self.escape_shared(value, origin),
             _ if value.shape() == Some(Shape::Iter(IterKind::Items(Yield::Drained))) => {
@@ -55,7 +59,29 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// A closure behind a `&` changes nothing outside it, but it may declare a variable that the claim names.
     fn escape_shared(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+        self.escape_handles(value, origin)?;
         value.callables().into_iter().try_for_each(|id| H::escape_callable(self, id, origin))
+    }
+
+    /// Forgets what is known of the streams and the locks that a `&` to `value` leads to.
+    pub fn escape_handles(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+        match value {
+            _ if !self.counts_streams && !self.follows_locks => Ok(()),
+            _ if self.is_limited(value) => {
+                without_locks(value).parts().iter().try_for_each(|part| self.escape_handles(part, origin))
+            }
+            _ if value.shape().is_some_and(Shape::is_handle) => self.escape_to(value, origin),
+            Value::Shared(inner) => self.escape_handles(inner, origin),
+            Value::Mut(place) => {
+                place.targets.iter().try_for_each(|target| self.escape_handles(&self.peek(target), origin))
+            }
+            _ => value.parts().iter().try_for_each(|part| self.escape_handles(part, origin)),
+        }
+    }
+
+    /// Whether it is a struct that has claims. Other code may have one with its locks, since that is checked too.
+    pub fn is_limited(&self, value: &Value) -> bool {
+        value.adt().is_some_and(|id| self.sources[id].limits.is_some())
     }
 
     /// An unknown value in place of `value`.
@@ -70,6 +96,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.guards.abandon(value);
         match value {
             _ if !value.borrows() => Ok(value.clone()),
+            _ if self.is_limited(value) && value.any(&mut is_lock) => self.forget(value),
             Value::Compound(compound)
                 if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_)) =>
             {
@@ -102,7 +129,11 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     /// A copy of `value` that later writes do not reach, for reading only.
     pub fn freeze(&mut self, value: &Value) -> Eval {
         Ok(match value {
-            _ if !value.borrows() || value.shape() == Some(Shape::Generic) => value.clone(),
+            _ if !value.borrows()
+                || value.shape().is_some_and(|shape| shape == Shape::Generic || shape.is_handle()) =>
+            {
+                value.clone()
+            }
             Value::Mut(place) => {
                 let referent = self.read(place)?;
                 self.freeze(&referent)?.shared()
@@ -192,5 +223,18 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         escaped?;
         Ok(self.notes.watched.len() == watched
             && self.written[first_write..].iter().all(|target| target.cell >= first_cell))
+    }
+}
+
+fn is_lock(value: &Value) -> bool {
+    value.shape() == Some(Shape::Lock)
+}
+
+/// Without the locks that it owns. The one in a guard stays, since a guard must not get out.
+fn without_locks(value: &Value) -> Value {
+    match value.parts() {
+        _ if is_lock(value) => Value::UNTRACKED,
+        [_, _] if value.shape() == Some(Shape::Boxed) => value.clone(),
+        parts => value.with_parts(parts.iter().map(without_locks).collect()),
     }
 }

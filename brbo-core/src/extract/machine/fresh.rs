@@ -68,19 +68,21 @@ struct Budget {
 
 impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn fresh(&mut self, ty: &Ty, origin: Origin) -> Eval {
-        self.make(
+        let value = self.make(
             ty,
             &Source::Havoc(origin),
             &mut Budget { left: HAVOC_BUDGET, depth: 0, inside: Vec::new() },
-        )
+        )?;
+        H::admit(self, value, false)
     }
 
     pub fn input(&mut self, ty: &Ty, name: String, nameable: bool) -> Eval {
-        self.make(
+        let value = self.make(
             ty,
             &Source::Input { name, nameable },
             &mut Budget { left: INPUT_BUDGET, depth: 0, inside: Vec::new() },
-        )
+        )?;
+        H::admit(self, value, true)
     }
 
     /// A const generic parameter, or an associated constant of a generic type.

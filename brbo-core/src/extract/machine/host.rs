@@ -38,7 +38,19 @@ pub trait Host<'a>: Sized {
 
     fn before_store(machine: &mut Machine<'a, Self>, target: &Target, new: &Value) -> Eval<Self::Sizes>;
 
-    fn after_store(machine: &mut Machine<'a, Self>, before: Self::Sizes) -> Eval<()>;
+    fn after_store(machine: &mut Machine<'a, Self>, target: &Target, before: Self::Sizes) -> Eval<()>;
+
+    /// A value that was made from its type alone, with what the claims on the structs in it say.
+    fn admit(machine: &mut Machine<'a, Self>, value: Value, is_input: bool) -> Eval;
+
+    /// The value is moved, replaced or lost, so the structs that it owns have to keep their claim.
+    fn part_with(machine: &mut Machine<'a, Self>, value: &Value) -> Eval<()>;
+
+    /// Code that is not followed gets to see the value.
+    fn show(machine: &mut Machine<'a, Self>, value: &Value) -> Eval<()>;
+
+    /// A struct that has just been built.
+    fn built(machine: &mut Machine<'a, Self>, value: Value) -> Eval;
 
     /// Checks the claim for a watched variable that has changed.
     fn check_watched(machine: &mut Machine<'a, Self>, variable: Cell) -> Eval<()>;

@@ -230,11 +230,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         if let (Value::Seq(seq), true) = (&mut value, self.tracks_capacity) {
             self.renew_version(Rc::make_mut(seq));
         }
+        self.lose_replaced_streams(target, &value)?;
         let root = Target { cell: target.cell, path: Default::default() };
         let before = H::before_store(self, target, &value)?;
         let old = self.peek(&root);
         self.put(target, value);
-        H::after_store(self, before)?;
+        H::after_store(self, target, before)?;
         if let Some(Lender { target: owner, lent }) = self.cells[target.cell.0].part_of.clone()
             && let Value::Seq(seq) = self.peek(&owner)
         {
@@ -256,6 +257,29 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             return self.store(&owner, changed.into());
         }
         H::may_unwind(self, Some((target, &replaced)))
+    }
+
+    /// A claim counts the bytes of whatever is in the place that it names, and a new stream there is not counted.
+    fn lose_replaced_streams(&mut self, target: &Target, new: &Value) -> Eval<()> {
+        let streams_in = |value: &Value| {
+            let mut found = Vec::new();
+            value.any(&mut |part| {
+                found.extend((part.shape() == Some(Shape::Stream)).then(|| part.clone()));
+                false
+            });
+            found
+        };
+        let old = if self.counts_streams { streams_in(&self.peek(target)) } else { Vec::new() };
+        if old.is_empty() || old == streams_in(new) {
+            return Ok(());
+        }
+        let origin = new.origin().or_else(|| {
+            self.unmodelled(
+                "this replaces the stream whose bytes are counted",
+                "replace it in another function",
+            )
+        });
+        old.iter().try_for_each(|stream| self.escape_to(stream, origin))
     }
 
     /// Code that compiles cannot write behind a shared reference, so something before it was misread.

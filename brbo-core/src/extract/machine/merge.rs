@@ -135,12 +135,22 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             if lost.len() > already_lost {
                 self.guards.abandon(&old);
             }
+            if !self.sources.limited_types().is_empty()
+                && self.count_limited(&value) < self.count_limited(&old)
+            {
+                H::part_with(self, &old)?;
+            }
             self.state.cells.insert(*cell, value);
         }
         for value in &lost {
             self.escape(value)?;
         }
         Ok(lost.is_empty())
+    }
+
+    fn count_limited(&self, value: &Value) -> usize {
+        usize::from(self.is_limited(value))
+            + value.parts().iter().map(|part| self.count_limited(part)).sum::<usize>()
     }
 
     fn incoming(&self, templates: &Templates) -> Vec<Incoming> {

@@ -87,6 +87,10 @@ pub struct Machine<'a, H> {
     pub endings: endings::Endings,
     pub open_sizes: Vec<OpenSize>,
     pub tracks_capacity: bool,
+    /// Whether the claim names `written` or `consumed`.
+    pub counts_streams: bool,
+    /// Whether the claim is on a type and sees through a lock.
+    pub follows_locks: bool,
     pub element_pointers: ElementPointers,
     /// Whether some sequence is still followed though a raw pointer can change its elements.
     pub elements_may_change: bool,
@@ -136,6 +140,8 @@ impl<'a, H> Machine<'a, H> {
             endings: endings::Endings::default(),
             open_sizes: Vec::new(),
             tracks_capacity: false,
+            counts_streams: false,
+            follows_locks: false,
             element_pointers: ElementPointers::Absent,
             elements_may_change: false,
             unchecked: None,

@@ -166,6 +166,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             steps,
             unconfirmed: notes.unconfirmed,
             premises: notes.premises,
+            calls: Default::default(),
             overflows: notes.overflows,
         }
     }

@@ -33,7 +33,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             _ => declared.clone(),
         };
         let args = match shape {
-            Shape::Tuple | Shape::Boxed | Shape::Counted | Shape::Reverse => {
+            // A guard may have its lock as a second part.
+            Shape::Boxed => parts.iter().take(1).map(|part| self.type_of(part)).collect(),
+            Shape::Tuple | Shape::Counted | Shape::Reverse => {
                 parts.iter().map(|part| self.type_of(part)).collect()
             }
             Shape::Enum(EnumKind::Option) => [payload(SOME, &args[0])].into(),
@@ -49,6 +51,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             }
             Shape::Iter(_) => return Ty::iterator(Ty::Unknown),
             Shape::Generic | Shape::OsText => return args[0].clone(),
+            _ if shape.is_handle() => return args[0].clone(),
             _ => return Ty::Unknown,
         };
         Ty::Compound(*shape, args)

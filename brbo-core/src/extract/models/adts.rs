@@ -42,7 +42,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
         Ok(match shape {
             Shape::Enum(kind) => Value::variant(*kind, args, variant, self.types.variant_count(*kind), parts),
-            Shape::Struct(_) => Value::Compound(Compound { shape: *shape, args, parts }.into()),
+            Shape::Struct(_) => {
+                H::built(self, Value::Compound(Compound { shape: *shape, args, parts }.into()))?
+            }
             _ => Value::compound(*shape, parts),
         })
     }

@@ -1,13 +1,15 @@
 //! The asynchronous readers, writers and channels of tokio and futures.
 
 use super::library::{FUTURE, TOKIO};
-use super::{Call, Interpreter};
+use super::{Call, Interpreter, is_counted};
 use crate::extract::prelude::*;
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     /// A method of tokio's extension traits for I/O. Nobody can override one, since their impls are blanket impls.
     pub(super) fn tokio_io_method(&mut self, call: &Call) -> Eval {
         match (call.name, call.args.as_slice()) {
+            ("take", _) if is_counted(&call.value) => self.stream_method(call),
+            _ if is_counted(&call.value) => self.in_memory_io_method(TOKIO, call),
             ("take", args) => self.limited(&call.written, args),
             ("read_to_end" | "read_buf" | "read_line" | "read_to_string", [buffer])
             | ("read_until", [_, buffer]) => self.read_up_to_limit(call, buffer),
@@ -15,11 +17,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         }
     }
 
-    /// A method of an extension trait for I/O, on a reader or a writer that is always ready.
+    /// A method of an extension trait for I/O, on a reader or a writer that is always ready or whose bytes are counted.
     pub(super) fn in_memory_io_method(&mut self, module: &str, call: &Call) -> Eval {
         let stream = match &call.value {
             Value::Seq(seq) if seq.kind == SeqKind::Slice => self.reader_of(call)?,
             Value::Seq(seq) if seq.kind == SeqKind::Vec => call.receiver.clone(),
+            value if is_counted(value) => call.receiver.clone(),
             _ => return self.decline(),
         };
         self.library_method(module, &stream, call)

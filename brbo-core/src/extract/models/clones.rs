@@ -63,7 +63,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match value {
             Value::Seq(seq) => Ok(self.cloned_seq(seq)?.into()),
             Value::Compound(compound) => match compound.shape {
+                // The clone is a second way to a lock that has just been made.
+                Shape::Counted if value.any(&mut |part| part.shape() == Some(Shape::NewLock)) => {
+                    self.forget(value)
+                }
                 Shape::Counted => Ok(value.clone()),
+                // A clone may be another handle to the same stream.
+                Shape::Stream | Shape::NewLock => self.decline(),
                 Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),
                 Shape::Boxed if self.may_have_own_clone(&ty) => self.fresh(&self.forgotten_type(value), None),
                 // A closure's own state would have to be copied too.
@@ -83,7 +89,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 }
                 _ => {
                     let parts = compound.parts.iter().map(|part| self.cloned_part(part));
-                    Ok(value.with_parts(parts.collect::<Eval<_>>()?))
+                    let copy = value.with_parts(parts.collect::<Eval<_>>()?);
+                    H::part_with(self, &copy).map(|()| copy)
                 }
             },
             Value::Callable(id) if !self.is_pure(value)? => {

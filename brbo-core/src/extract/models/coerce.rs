@@ -112,6 +112,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     fn erase(&mut self, value: Value, opaque: &Opaque) -> Eval {
         let ty = self.type_of(&value);
         self.note_erased(&ty, opaque);
+        // Nothing is known of its type that a trait could hide.
+        if value.shape().is_some_and(Shape::is_handle) {
+            return Ok(value);
+        }
         let hidden = opaque.foreign_bound
             || (opaque.implements("Deref") || opaque.implements("DerefMut")) && ty.peeled().adt().is_some()
             || self.is_lost_behind(&ty, opaque);

@@ -167,7 +167,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.default_of(inner)?.shared()
             }
             Ty::Compound(Shape::Enum(EnumKind::Option), _) => self.construct(ty, NONE, Vec::new())?,
-            Ty::Compound(Shape::Boxed, _) => Value::compound(Shape::Boxed, [self.default_of(&ty.arg(0))?]),
+            Ty::Compound(shape @ (Shape::Boxed | Shape::Counted), _) => {
+                Value::compound(*shape, [self.default_of(&ty.arg(0))?])
+            }
+            _ if self.follows_locks && ty.guarded().is_some() => {
+                let contents = self.default_of(&ty.guarded().cloned().unwrap_or_default())?;
+                self.new_lock(ty, contents)
+            }
             Ty::Compound(Shape::Cow, _)
                 if matches!(ty.arg(0), Ty::Seq(SeqKind::Str | SeqKind::Slice, ..)) =>
             {
@@ -197,5 +203,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 }
             },
         })
+    }
+
+    /// A lock whose contents are known for as long as nothing has had a reference to it.
+    pub fn new_lock(&mut self, ty: &Ty, contents: Value) -> Value {
+        let parts = vec![self.temporary(true.into()).into(), contents];
+        Value::Compound(Compound { shape: Shape::NewLock, args: [ty.clone()].into(), parts }.into())
     }
 }

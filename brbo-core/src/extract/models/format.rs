@@ -162,11 +162,19 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         )
     }
 
+    /// Appends to a buffer, or writes to a counted stream, which may fail.
+    fn write_piece(&mut self, place: &Place, text: &Seq, error: Exit) -> Eval<()> {
+        match self.read(place)?.as_stream() {
+            Some(stream) => self.write_to_stream(&stream, &text.len, error),
+            None => self.append(place, text),
+        }
+    }
+
     fn write_pieces(&mut self, place: &Place, pieces: &[Ready], error: Exit) -> Eval<()> {
         for piece in pieces {
             let (value, spec) = match piece {
                 Ready::Text(text) => {
-                    self.append(place, text)?;
+                    self.write_piece(place, text, error)?;
                     continue;
                 }
                 Ready::Hole(value, spec) => (self.referent(value)?, spec),
@@ -184,12 +192,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 let inner = value.parts().iter().map(|part| Ready::Hole(part.clone(), Spec::default()));
                 self.write_pieces(place, &inner.collect::<Vec<_>>(), error)?;
             } else if let Some(text) = self.rendered(&value, spec)? {
-                self.append(place, &text)?;
+                self.write_piece(place, &text, error)?;
             } else {
                 let origin = self.unrendered(&value);
                 let any =
                     self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
-                self.append(place, &any)?;
+                self.write_piece(place, &any, error)?;
                 self.may_jump(Why::Contents, error)?;
             }
         }

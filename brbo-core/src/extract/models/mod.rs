@@ -41,6 +41,7 @@ mod patterns;
 mod readers;
 mod registry;
 mod slices;
+mod streams;
 mod strings;
 mod tables;
 mod text;
@@ -60,6 +61,7 @@ pub use hints::{argument_hints, receiver_hint};
 pub use interpreter::Interpreter;
 pub use option::success;
 pub use registry::Family;
+pub use streams::is_counted;
 pub use widths::{Count, Spec};
 
 use super::prelude::*;

@@ -24,7 +24,7 @@ const PLAIN: [&str; 14] = [
     "SocketAddr",
 ];
 
-fn standard(name: &str) -> Ty {
+pub(super) fn standard(name: &str) -> Ty {
     Ty::Opaque(Opaque { name: name.to_owned(), kind: OpaqueKind::Std, ..Opaque::default() }.into())
 }
 

@@ -125,6 +125,11 @@ impl Family {
         listed.iter().find(|(from, called, _)| from == module && called == name).map(|&(_, _, family)| family)
     }
 
+    /// Whether its traits are those of writers and readers.
+    pub fn moves_bytes(self) -> bool {
+        matches!(self, Family::Io | Family::Buffer | Family::TokioIo | Family::FuturesIo)
+    }
+
     pub fn of_type(owner: &Ty) -> Family {
         match owner {
             Ty::Seq(SeqKind::Slice | SeqKind::Str, ..) => Family::View,
@@ -142,6 +147,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             {
                 self.decline()
             }
+            (Family::Buffer, value) if value.shape() == Some(Shape::Stream) => value
+                .as_stream()
+                .map_or(Err(Stop::Declined(None)), |stream| self.put_to_stream(&stream, call)),
             (Family::Own, _) => self.own_method(call),
             (Family::View, Value::Seq(seq)) if seq.kind.borrowed().is_some() => self.view_method(seq, call),
             (Family::Copying | Family::Common, value) => match self.common_method(call)? {

@@ -1,6 +1,6 @@
 //! `fmt::Write` and `io::Write`, with `Cursor` and `BufWriter`.
 
-use super::{Call, Ready, Spec, borrowed};
+use super::{Call, Ready, Spec, borrowed, is_counted};
 use crate::extract::models::Interpreter;
 use crate::extract::prelude::*;
 
@@ -37,7 +37,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 return self.cursor_method(call);
             }
             (name, args) => match (self.byteorder_number(name), args) {
-                (Some((size, _)), [_]) => Seq::bytes(SeqKind::Slice, size),
+                (Some((size, _)), [_]) if name.starts_with("write") => Seq::bytes(SeqKind::Slice, size),
+                _ if is_counted(&call.value) => return self.stream_method(call),
                 _ => return self.reader_method(call),
             },
         };
@@ -49,17 +50,22 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             _ => {}
         }
         let place = self.sink(&call.receiver)?;
+        if let Some(stream) = self.read(&place)?.as_stream() {
+            return self.offer_to_stream(&stream, call.name, &text.len);
+        }
         self.append(&place, &text)?;
         Ok(if call.name == "write" { self.usize(text.len) } else { Value::unit() }.ok())
     }
 
-    /// The buffer that writing to `operand` appends to.
+    /// The buffer that writing to `operand` appends to, or the counted stream that it goes to.
     pub fn sink(&mut self, operand: &Operand) -> Eval<Place> {
         use SeqKind::{BytesMut, Deque, SmallVec, String, Vec};
         let sink = self.peel(operand.clone())?;
         let value = self.load(&sink)?;
         match (&value, value.shape()) {
-            _ if self.is_write_contested() || matches!(sink, Operand::Frozen(_)) => self.decline(),
+            _ if self.is_write_contested() => self.decline(),
+            (_, Some(Shape::Stream)) => Ok(self.place_of(&sink)),
+            _ if matches!(sink, Operand::Frozen(_)) => self.decline(),
             (Value::Seq(seq), _) if matches!(seq.kind, String | Vec | Deque | BytesMut | SmallVec) => {
                 self.require_recent_bytes(seq)?;
                 Ok(self.place_of(&sink))
@@ -181,7 +187,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         if self.host.claim().counts_moves {
             return self.decline();
         }
-        self.sink(&Operand::Value(writer.clone()))?;
+        let sink = self.sink(&Operand::Value(writer.clone()))?;
+        if let Some(stream) = self.read(&sink)?.as_stream() {
+            return Ok(Stream { is_buffered: true, ..stream }.typed(super::opaque::standard("BufWriter")));
+        }
         Ok(Value::compound(Shape::Buffered, [writer.clone()]))
     }
 }

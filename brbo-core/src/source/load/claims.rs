@@ -61,14 +61,14 @@ impl Loader<'_> {
         self.sources[function].rewritten_by.clone_from(&context.rewritten_by);
     }
 
-    fn may_be_bound(&self, path: &ItemPath, meaning: Option<Meaning>) -> bool {
+    pub(super) fn may_be_bound(&self, path: &ItemPath, meaning: Option<Meaning>) -> bool {
         match meaning {
             Some(Meaning::Def(Def::Foreign(whole))) => whole.last().is_some_and(|name| name == "bound"),
             _ => self.bound_names.contains(path.last()),
         }
     }
 
-    fn attach(&mut self, function: FnId, mut parsed: spec::Attribute) {
+    pub(super) fn attach(&mut self, function: FnId, mut parsed: spec::Attribute) {
         // An external crate's claim is used only once it has been proved.
         parsed.trusted &= !self.sources.is_in_external_crate(self.sources[function].scope)
             && !parsed.claims.iter().any(|claim| self.sources.is_external_text(claim.span));
@@ -100,7 +100,7 @@ impl Loader<'_> {
         None
     }
 
-    fn report_malformed(&mut self, function: FnId, location: Location, error: &syn::Error) {
+    pub(super) fn report_malformed(&mut self, function: FnId, location: Location, error: &syn::Error) {
         let function = &self.sources[function];
         if self.sources[function.scope].krate == self.sources.root {
             let text = error.to_string();
@@ -132,7 +132,10 @@ impl Loader<'_> {
     pub fn account_for_claims(&mut self) {
         self.search_skipped_code();
         let sources = &mut self.sources;
-        let in_root = |id: &ClaimId| sources[sources[sources[*id].function].scope].krate == sources.root;
+        let in_root = |id: &ClaimId| {
+            let function = sources[*id].function;
+            sources[sources[function].scope].krate == sources.root || sources.is_implemented_in_root(function)
+        };
         let mut claims: Vec<ClaimId> = (0..sources.claims.len()).map(ClaimId::new).filter(in_root).collect();
         claims.sort_by_key(|&id| &sources[id].location);
         if let Some(span) = sources.undecided_cfg.get() {

@@ -252,6 +252,8 @@ impl Loader<'_> {
             projection: None,
             foreign_macros: Vec::new(),
             has_unread_impl: false,
+            is_public: matches!(header.visibility, syn::Visibility::Public(_)),
+            limits: None,
         };
         let id = adt.store(&mut self.sources);
         self.bind_item(context, &name, &header.visibility, Space::Type, Def::Adt(id));

@@ -8,6 +8,7 @@ mod derives;
 mod embedded;
 mod imports;
 mod leftovers;
+mod limits;
 mod members;
 mod modules;
 mod projections;
@@ -173,6 +174,9 @@ impl Loader<'_> {
                 if is_in_async_trait && self.sources[id].sig.asyncness.is_some() {
                     self.sources[id].wrappers.push(Wrapper::AsyncTrait);
                 }
+                if body.is_none() {
+                    self.attach_claims(id, &attributes, &mut context);
+                }
                 let body = body.and_then(|body| self.readable_body(id, body, &attributes, &context));
                 if let Some(mut body) = body {
                     self.attach_claims(id, &attributes, &mut context);
@@ -184,7 +188,10 @@ impl Loader<'_> {
                 self.load_value(&mut value, &context);
                 self.sources[id].value = Some(value);
             }
-            Job::Derives(id, attributes) => self.read_derives(id, &attributes, context.scope),
+            Job::Derives(id, mut attributes) => {
+                attributes.retain(|attribute| !self.attach_limits(id, attribute, &context));
+                self.read_derives(id, &attributes, context.scope);
+            }
             Job::ImplAttributes(id, attributes) => {
                 self.sources[id].incomplete |= self.may_change_members(&attributes, context.scope);
             }

@@ -94,6 +94,8 @@ fn projection_of(adt: &Adt) -> Option<Adt> {
         projection: None,
         foreign_macros: Vec::new(),
         has_unread_impl: false,
+        is_public: false,
+        limits: None,
     })
 }
 

@@ -1,9 +1,9 @@
 //! The expressions of the claim language, as polynomials.
 
-use crate::extract::eval::Extractor;
+use crate::extract::eval::{Binding, Extractor};
 use crate::extract::prelude::*;
 use crate::spec::{self, BinOp, Lambda, Op, Root, Subject};
-use crate::typing::member_name;
+use crate::typing::{Env, member_name};
 
 const MAX_EXPONENT: usize = 256;
 
@@ -15,6 +15,12 @@ pub struct Entry {
     pub exact: bool,
     /// Whether a precondition reads them. It computes as Rust does, where a bound rounds down.
     pub in_condition: bool,
+    /// Where the claim's names are resolved, whichever code is being run when it is read.
+    pub env: Env,
+    /// What the function returns, while the claim's exits are chosen.
+    pub returned: Option<Value>,
+    /// The hidden parameters that count bytes, by name. Unlike `values`, they are read as they are now.
+    pub counters: Vec<Binding>,
 }
 
 /// The names that a closure in a claim gives to the parts of an element.
@@ -42,8 +48,24 @@ pub fn compared(left: Poly, op: Op, right: Poly) -> Atom {
 }
 
 impl<'a> Extractor<'a> {
+    /// For a claim that is written where the code that is being run stands.
+    pub fn entry(&self, values: Vec<(String, Value)>, exact: bool) -> Entry {
+        Entry { values, exact, in_condition: false, env: self.env(), returned: None, counters: Vec::new() }
+    }
+
+    /// Runs `read` with the claim's own names in scope. rustc has not compiled the claim, so it has no answers.
+    pub fn in_claim<T>(&mut self, entry: &Entry, read: impl FnOnce(&mut Self) -> T) -> T {
+        let frame = &mut self.host.frame;
+        let outer = (frame.scope, frame.generics.clone(), frame.answers.take());
+        (frame.scope, frame.generics) = (entry.env.scope, entry.env.generics.clone());
+        let result = read(self);
+        let frame = &mut self.host.frame;
+        (frame.scope, frame.generics, frame.answers) = outer;
+        result
+    }
+
     pub fn claim_value(&mut self, expr: &'a spec::Expr, entry: &Entry) -> Eval<Poly> {
-        let measure = self.translate(expr, entry, None)?;
+        let measure = self.in_claim(entry, |this| this.translate(expr, entry, None))?;
         self.measure(&Value::Absent, &measure)
     }
 
@@ -52,7 +74,9 @@ impl<'a> Extractor<'a> {
         if seq.len.is_zero() {
             return Ok(Poly::ZERO);
         }
-        let total = self.translate_lambda(lambda, seq.elem.clone(), entry, None)?.summed(&Route::new());
+        let total = self
+            .in_claim(entry, |this| this.translate_lambda(lambda, seq.elem.clone(), entry, None))?
+            .summed(&Route::new());
         if has_maximum(&total) {
             return self.refuse(
                 "the size that is bounded holds a `max` over elements",
@@ -94,6 +118,7 @@ impl<'a> Extractor<'a> {
             CharCount(of) => subject(self, of, Reading::Stat(Stat::Chars.into())),
             LineCount(of) => subject(self, of, Reading::Stat(Stat::Lines.into())),
             Utf8Len(of) => place(self, of, Reading::Width),
+            Consumed(stream) => self.bytes_so_far(stream, entry).map(Measure::Fixed),
             Count(of) => {
                 let operand = self.claim_place(of, entry, element)?;
                 let items = self.claim_items(operand)?;
@@ -295,13 +320,17 @@ impl<'a> Extractor<'a> {
         entry: &Entry,
         element: Option<&Element>,
     ) -> Eval<Read> {
-        let Root::Name(name) = &place.root else { return self.unmeasurable(place) };
+        let name = match (&place.root, &entry.returned) {
+            (Root::Name(name), _) => name,
+            (Root::Return, Some(returned)) => return self.with_fields(Read::Known(returned.clone()), place),
+            (Root::Return, None) => return self.unmeasurable(place),
+        };
         let find = |element: &Element| {
             element.names.iter().rfind(|(text, _)| text == name).map(|(_, route)| route.clone())
         };
         let mut closures = std::iter::successors(element, |element| element.outer).enumerate();
         let named = closures.find_map(|(depth, element)| Some((depth, element, find(element)?)));
-        let mut operand = if let Some((depth, element, route)) = named {
+        let operand = if let Some((depth, element, route)) = named {
             let ty = self.type_along(&element.ty, &route).unwrap_or_default();
             Read::Part(std::iter::repeat_n(Hop::Outer, depth).chain(route).collect(), ty)
         } else if let Some((_, value)) = entry.values.iter().rfind(|(text, _)| text == name) {
@@ -310,6 +339,10 @@ impl<'a> Extractor<'a> {
             let value = self.named_constant(name)?;
             Read::Known(self.referent(&value)?)
         };
+        self.with_fields(operand, place)
+    }
+
+    fn with_fields(&mut self, mut operand: Read, place: &spec::Place) -> Eval<Read> {
         for field in &place.fields {
             let hop = self.field_hop(&self.operand_type(&operand), field)?;
             operand = self.hop(operand, hop)?;

@@ -9,7 +9,7 @@ use crate::extract::eval::{Frame, Returns, parameter_name};
 use crate::extract::prelude::*;
 use crate::extract::{AssumptionKind, Overflows, Unsupported};
 use crate::spec::{self, ClaimKind, Quantity};
-use crate::typing::statement_span;
+use crate::typing::{Env, statement_span};
 
 /// Each attempt can find more stats to track; real code needs two.
 const MAX_ATTEMPTS: usize = 4;
@@ -24,9 +24,10 @@ impl<'a> Extractor<'a> {
         self.host.root = function;
         self.tracks_capacity = claim.is_none_or(|claim| match &claim.kind {
             ClaimKind::NoRealloc(_) => true,
-            ClaimKind::Compare { size, .. } => {
-                size.terms.iter().any(|term| matches!(term.quantity, Quantity::Reserved(_)))
-            }
+            ClaimKind::Compare { size, .. } => size
+                .terms
+                .iter()
+                .any(|term| matches!(term.quantity, Quantity::Reserved(_) | Quantity::Allocated(_))),
         });
         let text = claim
             .iter()
@@ -118,6 +119,7 @@ impl<'a> Extractor<'a> {
         });
         self.host.own_parameters = named.map(|(_, ty)| ty.clone()).collect();
         self.choose_open_sizes();
+        self.start_limits();
         self.host.frame = Frame {
             returns: Returns::Finish,
             own: true,
@@ -126,67 +128,85 @@ impl<'a> Extractor<'a> {
             ..Frame::new(function.scope, generics)
         };
         self.notes.scopes.insert(function.scope);
-        self.confirm_function(self.host.root)?;
+        if function.body.is_some() {
+            self.confirm_function(self.host.root)?;
+        }
         let answers = self.answers();
         let compiled = answers.as_ref().map_or(&[][..], |answers| &answers.signature);
         let output = self.types.lower_output(&self.env(), &function.sig.output);
         self.host.frame.output = self.as_compiled(output, compiled.last())?;
+        // The claim of a trait's method calls the parameters by the names that they have there.
+        let declared = &self.sources[self.host.declaration.unwrap_or(self.host.root)];
         let mut arguments = Vec::new();
         for (index, input) in function.sig.inputs.iter().enumerate() {
             let ty = self.types.lower_parameter(&self.env(), input);
             let ty = self.as_compiled(ty, compiled.get(index))?;
             self.add_passes(&ty);
             // Macro hygiene lets two parameters be spelled alike.
-            let is_unique = |name: &String| {
-                function
-                    .sig
-                    .inputs
-                    .iter()
-                    .filter(|other| parameter_name(other).as_ref() == Some(name))
-                    .count()
-                    == 1
-            };
-            let name = parameter_name(input).filter(is_unique);
+            let names = || declared.sig.inputs.iter().map(parameter_name);
+            let is_unique = |name: &String| names().filter(|other| other.as_ref() == Some(name)).count() == 1;
+            let name = names().nth(index).flatten().filter(is_unique);
             arguments.push(self.input(
                 &ty,
                 name.clone().unwrap_or_else(|| format!("argument {}", index + 1)),
                 name.is_some(),
             )?);
         }
-        let bindings = self.match_parameters(&function.sig, arguments)?;
-        let entry = Entry {
-            in_condition: false,
-            values: bindings
-                .iter()
-                .map(|b| Ok((b.name.text.clone(), self.freeze(&b.value)?)))
-                .collect::<Eval<_>>()?,
-            exact: true,
-        };
+        let streams = claim.map(spec::Claim::streams).unwrap_or_default();
+        let counters = self.count_streams(&streams, &declared.sig, &mut arguments)?;
+        let bindings = self.match_parameters(&function.sig, arguments.clone())?;
         // rustc has not compiled the claim.
         self.host.frame.answers = None;
-        if let Some(claim) = claim {
+        let named = match self.host.declaration {
+            Some(declaration) => self.inherited_parameters(declaration, claim, arguments)?,
+            None => bindings.clone(),
+        };
+        let values =
+            named.iter().map(|b| Ok((b.name.text.clone(), self.freeze(&b.value)?))).collect::<Eval<_>>()?;
+        let env = Env::new(declared.scope, self.host.frame.generics.clone());
+        let entry = Entry { env, counters: counters.clone(), ..self.entry(values, true) };
+        let named = [named, counters].concat();
+        if let Some(claim) = claim.filter(|_| self.host.limits.duty.is_none()) {
             self.at = claim.span;
             let location = self.sources.locate(claim.span);
             for condition in requires {
                 self.take_for_granted(AssumptionKind::Requires, condition.to_string(), location.clone());
             }
+            for stream in claim.streams() {
+                let text = format!("`{}` does what the documentation of its trait says", stream.place);
+                self.take_for_granted(AssumptionKind::Contract, text, location.clone());
+            }
             if !requires.is_empty() {
                 self.premise(location, |this| {
                     this.assume_passes(|this, fail| {
-                        requires.iter().try_for_each(|cond| this.test_cond(cond, &entry, fail))
+                        this.in_claim(&entry, |this| {
+                            requires.iter().try_for_each(|cond| this.test_cond(cond, &entry, fail))
+                        })
                     })
                 })?;
             }
-            self.host.plan = Some(Rc::new(Plan::new(self, claim, entry, &bindings)?));
+            self.host.plan =
+                Some(Rc::new(Plan::new(self, claim, entry, &named, self.host.declaration.is_some())?));
         }
         self.host.frame.answers = answers;
-        self.together(|this| bindings.into_iter().try_for_each(|binding| this.bind_parameter(binding)))?;
+        self.together(|this| named.into_iter().try_for_each(|binding| this.bind_parameter(binding)))?;
+        if self.host.declaration.is_some() {
+            self.host.frame.bindings = Default::default();
+            bindings.into_iter().try_for_each(|binding| self.bind(binding))?;
+        }
         self.check_whole_sum()
     }
 
     fn body(&mut self, has_claim: bool) -> Eval<()> {
         let function = &self.sources[self.host.root];
         let Some(block) = &function.body else {
+            if self.host.limits.duty.is_some() {
+                return self.check_derives();
+            }
+            // The claim of a trait's method has been read, which is all that there is to do where it stands.
+            if self.host.declaration == Some(self.host.root) {
+                return Ok(());
+            }
             return self.give_up("this function has no body", "put the claim on one that has");
         };
         let output = self.host.frame.output.clone();

@@ -18,6 +18,7 @@ pub struct Term<'a> {
 pub enum Gauge<'a> {
     Len,
     Reserved,
+    Allocated,
     Guaranteed,
     Sum(&'a Lambda),
     Counter,
@@ -29,13 +30,18 @@ impl<'a> Term<'a> {
             Quantity::Len(_) => Gauge::Len,
             Quantity::Reserved(_) => Gauge::Reserved,
             Quantity::Sum(_, lambda) => Gauge::Sum(lambda),
-            Quantity::Counter(_) => Gauge::Counter,
+            Quantity::Allocated(_) => Gauge::Allocated,
+            Quantity::Counter(_) | Quantity::Stream(_) => Gauge::Counter,
         };
         let factor = extractor.claim_value(&term.factor, entry)?;
         if !extractor.surely(ge(&factor, 0)) {
             return extractor.refuse("a factor of the size may be negative", "use a positive constant");
         }
-        Ok(Term { factor, place: term.quantity.place(), gauge })
+        let place = match &term.quantity {
+            Quantity::Stream(stream) => &stream.counter,
+            other => other.place(),
+        };
+        Ok(Term { factor, place, gauge })
     }
 
     pub fn root(&self) -> Option<&str> {
@@ -61,7 +67,7 @@ impl<'a> Extractor<'a> {
         let mut owned = true;
         loop {
             owned &= !matches!(self.load(&operand)?, Value::Mut(_) | Value::Shared(_));
-            if matches!(term.gauge, Gauge::Reserved | Gauge::Guaranteed)
+            if matches!(term.gauge, Gauge::Reserved | Gauge::Allocated | Gauge::Guaranteed)
                 && self.load(&operand).map(|value| is_cow(&self.type_of(&value)))?
             {
                 return self.give_up(
@@ -105,6 +111,7 @@ impl<'a> Extractor<'a> {
                 _ if passed < fields.len() && !self.derefs(&value) => return Ok(None),
                 (Value::Seq(seq), Gauge::Len) => seq.len.clone(),
                 (Value::Seq(seq), Gauge::Reserved) => seq.room().asked,
+                (Value::Seq(seq), Gauge::Allocated) => self.max(&seq.len, seq.room().asked),
                 (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,
                 (Value::Seq(seq), Gauge::Sum(lambda)) => self.claim_sum(seq, lambda, entry)?,
                 (Value::Int(num), Gauge::Counter) => num.poly.clone(),

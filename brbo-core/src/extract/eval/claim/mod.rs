@@ -3,18 +3,22 @@
 mod bound;
 mod entry;
 mod gauge;
+mod inherited;
 mod namesakes;
 mod outlive;
 mod plan;
 mod precondition;
 mod rust_arithmetic;
+mod streams;
 mod summary;
 mod survey;
 mod unfollowed;
 mod watch;
 mod wrapper;
 
-pub use plan::Plan;
+pub use bound::{Entry, compared};
+pub use gauge::Term;
+pub use plan::{Limit, Plan};
 pub use summary::Offer;
 pub use survey::Survey;
 pub use watch::Before;

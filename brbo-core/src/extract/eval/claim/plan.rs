@@ -12,21 +12,44 @@ use crate::spec::{self, ClaimKind, Op, When};
 pub struct Plan<'a> {
     pub when: When,
     pub terms: Vec<Term<'a>>,
-    pub limits: Limits,
+    pub limits: Limits<'a>,
     pub entry: Entry,
     /// For a claim on the returned length: the local that is returned, whose growth the resource follows.
     pub returned: Option<String>,
+    pub exits: Option<&'a spec::Cond>,
+    /// The claim stands on a trait's method, so its names are not those of the body that is run.
+    pub is_inherited: bool,
 }
 
-pub enum Limits {
+pub enum Limits<'a> {
     Fixed(Vec<Limit>),
+    /// A bound that names `consumed`, and so has to be read again at each check.
+    Moving {
+        op: Op,
+        bound: &'a spec::Expr,
+    },
     /// The capacity that the buffer is sure to have.
     Capacity,
 }
 
+#[derive(Clone)]
 pub struct Limit {
     pub side: Side,
     pub bound: Poly,
+}
+
+impl Limit {
+    pub fn all(op: Op, bound: &Poly) -> Vec<Limit> {
+        let limit = |side, offset: i32| Limit { side, bound: bound + offset };
+        match op {
+            Op::Le => vec![limit(Side::Upper, 0)],
+            Op::Lt => vec![limit(Side::Upper, -1)],
+            Op::Ge => vec![limit(Side::Lower, 0)],
+            Op::Gt => vec![limit(Side::Lower, 1)],
+            // No claim is parsed with `!=`.
+            Op::Eq | Op::Ne => vec![limit(Side::Upper, 0), limit(Side::Lower, 0)],
+        }
+    }
 }
 
 impl<'a> Plan<'a> {
@@ -35,6 +58,7 @@ impl<'a> Plan<'a> {
         claim: &'a spec::Claim,
         entry: Entry,
         parameters: &[Binding],
+        is_inherited: bool,
     ) -> Eval<Self> {
         let (when, size, op, bound) = match &claim.kind {
             ClaimKind::Compare { when, size, op, bound } => (*when, size, *op, bound),
@@ -46,20 +70,16 @@ impl<'a> Plan<'a> {
                     limits: Limits::Capacity,
                     entry,
                     returned: None,
+                    exits: None,
+                    is_inherited,
                 });
             }
         };
         let terms =
             size.terms.iter().map(|term| Term::of(extractor, term, &entry)).collect::<Eval<Vec<_>>>()?;
-        let bound = extractor.claim_value(bound, &entry)?;
-        let limit = |side, offset: i32| Limit { side, bound: &bound + offset };
-        let limits = match op {
-            Op::Le => vec![limit(Side::Upper, 0)],
-            Op::Lt => vec![limit(Side::Upper, -1)],
-            Op::Ge => vec![limit(Side::Lower, 0)],
-            Op::Gt => vec![limit(Side::Lower, 1)],
-            Op::Eq => vec![limit(Side::Upper, 0), limit(Side::Lower, 0)],
-            Op::Ne => return extractor.give_up("a claim cannot use `!=`", "use `<` or `>`"),
+        let limits = match bound.streams().next() {
+            Some(_) => Limits::Moving { op, bound },
+            None => Limits::Fixed(Limit::all(op, &extractor.claim_value(bound, &entry)?)),
         };
         let parameter = |name: &str| parameters.iter().find(|parameter| parameter.name.text == name);
         for name in terms.iter().filter_map(Term::root) {
@@ -85,11 +105,11 @@ impl<'a> Plan<'a> {
                     && only.place.fields.is_empty()
                     && matches!(only.gauge, Gauge::Len) =>
             {
-                body.and_then(returned_name)
+                body.and_then(returned_name).filter(|_| !is_inherited)
             }
             _ => None,
         };
-        Ok(Plan { when, terms, limits: Limits::Fixed(limits), entry, returned })
+        Ok(Plan { when, terms, limits, entry, returned, exits: claim.exits.as_ref(), is_inherited })
     }
 
     pub fn terms_of(&self, name: &str) -> Vec<Term<'a>> {
@@ -107,7 +127,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn bounds_requests(&self) -> bool {
-        self.terms.iter().any(|term| matches!(term.gauge, Gauge::Reserved))
+        self.terms.iter().any(|term| matches!(term.gauge, Gauge::Reserved | Gauge::Allocated))
     }
 
     /// Whether a binding that is moved out of has to count as 0.

@@ -1,4 +1,4 @@
-//! The conditions of `requires`, as tests.
+//! The conditions of `requires`, and those that choose a claim's exits, as tests.
 
 use super::bound::{Entry, Read, compared};
 use crate::extract::eval::Extractor;
@@ -6,6 +6,20 @@ use crate::extract::prelude::*;
 use crate::spec::Cond;
 
 impl<'a> Extractor<'a> {
+    /// Goes on where the claim speaks of a return of this value.
+    pub fn require_exit(
+        &mut self,
+        exits: Option<&'a Cond>,
+        returned: &Value,
+        entry: &Entry,
+        other: Exit,
+    ) -> Eval<()> {
+        let Some(exits) = exits else { return Ok(()) };
+        let returned = self.freeze(returned).and_then(|frozen| self.referent(&frozen))?;
+        let entry = &Entry { returned: Some(returned), ..entry.clone() };
+        self.in_claim(entry, |this| this.test_cond(exits, entry, other))
+    }
+
     pub fn test_cond(&mut self, cond: &'a Cond, entry: &Entry, fail: Exit) -> Eval<()> {
         let known = |this: &mut Self, place| match this.claim_place(place, entry, None)? {
             Read::Known(value) => Ok(value),
@@ -41,6 +55,13 @@ impl<'a> Extractor<'a> {
                     return self.refuse(format!("`{place}` is not an `Option`"), "use `matches!`");
                 }
                 self.require_variant(&option, if matches!(cond, Cond::IsSome(_)) { SOME } else { NONE }, fail)
+            }
+            Cond::IsOk(place) | Cond::IsErr(place) => {
+                let result = known(self, place)?;
+                if result.shape() != Some(Shape::Enum(EnumKind::Result)) {
+                    return self.refuse(format!("`{place}` is not a `Result`"), "use `matches!`");
+                }
+                self.require_variant(&result, if matches!(cond, Cond::IsOk(_)) { OK } else { ERR }, fail)
             }
             Cond::Matches(place, pattern) => {
                 let value = known(self, place)?;

@@ -85,7 +85,12 @@ impl Extractor<'_> {
             Expr::Binary(_, left, right) => {
                 self.range_by_type(left, entry, element)?.or(self.range_by_type(right, entry, element)?)
             }
-            Expr::Int(_) | Expr::Path(_) | Expr::MapOr { .. } | Expr::Sum(..) | Expr::MaxOver(..) => None,
+            Expr::Int(_)
+            | Expr::Consumed(_)
+            | Expr::Path(_)
+            | Expr::MapOr { .. }
+            | Expr::Sum(..)
+            | Expr::MaxOver(..) => None,
         })
     }
 }

@@ -21,6 +21,9 @@ struct Promise<'a> {
     terms: Vec<Term<'a>>,
     op: Op,
     bound: Poly,
+    /// The bound again, if it names `consumed` and so has to be read at each moment.
+    moving: Option<&'a spec::Expr>,
+    exits: Option<&'a spec::Cond>,
     /// Whether the preconditions held, as a `bool`.
     applies: Value,
 }
@@ -64,7 +67,7 @@ impl<'a> Extractor<'a> {
         function: FnId,
         offers: &[Offer<'a>],
         footprint: &Footprint,
-        arguments: Vec<Value>,
+        mut arguments: Vec<Value>,
     ) -> Eval {
         let callee = &self.sources[function];
         let what = if offers.iter().any(|offer| offer.lemma.written().is_some()) {
@@ -81,12 +84,19 @@ impl<'a> Extractor<'a> {
             what,
             "give it a claim that always holds for each buffer that it grows, and one on what it returns",
         );
-        let parameters = self.match_parameters(&callee.sig, arguments.clone())?;
+        let output = self.compiled_output(function);
+        let streams: Vec<_> = offers.iter().flat_map(|offer| offer.claim.streams()).collect();
+        // A stream whose borrow outlives the call is forgotten with it, whatever the claims say.
+        let streams =
+            if self.outliving_call(function, &arguments, &output).is_empty() { &streams[..] } else { &[] };
+        let (mut relays, counters) = self.relay_streams(streams, &callee.sig, &mut arguments)?;
+        let mut parameters = self.match_parameters(&callee.sig, arguments.clone())?;
         let values = parameters
             .iter()
             .map(|p| Ok((p.name.text.clone(), self.as_entry(&p.value)?)))
             .collect::<Eval<_>>()?;
-        let entry = Entry { values, exact: false, in_condition: false };
+        let entry = Entry { counters: counters.clone(), ..self.entry(values, false) };
+        parameters.extend(counters);
         let mut promises = Vec::new();
         for offer in offers {
             self.or_else(
@@ -100,7 +110,6 @@ impl<'a> Extractor<'a> {
         let (closures, others): (Vec<_>, Vec<_>) =
             (0..arguments.len()).partition(|&index| self.reaches_closure(&arguments[index]));
         closures.into_iter().try_for_each(|index| self.escape_to(&arguments[index], origin))?;
-        let output = self.compiled_output(function);
         let mut result = Value::Absent;
         // First any moment inside the call, then its end.
         for returned in [false, true] {
@@ -114,9 +123,12 @@ impl<'a> Extractor<'a> {
                 }
                 this.name_forgotten_sizes(function, &arguments, &result, first_edge);
                 let mut due = promises.iter().filter(|promise| returned || promise.when == When::Always);
-                due.try_for_each(|promise| this.keep(promise, &entry, &parameters, &result))
+                this.forget_counts(&relays, origin)?;
+                due.try_for_each(|promise| this.keep(promise, &entry, &parameters, &result))?;
+                this.pass_counts_on(&mut relays)
             })?;
         }
+        self.end_relays(relays)?;
         // The claims end with the call, and so say nothing of a borrow that outlives it.
         for argument in self.outliving_call(function, &arguments, &output) {
             self.escape_to(argument, origin)?;
@@ -152,12 +164,12 @@ impl<'a> Extractor<'a> {
                     && (!p.mutable || *when != When::Always)
             })
         };
-        if !terms
-            .iter()
-            .all(|term| term.root().is_none_or(is_callers) && !matches!(term.gauge, Gauge::Reserved))
-        {
+        if !terms.iter().all(|term| {
+            term.root().is_none_or(is_callers) && !matches!(term.gauge, Gauge::Reserved | Gauge::Allocated)
+        }) {
             return Ok(None);
         }
+        let moving = bound.streams().next().map(|_| bound);
         let met = |this: &mut Self, fail| {
             attribute.requires.iter().try_for_each(|cond| this.test_cond(cond, entry, fail))?;
             Ok(Value::tuple([true.into(), Value::int(this.claim_value(bound, entry)?, None)]))
@@ -169,7 +181,15 @@ impl<'a> Extractor<'a> {
             let text = format!("{}: {claim}", self.sources[self.sources[id].function].path);
             self.take_for_granted(AssumptionKind::Trusted, text, self.sources[id].location.clone());
         }
-        Ok(Some(Promise { when: *when, terms, op: *op, bound: bound.poly.clone(), applies: applies.clone() }))
+        Ok(Some(Promise {
+            when: *when,
+            terms,
+            op: *op,
+            bound: bound.poly.clone(),
+            moving,
+            exits: claim.exits.as_ref(),
+            applies: applies.clone(),
+        }))
     }
 
     fn keep(
@@ -181,8 +201,19 @@ impl<'a> Extractor<'a> {
     ) -> Eval<()> {
         self.until(|this, silent| {
             this.require_true(&promise.applies, silent)?;
+            match this.require_exit(promise.exits, result, entry, silent) {
+                Err(Stop::Refused(_) | Stop::Declined(_)) => return Ok(()),
+                chosen => chosen?,
+            }
             let mut total = Poly::ZERO;
             for term in &promise.terms {
+                // A count that a claim bounds has not been lost, so it has only gone up.
+                if let Some(counter) =
+                    entry.counters.iter().find(|counter| Some(&*counter.name.text) == term.root())
+                {
+                    let count = this.integer(counter.value.clone())?.poly;
+                    this.assume(ge(count, 0))?;
+                }
                 let parameter =
                     parameters.iter().find(|parameter| Some(&*parameter.name.text) == term.root());
                 let (value, unclaimed) =
@@ -193,7 +224,10 @@ impl<'a> Extractor<'a> {
                     Err(Stop::Diverged) => return Err(Stop::Diverged),
                 }
             }
-            this.assume(compared(total, promise.op, promise.bound.clone()))
+            let bound = promise
+                .moving
+                .map_or_else(|| Ok(promise.bound.clone()), |bound| this.claim_value(bound, entry))?;
+            this.assume(compared(total, promise.op, bound))
         })
     }
 

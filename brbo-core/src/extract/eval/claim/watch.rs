@@ -2,7 +2,7 @@
 
 use super::gauge::{Gauge, Term};
 use super::plan::{Limit, Limits, Plan};
-use crate::extract::eval::Extractor;
+use crate::extract::eval::{Binding, Extractor};
 use crate::extract::machine::Watch;
 use crate::extract::prelude::*;
 use crate::ir::{Check, Command, Resource, Side};
@@ -21,6 +21,9 @@ impl<'a> Extractor<'a> {
     /// Starts to watch a new binding, if the claim names it.
     pub fn watch(&mut self, name: &str, mut cell: Cell, is_parameter: bool) -> Eval<()> {
         let Some(plan) = self.host.plan.clone().filter(|_| self.host.frame.own) else { return Ok(()) };
+        if plan.is_inherited && !is_parameter {
+            return Ok(());
+        }
         let value = self.peek(&Place::from(cell).targets[0]);
         let follows_return = plan.returned.as_deref() == Some(name) && matches!(value, Value::Seq(_));
         if !follows_return
@@ -70,8 +73,11 @@ impl<'a> Extractor<'a> {
             self.use_resource(watch.resource, -size);
             ended = true;
         }
-        let may_rise =
-            |plan: &Plan| plan.terms.iter().any(|term| !matches!(term.gauge, Gauge::Len | Gauge::Reserved));
+        let may_rise = |plan: &Plan| {
+            plan.terms
+                .iter()
+                .any(|term| !matches!(term.gauge, Gauge::Len | Gauge::Reserved | Gauge::Allocated))
+        };
         if ended && self.host.plan.as_deref().is_some_and(may_rise) { self.check_whole_sum() } else { Ok(()) }
     }
 
@@ -127,7 +133,7 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    fn use_resource(&mut self, resource: Resource, amount: Poly) {
+    pub fn use_resource(&mut self, resource: Resource, amount: Poly) {
         if !amount.is_zero() {
             let site = self.site(SiteKind::Code);
             self.emit(Command::Use(resource, amount), Some(site));
@@ -141,9 +147,9 @@ impl<'a> Extractor<'a> {
         let Some(watch) = self.state.watches.iter().find(|watch| watch.cell == cell).cloned() else {
             return Ok(());
         };
-        match &plan.limits {
-            Limits::Fixed(limits) => self.check_sums(limits, Some(&watch))?,
-            Limits::Capacity => {
+        match self.limits_now(&plan)? {
+            Some(limits) => self.check_sums(&limits, Some(&watch))?,
+            None => {
                 let term = Term { gauge: Gauge::Guaranteed, ..plan.terms[0].clone() };
                 if let Some(bound) = self.gauge(Operand::At(cell.into()), &term, &plan.entry, None)? {
                     self.check(&[Limit { side: Side::Upper, bound }], vec![watch.resource]);
@@ -153,12 +159,38 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
+    /// `None` for a claim about capacity.
+    fn limits_now(&mut self, plan: &Plan<'a>) -> Eval<Option<Vec<Limit>>> {
+        Ok(match &plan.limits {
+            Limits::Fixed(limits) => Some(limits.clone()),
+            Limits::Moving { op, bound } => Some(Limit::all(*op, &self.claim_value(bound, &plan.entry)?)),
+            Limits::Capacity => None,
+        })
+    }
+
+    /// Checks the claim again after a write that may have moved its bound.
+    pub fn check_moved_bound(&mut self, written: &Target) -> Eval<()> {
+        let Some(plan) = self.host.plan.clone().filter(|plan| matches!(plan.limits, Limits::Moving { .. }))
+        else {
+            return Ok(());
+        };
+        let is_counter = |counter: &Binding| matches!(&counter.value, Value::Mut(place) if place.targets.contains(written));
+        if plan.entry.counters.iter().any(is_counter) {
+            let watched: Vec<_> = self.state.watches.iter().map(|watch| watch.cell).collect();
+            match &mut self.unchecked {
+                Some(unchecked) => unchecked.extend(watched),
+                None => watched.into_iter().try_for_each(|cell| self.check_binding(cell))?,
+            }
+        }
+        Ok(())
+    }
+
     /// A sum holds also while none of its bindings has a value.
     pub fn check_whole_sum(&mut self) -> Eval<()> {
         if let Some(plan) = self.host.plan.clone().filter(|plan| plan.counts_moves())
-            && let Limits::Fixed(limits) = &plan.limits
+            && let Some(limits) = self.limits_now(&plan)?
         {
-            self.check_sums(limits, None)?;
+            self.check_sums(&limits, None)?;
         }
         Ok(())
     }
@@ -193,7 +225,7 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    fn check(&mut self, limits: &[Limit], mut resources: Vec<Resource>) {
+    pub fn check(&mut self, limits: &[Limit], mut resources: Vec<Resource>) {
         resources.sort();
         for Limit { side, bound } in limits {
             let site = self.site(SiteKind::Code);
@@ -207,10 +239,12 @@ impl<'a> Extractor<'a> {
     /// The function returns `value`.
     pub fn finish<T>(&mut self, value: &Value) -> Eval<T> {
         self.note_return(value)?;
+        self.check_return(value)?;
         if let Some(plan) = self.host.plan.clone().filter(|plan| plan.when != When::Always)
-            && let Limits::Fixed(limits) = &plan.limits
+            && let Some(limits) = &self.limits_now(&plan)?
         {
             self.until(|this, unclaimed| {
+                this.require_exit(plan.exits, value, &plan.entry, unclaimed)?;
                 let mut returned = Poly::ZERO;
                 for term in plan.terms.iter().filter(|term| term.root().is_none()) {
                     let Some(size) =
