@@ -323,12 +323,22 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
+    fn is_guard_for_limits(&self, value: &Value) -> bool {
+        !self.sources.limited_types().is_empty()
+            && value.shape() == Some(Shape::Boxed)
+            && value.any(&mut |part| part.shape() == Some(Shape::Lock) || self.is_limited(part))
+    }
+
     pub fn part_of(&mut self, operand: &Operand, part: impl Into<Part>) -> Eval<Operand> {
         let (whole, index) = (self.load(operand)?, part.into().index());
         let part =
             || whole.parts().get(index).cloned().unwrap_or(Value::Unknown(Ty::Unknown, whole.origin()));
         Ok(match operand {
             Operand::At(place) => Operand::At(place.part(index)),
+            // What is written through a lock's guard outlasts it, so a type's claim has to see that.
+            Operand::Value(_) if self.is_guard_for_limits(&whole) => {
+                Operand::At(self.temporary(whole).part(index))
+            }
             Operand::Value(_) => Operand::Value(part()),
             Operand::Frozen(_) => Operand::Frozen(part()),
         })

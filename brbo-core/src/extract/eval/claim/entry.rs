@@ -194,17 +194,18 @@ impl<'a> Extractor<'a> {
             self.host.frame.bindings = Default::default();
             bindings.into_iter().try_for_each(|binding| self.bind(binding))?;
         }
+        if function.body.is_none() {
+            // The derives read a value of the struct, and inputs are only made here.
+            self.check_derives()?;
+        }
         self.check_whole_sum()
     }
 
     fn body(&mut self, has_claim: bool) -> Eval<()> {
         let function = &self.sources[self.host.root];
         let Some(block) = &function.body else {
-            if self.host.limits.duty.is_some() {
-                return self.check_derives();
-            }
-            // The claim of a trait's method has been read, which is all that there is to do where it stands.
-            if self.host.declaration == Some(self.host.root) {
+            // The claim of a struct or a trait's method has been read, which is all that there is to do where it stands.
+            if self.host.limits.duty.is_some() || self.host.declaration == Some(self.host.root) {
                 return Ok(());
             }
             return self.give_up("this function has no body", "put the claim on one that has");
