@@ -222,10 +222,20 @@ impl<'a> Extractor<'a> {
 
     /// Evaluates the arguments of a macro that only borrows them.
     pub fn peek_at(&mut self, args: &[&'a Expr]) -> Eval<()> {
-        args.iter().try_for_each(|arg| {
-            let value = if let Expr::Assign(named) = arg { &*named.right } else { *arg };
-            self.operand(value, Access::Read, &Ty::Unknown).map(drop)
-        })
+        let has_handles = self.counts_streams || self.follows_locks;
+        let mut shown = Vec::new();
+        if has_handles && matches!(args.first(), Some(Expr::Lit(_))) {
+            let holes = self.format_pieces(args)?.into_iter();
+            shown.extend(holes.filter_map(|piece| if let crate::extract::models::Ready::Hole(value, _) = piece { Some(value) } else { None }));
+        } else {
+            for &arg in args {
+                let value = if let Expr::Assign(named) = arg { &*named.right } else { arg };
+                let operand = self.operand(value, Access::Read, &Ty::Unknown)?;
+                shown.extend(has_handles.then(|| self.load(&operand)).transpose()?);
+            }
+        }
+        // An impl of `Display` can use a stream or a lock through a `&`.
+        shown.iter().try_for_each(|value| self.escape_handles(value, None))
     }
 
     fn panic(&mut self, message: &[&'a Expr]) -> Eval {

@@ -261,15 +261,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// A claim counts the bytes of whatever is in the place that it names, and a new stream there is not counted.
     fn lose_replaced_streams(&mut self, target: &Target, new: &Value) -> Eval<()> {
-        let streams_in = |value: &Value| {
-            let mut found = Vec::new();
-            value.any(&mut |part| {
-                found.extend((part.shape() == Some(Shape::Stream)).then(|| part.clone()));
-                false
-            });
-            found
-        };
-        let old = if self.counts_streams { streams_in(&self.peek(target)) } else { Vec::new() };
+        if !self.counts_streams {
+            return Ok(());
+        }
+        // A variable that borrows the stream may come to borrow another, but a field is what the claim names.
+        let streams_in = |value: &Value| self.streams_in(value, !target.path.is_empty() || self.cells[target.cell.0].is_callers);
+        let old = streams_in(&self.peek(target));
         if old.is_empty() || old == streams_in(new) {
             return Ok(());
         }
@@ -280,6 +277,17 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             )
         });
         old.iter().try_for_each(|stream| self.escape_to(stream, origin))
+    }
+
+    fn streams_in(&self, value: &Value, with_borrowed: bool) -> Vec<Value> {
+        match value {
+            _ if value.shape() == Some(Shape::Stream) => vec![value.clone()],
+            Value::Mut(place) if with_borrowed => {
+                place.targets.iter().flat_map(|target| self.streams_in(&self.peek(target), true)).collect()
+            }
+            Value::Shared(inner) => self.streams_in(inner, with_borrowed),
+            _ => value.parts().iter().flat_map(|part| self.streams_in(part, true)).collect(),
+        }
     }
 
     /// Code that compiles cannot write behind a shared reference, so something before it was misread.

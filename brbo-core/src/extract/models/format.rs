@@ -40,7 +40,10 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                     match self.rendered(&value, &spec)? {
                         Some(text) => text.into(),
                         None if spec.is_plain() => self.freeze(&value)?.shared(),
-                        None => Value::Unknown(Ty::Unknown, self.unrendered(&value)),
+                        None => {
+                            let origin = self.unrendered(&value);
+                            self.escape_handles(&value, origin).map(|()| Value::Unknown(Ty::Unknown, origin))?
+                        }
                     }
                 }
             });
@@ -195,6 +198,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.write_piece(place, &text, error)?;
             } else {
                 let origin = self.unrendered(&value);
+                self.escape_handles(&value, origin)?;
                 let any =
                     self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
                 self.write_piece(place, &any, error)?;

@@ -81,6 +81,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             .type_of(&call.value)
             .opaque()
             .is_some_and(|ty| ty.kind == OpaqueKind::Std && ty.name == "Formatter");
+        if matches!(call.name, "read_until" | "read_line") {
+            self.look_ahead(&source.counters)?;
+        }
         match (call.name, call.args.as_slice(), &source.limit) {
             ("alternate" | "sign_plus" | "sign_minus" | "sign_aware_zero_pad", [], _) if is_formatter => {
                 Ok(false.into())
@@ -175,6 +178,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             },
             |this| this.deliver_some(source, Some(len)).map(|_| Value::UNTRACKED.err()),
         )
+    }
+
+    /// A search for a delimiter calls `fill_buf`, which may show more than is taken.
+    fn look_ahead(&mut self, counters: &Counters) -> Eval<()> {
+        let more = self.pick_in(at_least(0), Why::Contents);
+        self.count_more(&counters.ahead, more.clone())?;
+        self.count_more(&counters.consumed, more)
     }
 
     /// The methods that append to a `Vec` or a `String`.

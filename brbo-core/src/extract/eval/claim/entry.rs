@@ -163,7 +163,8 @@ impl<'a> Extractor<'a> {
         };
         let values =
             named.iter().map(|b| Ok((b.name.text.clone(), self.freeze(&b.value)?))).collect::<Eval<_>>()?;
-        let env = Env::new(declared.scope, self.host.frame.generics.clone());
+        // An impl's generic parameters are not in scope where its trait's claim is written.
+        let env = if self.host.declaration.is_some() { Env::plain(declared.scope) } else { self.env() };
         let entry = Entry { env, counters: counters.clone(), ..self.entry(values, true) };
         let named = [named, counters].concat();
         if let Some(claim) = claim.filter(|_| self.host.limits.duty.is_none()) {

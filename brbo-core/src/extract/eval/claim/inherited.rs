@@ -29,6 +29,20 @@ impl<'a> Extractor<'a> {
                 "put the claim on each impl",
             );
         }
+        let mut parameters = of_trait.into_iter().chain([&declared.sig.generics]).flat_map(names);
+        let is_mentioned = |name: &str| self.inputs.mentioned.iter().any(|word| word == name);
+        if is_mentioned("Self") || parameters.any(|name| is_mentioned(&name)) {
+            return self.give_up(
+                "the claim names `Self` or a type parameter, which each impl may call by another name",
+                "put the claim on each impl",
+            );
+        }
+        if declared.sig.asyncness.is_some() != self.sources[self.host.root].sig.asyncness.is_some() {
+            return self.give_up(
+                "only one of the trait's method and this impl is `async`",
+                "write both as `async fn`",
+            );
+        }
         let named = self.match_parameters(&declared.sig, arguments)?;
         let Some(claim) = claim else { return Ok(named) };
         let bounded: Vec<_> = match &claim.kind {

@@ -62,7 +62,7 @@ impl<'a> Extractor<'a> {
             let value = self.peek(&target);
             let counters = match (value.as_stream(), self.type_of(&value)) {
                 (Some(counted), _) => counted.counters,
-                (None, ty @ Ty::Opaque(_)) => {
+                (None, ty @ Ty::Opaque(_)) if !self.may_have_own_io(&ty) => {
                     let counters = self.new_counters();
                     self.put(&target, Stream { counters: counters.clone(), is_buffered: false }.typed(ty));
                     counters
@@ -81,6 +81,16 @@ impl<'a> Extractor<'a> {
         Ok(hidden)
     }
 
+    /// Whether it is a trait object, and the crate makes some such object a reader or a writer with code of its own.
+    fn may_have_own_io(&self, ty: &Ty) -> bool {
+        let has_object = |ty: &Ty| ty.any(&mut |part| part.opaque().is_some_and(|it| it.kind == OpaqueKind::Dyn));
+        let is_for_object = |ty: &Ty| ty.peeled().adt().is_none() && has_object(ty);
+        has_object(ty)
+            && ["read", "write", "write_str", "poll_read", "poll_write", "advance_mut"]
+                .iter()
+                .any(|name| self.types.candidates(name).iter().any(|own| own.header.of_trait.is_some() && is_for_object(&own.header.self_ty)))
+    }
+
     fn not_a_stream<T>(&self, stream: &spec::Stream) -> Eval<T> {
         self.give_up(
             format!("`{}` is not a writer or a reader of a generic, `dyn` or another crate's type that the function may change", stream.place),
@@ -95,11 +105,18 @@ impl<'a> Extractor<'a> {
 
     /// Where the fields of `place` lead from `argument`, if that is one place that may be changed.
     fn stream_in(&mut self, argument: Operand, place: &spec::Place) -> Eval<Option<Target>> {
+        let mut is_owned = !matches!(self.load(&argument)?, Value::Mut(_));
         let mut operand = self.peel(argument)?;
         for field in &place.fields {
             let holder = self.load(&operand)?;
+            // A parameter's `Drop` impl is not followed, and may use the stream.
+            if is_owned && self.has_destructor(&holder) {
+                return Ok(None);
+            }
             let Some(index) = self.position_in(&holder, field) else { return Ok(None) };
-            operand = self.part_of(&operand, index).and_then(|part| self.peel(part))?;
+            let part = self.part_of(&operand, index)?;
+            is_owned &= !matches!(self.load(&part)?, Value::Mut(_));
+            operand = self.peel(part)?;
         }
         Ok(match operand {
             Operand::At(Place { targets, .. }) if targets.len() == 1 => targets.into_iter().next(),
@@ -169,7 +186,8 @@ impl<'a> Extractor<'a> {
         }
         let is_plain = is_only_written && place.fields.is_empty() && !self.tracks_capacity;
         match self.sink(&Operand::Value(argument.clone())) {
-            Ok(buffer) if is_plain && matches!(self.read(&buffer)?, Value::Seq(_)) => {
+            // The callee could also read from a `VecDeque` or a `BytesMut`.
+            Ok(buffer) if is_plain && matches!(self.read(&buffer)?, Value::Seq(seq) if matches!(seq.kind, SeqKind::Vec | SeqKind::String)) => {
                 *argument = self.stand_in(Value::UNTRACKED).into();
                 Ok(Callers::Buffer(buffer))
             }
