@@ -17,7 +17,7 @@ pub fn escape(text: &str) -> String {
 }
 
 /// Lets a four-byte packet ask for four gigabytes.
-#[bound(reserved(body) <= packet.len())]
+#[bound(allocated(body) <= packet.len())]
 pub fn frame_body(packet: &[u8]) -> Vec<u8> {
     let declared = u32::from_be_bytes([packet[0], packet[1], packet[2], packet[3]]) as usize;
     let mut body = Vec::with_capacity(declared);

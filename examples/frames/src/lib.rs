@@ -7,7 +7,7 @@ use brbo_macros::bound;
 pub const MAX_FRAME: usize = 64 * 1024;
 
 /// Reads one frame: a big-endian `u32`, then that many bytes.
-#[bound(reserved(body) <= MAX_FRAME, body.len() <= MAX_FRAME)]
+#[bound(allocated(body) <= MAX_FRAME)]
 pub fn read_frame(mut peer: impl Read) -> io::Result<Vec<u8>> {
     let mut header = [0; 4];
     peer.read_exact(&mut header)?;

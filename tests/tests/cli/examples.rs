@@ -23,7 +23,7 @@ fn examples(project: Project) -> Project {
 #[test]
 fn the_examples_are_proved_and_work() {
     let project = examples(project!());
-    project.brbo("--deny-warnings").exits(0).says("11 claims: 11 proved");
+    project.brbo("--deny-warnings").exits(0).says("10 claims: 10 proved");
     Run::of(project.tool("cargo").args(["test", "--lib"])).exits(0).says("renders_each_template ... ok");
 }
 
