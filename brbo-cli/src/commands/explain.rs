@@ -35,17 +35,21 @@ pub fn run<'a>(
     options.select = Some(&select);
 
     let (mut claims, mut passed_over): (Vec<(_, Explanation)>, _) = (Vec::new(), Vec::new());
+    // A claim on a type or on a trait's method has one explanation for each function that keeps it.
+    let identity = |claim: &Explanation| (claim.finding.location.clone(), claim.finding.claim.clone());
     let mut seen = HashSet::new();
     for unit in units {
         let explain = |project: &Project, options: &Options| brbo_core::explain(project, options, emit);
         let found = analyser.afresh(unit, options, &Disk::default(), output, explain)?.result;
-        let fresh =
-            |claim: &Explanation| seen.insert((claim.finding.location.clone(), claim.finding.claim.clone()));
-        claims.extend(found.claims.into_iter().filter(fresh).map(|claim| (unit, claim)));
+        let fresh = found.claims.into_iter().filter(|claim| !seen.contains(&identity(claim)));
+        claims.extend(fresh.map(|claim| (unit, claim)));
+        seen.extend(claims.iter().map(|(_, claim)| identity(claim)));
         passed_over.extend(found.passed_over);
     }
-    if claims.iter().any(|(_, claim)| claim.finding.function == *name) {
-        claims.retain(|(_, claim)| claim.finding.function == *name);
+    let named = claims.iter().filter(|(_, claim)| claim.finding.function == *name);
+    let named: HashSet<_> = named.map(|(_, claim)| identity(claim)).collect();
+    if !named.is_empty() {
+        claims.retain(|(_, claim)| named.contains(&identity(claim)));
     }
     if claims.is_empty() {
         return Err(super::no_match(name, "function with a claim or an inferred bound", &passed_over));

@@ -133,6 +133,7 @@ impl Quantity {
 /// `written(place)` or `consumed(place)`.
 #[derive(Clone)]
 pub struct Stream {
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub direction: Direction,
     pub place: Place,
     /// Stands for a hidden `&mut` parameter that counts the bytes. Its name is the text of the whole form.

@@ -13,7 +13,7 @@ fn canonical(text: &str) -> syn::Result<String> {
         .join(", "))
 }
 
-const CANONICAL: [&str; 19] = [
+const CANONICAL: [&str; 24] = [
     "out.len() <= 6 * text.len() + 1",
     "return.len() == a - (b - c) - d",
     "return.0.1.len() + 2 * return.body.len() > -n",
@@ -32,6 +32,11 @@ const CANONICAL: [&str; 19] = [
     "requires(!(a < b) || o.is_some() && p.q.is_none()), n <= a, trusted",
     "requires(matches!(mode, Mode::A | Mode::B(_, 1..=3))), n <= 1",
     "requires((a + b) * 2 <= c), n <= 1",
+    "written(self.out) + 2 * written(log) <= 6 * text.len()",
+    "allocated(body) <= 2 * consumed(peer) + 4096, consumed(self.peer) < n",
+    "at_exit(matches!(return, Ok(None)) => inbox.len() <= self.longest)",
+    "at_exit(return.is_ok() || !return.is_err() && return.is_some() => written(out) == 4)",
+    "at_exit(!return => a.len() == old(a.len())), at_exit(return.is_some() => return.len() > 0)",
     "trusted.len() <= requires + old + sum",
 ];
 
@@ -99,6 +104,14 @@ fn malformed_claims_get_help() {
         "requires(1), a <= 1",
         "requires(matches!(a, B if c)), a <= 1",
         "at_exit(return.len() <= 1)",
+        "at_exit(n > 0 => a.len() <= 1)",
+        "at_exit(return.is_ok() && flag => a.len() <= 1)",
+        "a <= written(b)",
+        "a <= allocated(b)",
+        "a <= old(consumed(b))",
+        "a <= sum(b, |r| consumed(r))",
+        "requires(consumed(b) > 0), a <= 1",
+        "written(return) <= 1",
         "no_realloc(return)",
         "return.len() + a.len() <= 1",
         "a.chars().count() <= 1",
@@ -184,6 +197,10 @@ fn names_that_mean_something_or_may() {
         ("out.len() <= 1", "fn f() { let x = select!(out = recv() => {}); }"),
         ("r#type.len() <= 1", "fn f() { let r#type = 1; }"),
         ("out.len() <= 1", "fn f(u8) { let async = 1; }"),
+        ("return.len() <= a", "fn f(a: u8) -> V;"),
+        ("written(self.out) <= consumed(peer)", "fn f(&mut self, peer: R) {}"),
+        ("self.a.len() <= self.r#type + MAX", "pub(crate) struct S { a: V, r#type: u8, call: fn() }"),
+        ("sum(self.0, |e| e.len()) <= N", "struct S<const N: usize>(V);"),
     ] {
         assert!(names_check(claim, function), "{claim}");
     }
@@ -200,7 +217,12 @@ fn names_that_do_not() {
         ("n * a.len() <= 1", "fn f(a: V, n: u8) {}"),
         ("a <= return.len()", "fn f(a: u8) -> V {}"),
         ("a <= 1", "struct S { a: fn() }"),
-        ("a <= 1", "fn f(a: u8);"),
+        ("b <= 1", "fn f(a: u8);"),
+        ("self.1.len() <= 1", "struct S(V);"),
+        ("self.len() <= 1", "struct S(V);"),
+        ("self.a.len() <= 1", "const F: fn() = f;"),
+        ("written(out) <= 1", "fn f(w: W) { let out = w; }"),
+        ("a <= consumed(peer)", "fn f(a: u8) {}"),
     ] {
         assert!(!names_check(claim, function), "{claim}");
     }

@@ -28,8 +28,8 @@ const DRIVER: &str = "BRBO_DRIVER";
 /// One process compiles one crate. Findings leave the list as they are reported.
 static CRATE: Mutex<Option<Result<Checked, String>>> = Mutex::new(None);
 
-/// What goes in front of the function: an error for each of the `claims` that does not pass.
-pub fn enforce(arguments: TokenStream, claims: &[Span], function: TokenStream) -> TokenStream {
+/// What goes in front of the item: an error for each of the `claims` that does not pass.
+pub fn enforce(arguments: TokenStream, claims: &[Span], item: TokenStream) -> TokenStream {
     if std::env::var_os(DRIVER).is_some() {
         // Reading the variable in the code makes cargo compile the crate again for the next build without it.
         return quote!(#[doc = ::core::env!(#DRIVER)]);
@@ -39,7 +39,7 @@ pub fn enforce(arguments: TokenStream, claims: &[Span], function: TokenStream) -
     }
     let mut state = CRATE.lock().unwrap_or_else(PoisonError::into_inner);
     let checked = state.get_or_insert_with(project::check);
-    let (tokens, name) = (flatten(arguments.clone()), function_name(function));
+    let (tokens, name) = (flatten(arguments.clone()), item_name(item));
     let mut errors = TokenStream::new();
     for &claim in claims {
         let messages = match checked {
@@ -67,6 +67,7 @@ fn messages(checked: &mut Checked, claim: Span, attribute: &[Span], function: &s
         );
         return messages;
     };
+    messages.extend(errors_of_foreign_claims(checked));
     if !finding.verdict.passes() {
         let wanted = checked
             .wanted
@@ -88,6 +89,15 @@ fn messages(checked: &mut Checked, claim: Span, attribute: &[Span], function: &s
         ));
     }
     messages
+}
+
+/// This crate's impls have to keep the claims on a dependency's traits, whose attributes do not expand here.
+/// So the first claim of this crate reports those that fail.
+fn errors_of_foreign_claims(checked: &mut Checked) -> Vec<String> {
+    let files = std::mem::take(&mut checked.dependency_files);
+    let failed = checked.findings.iter().filter(|finding| !finding.verdict.passes());
+    let foreign = failed.filter(|finding| files.iter().any(|file| same_file(file, &finding.location.file)));
+    foreign.flat_map(errors).map(|error| error + "\nnote: that claim is written in a dependency").collect()
 }
 
 /// A claim in a `macro_rules!` has one finding for each expansion, and may start with a token from the call.
@@ -158,11 +168,13 @@ fn last_token(arguments: TokenStream, first: Span) -> Span {
     clause.take_while(|tree| !is_comma(tree)).last().map_or(first, |tree| tree.span())
 }
 
-fn function_name(function: TokenStream) -> String {
-    let visible = function.into_iter().flat_map(|tree| match tree {
+fn item_name(item: TokenStream) -> String {
+    let visible = item.into_iter().flat_map(|tree| match tree {
         TokenTree::Group(group) if group.delimiter() == Delimiter::None => group.stream(),
         other => other.into(),
     });
-    let name = visible.skip_while(|tree| !matches!(tree, TokenTree::Ident(word) if word == "fn")).nth(1);
+    let is_keyword =
+        |tree: &TokenTree| matches!(tree, TokenTree::Ident(word) if word == "fn" || word == "struct");
+    let name = visible.skip_while(|tree| !is_keyword(tree)).nth(1);
     name.map(|name| name.to_string().trim_start_matches("r#").to_owned()).unwrap_or_default()
 }

@@ -22,6 +22,8 @@ pub struct Checked {
     pub unseen: BTreeSet<String>,
     /// The dependencies that `cargo brbo` would go on to read, for the claims that fail.
     pub wanted: Vec<Wanted>,
+    /// The source files of the dependencies that were read.
+    pub dependency_files: Vec<PathBuf>,
 }
 
 pub fn check() -> Result<Checked, String> {
@@ -45,7 +47,12 @@ pub fn check() -> Result<Checked, String> {
     };
     stored.save();
     let report = report.map_err(|error| error.to_string())?;
-    Ok(Checked { findings: report.findings, unseen: graph.unseen, wanted: report.wanted })
+    Ok(Checked {
+        findings: report.findings,
+        unseen: graph.unseen,
+        wanted: report.wanted,
+        dependency_files: graph.dependency_files,
+    })
 }
 
 /// While this lives, proc-macro2 lexes and locates by itself. The compiler's tokens work on one thread only,
@@ -91,6 +98,7 @@ struct Graph {
     /// For each crate, the name of its outputs.
     outputs: Vec<Option<PathBuf>>,
     unseen: BTreeSet<String>,
+    dependency_files: Vec<PathBuf>,
 }
 
 impl Graph {
@@ -132,7 +140,10 @@ impl Graph {
         let mut source = self.outputs.iter().position(|known| known.as_ref() == Some(&output));
         if source.is_none() && is_library && sources.first().is_some_and(|root| is_local(root)) {
             match description(&output, &sources) {
-                Some((invocation, dump)) => source = Some(self.add(&invocation, Some(dump))?),
+                Some((invocation, dump)) => {
+                    source = Some(self.add(&invocation, Some(dump))?);
+                    self.dependency_files.extend(sources);
+                }
                 None => drop(self.unseen.insert(package.replace('-', "_"))),
             }
         }

@@ -1,6 +1,6 @@
-trait Render {
-    #[brbo_macros::bound(return.len() <= 8)]
-    fn render(&self) -> String;
+pub trait Render {
+    #[brbo_macros::bound(return.len() <= widht)]
+    fn render(&self, width: usize) -> String;
 }
 
 fn main() {}

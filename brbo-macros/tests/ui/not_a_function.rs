@@ -1,8 +1,6 @@
-#[brbo_macros::bound(self.items.len() <= 8)]
-struct Stack {
-    items: Vec<u8>,
+#[brbo_macros::bound(self.0.len() <= 8)]
+pub enum Stack {
+    Items(Vec<u8>),
 }
 
-fn main() {
-    let _ = Stack { items: Vec::new() };
-}
+fn main() {}

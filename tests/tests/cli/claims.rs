@@ -69,3 +69,20 @@ fn a_build_scripts_own_claims_are_checked() {
     project.write("build.rs", brbo_tests::pushing("in_script", 2) + "fn main() { in_script(); }");
     project.brbo("").decides("in_script counterexample");
 }
+
+#[test]
+fn assumptions_about_streams_and_unknown_macros_are_sentences() {
+    let project = project!().library(
+        "#[bound(written(out) <= 2)]
+        pub fn mark(out: &mut impl std::io::Write) { let _ = out.write_all(b\"ok\"); }
+        #[bound(out.len() <= 1)]
+        pub fn logged() { let mut out = Vec::new(); other::log!(); out.push(0u8); }",
+    );
+    project.edit("Cargo.toml", "[workspace]", "other = { path = \"other\" }\n[workspace]");
+    let manifest = "[package]\nname = \"other\"\nedition = \"2021\"\n[lib]\nproc-macro = true\n";
+    let log = "use proc_macro::TokenStream as T; #[proc_macro] pub fn log(input: T) -> T { input }";
+    project.write("other/Cargo.toml", manifest).write("other/src/lib.rs", log);
+    let run = project.brbo("").decides("mark proved, logged proved");
+    assert_eq!(run.bounds[0].assumptions, ["`out` does what the documentation of its trait says"]);
+    assert_eq!(run.bounds[1].assumptions, ["`log!` uses no variable that its arguments do not name"]);
+}

@@ -7,6 +7,7 @@ mod cases;
 mod cfgs;
 mod claims;
 mod compilers;
+mod declarations;
 mod dependencies;
 mod derives;
 mod docs;

@@ -1,7 +1,9 @@
 //! Real builds with the `verify` feature of brbo-macros. Its messages are pinned in `tests/verify`.
 
-use brbo_tests::{Project, project};
+use brbo_tests::{Project, project, pushing};
 use cargo_metadata::Artifact;
+
+use crate::declarations::{FORCE, STACK, tags};
 
 const CALLER: &str = "#[brbo_macros::bound(out.len() <= 1)]
 pub fn start() -> Vec<u8> { let mut out = Vec::new(); helper::put(&mut out); out }\n";
@@ -161,4 +163,23 @@ fn a_claim_that_a_procedural_macro_writes_fails() {
         \"#[brbo_macros::bound(return.len() <= 0)] pub fn f() -> Vec<u8> { vec![0] }\".parse().unwrap() }";
     project.write("writer/src/lib.rs", writer).write("src/lib.rs", "writer::write!();");
     verified(project).cargo("check").exits(101).says("another macro must have made it");
+}
+
+#[test]
+fn a_limit_on_a_type_is_enforced() {
+    let project = verified(project!().library(STACK));
+    project.cargo("check").exits(0);
+    project.append("src/lib.rs", FORCE).cargo("check").exits(101).says("`Stack::force` can break");
+    // A crate that reads this variable gets no dump, and only the dump lists the code that handles a struct.
+    project.edit("src/lib.rs", FORCE, "pub const FLAG: Option<&str> = option_env!(\"RUSTC_BOOTSTRAP\");");
+    project.cargo("check").exits(101).says("the code that handles `Stack` cannot be found");
+}
+
+#[test]
+fn a_claim_on_a_trait_is_enforced_in_its_own_crate_and_in_one_that_implements_it() {
+    let project = verified(tags(project!()));
+    project.append("src/lib.rs", &pushing("unrelated", 1)).cargo("check").exits(0);
+    project.edit("src/lib.rs", "[0; 4]", "[0; 5]").cargo("check").exits(101).says("`Word::tag` can break");
+    project.append("api/src/lib.rs", "impl Tag for String { fn tag(&self) -> Vec<u8> { vec![0; 6] } }");
+    project.cargo("check").exits(101).says("`String::tag` can break");
 }

@@ -90,7 +90,7 @@ impl<'a> Extractor<'a> {
             "call it from a small function with a `trusted` claim, or keep the buffer out of its arguments",
         );
         let text = format!("`{name}!` uses no variable that its arguments do not name");
-        self.take_for_granted(AssumptionKind::Import, text, self.sources.locate(macro_span(call)));
+        self.take_for_granted(AssumptionKind::Contract, text, self.sources.locate(macro_span(call)));
         self.forget_mentioned(name, call, is_statement, origin)?;
         let unknown = Value::Unknown(Ty::Unknown, origin);
         let exits: Vec<_> = self

@@ -127,7 +127,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
         for id in self.types.inspected_adts() {
             for assumed in self.sources.assumptions_about(id) {
-                self.take_for_granted(AssumptionKind::Import, assumed.text, assumed.location);
+                self.take_for_granted(AssumptionKind::Contract, assumed.text, assumed.location);
             }
         }
         let Machine { sources, graph, notes, inputs, steps, .. } = self;
