@@ -90,7 +90,7 @@ impl Dump {
             for ItemFiles { own, inner } in items.values() {
                 let mut handling = Handling::default();
                 for file in own.iter().chain(inner) {
-                    handling = handling.or(Handling::of(&self.text(file)?, ty));
+                    handling.add(&self.text(file)?, ty);
                 }
                 if let Some(file) = own.iter().chain(inner).next().filter(|_| handling.mentions) {
                     handlers.push(handling.in_item(name, &self.body(file)?));

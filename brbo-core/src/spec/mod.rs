@@ -209,7 +209,7 @@ pub enum Expr {
     /// The number of items that an `IntoIterator` yields.
     Count(Place),
     /// What a reader has delivered. Alone in a bound, it is read at the same moment as the left side.
-    Consumed(Stream),
+    Consumed(Box<Stream>),
     MapOr {
         option: Place,
         default: Box<Expr>,
@@ -246,7 +246,7 @@ impl Expr {
             | Self::Utf8Len(place)
             | Self::Count(place)
             | Self::MapOr { option: place, .. } => Some(place),
-            Self::Consumed(Stream { place, .. }) => Some(place),
+            Self::Consumed(stream) => Some(&stream.place),
             Self::Len(of)
             | Self::CharCount(of)
             | Self::LineCount(of)
@@ -259,7 +259,7 @@ impl Expr {
     pub fn streams(&self) -> impl Iterator<Item = &Stream> {
         self.all()
             .into_iter()
-            .filter_map(|part| if let Self::Consumed(stream) = part { Some(stream) } else { None })
+            .filter_map(|part| if let Self::Consumed(stream) = part { Some(&**stream) } else { None })
     }
 
     /// A size or a bound is an exact integer, in which a cast changes nothing.

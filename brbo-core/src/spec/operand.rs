@@ -185,7 +185,7 @@ fn function(name: &Ident, arguments: ParseStream) -> Result<Expr> {
             }
         }
         "consumed" => {
-            Ok(Expr::Consumed(Stream::new(Direction::Consumed, size::buffer(arguments, "consumed")?)))
+            Ok(Expr::Consumed(Stream::new(Direction::Consumed, size::buffer(arguments, "consumed")?).into()))
         }
         "reserved" | "allocated" | "written" => {
             let help = format!("put it on the left, as in `{word}(buf) <= 4096`");

@@ -10,6 +10,9 @@ use crate::compiler::Handler;
 use crate::source::{AdtId, ClaimId, FnId, Location, Name, Owner, Visibility};
 use crate::spec::{Place, Root};
 
+/// The unsafe functions that make a value without a literal.
+const FORGERS: [&str; 4] = ["assume_init", "transmute", "transmute_copy", "zeroed"];
+
 /// Why a claim on a struct cannot be proved, whatever the crate's functions do.
 pub struct Loophole {
     pub location: Location,
@@ -93,8 +96,9 @@ impl Types<'_> {
     /// Whether the function's own claims take the struct's for granted, so that each call has to meet those.
     pub fn relies_on_limits(&self, id: AdtId, function: FnId) -> bool {
         let may_mend = |ty: &Ty| !matches!(ty, Ty::Shared(_)) && ty.any(&mut |part| part.adt() == Some(id));
-        !self.sources[function].claims.is_empty()
-            && !(self.is_helper_of(id, function) && self.signature(function).parameters.iter().any(may_mend))
+        let is_mender =
+            self.is_helper_of(id, function) && self.signature(function).parameters.iter().any(may_mend);
+        !self.sources[function].claims.is_empty() && !is_mender
     }
 
     /// The functions that may build the struct or change what any of its claims measures.
@@ -123,23 +127,47 @@ impl Types<'_> {
                 "run `cargo brbo`",
             )
         })?;
-        let (mut keepers, mut others) = (BTreeSet::new(), Vec::new());
-        for handler in handlers.iter() {
-            let written = self.written_as(id, handler);
-            if written.is_empty() && !self.is_harmless(id, handler) {
-                return Err(self.unread_handler(id, claim, handler));
-            }
-            if handler.builds { keepers.extend(written) } else { others.extend(written) }
-        }
-        let mut words = self.limited_words(id);
+        let claims = || adt.limits.iter().flat_map(|&holder| &self.sources[holder].claims);
+        let fields: BTreeSet<_> = claims().flat_map(|&claim| self.limited_fields(id, claim)).collect();
+        let (mut keepers, mut words, mut helpers) =
+            (BTreeSet::new(), self.limited_words(id), BTreeSet::new());
+        let mut others: Vec<_> =
+            handlers.iter().map(|handler| (handler, self.written_as(id, handler))).collect();
         loop {
-            let helpers = keepers.iter().filter(|&&function| self.is_helper_of(id, function));
-            words.extend(helpers.map(|&function| self.sources[function].name.clone()));
-            let before = keepers.len();
-            keepers.extend(others.extract_if(.., |&mut function| self.may_mention(function, &words)));
-            if keepers.len() == before {
-                return Ok(keepers.into_iter().collect());
+            let is_keeper = |(handler, written): &mut (&Handler, Vec<FnId>)| {
+                let handling = &handler.handling;
+                if written.is_empty() {
+                    return !self.is_harmless(id, claim, handler, &fields)
+                        || !handling.words.is_disjoint(&helpers);
+                }
+                handling.builds
+                    || !handling.reached.is_disjoint(&fields)
+                    || !handling.words.is_disjoint(&helpers)
+                    || written.iter().any(|&function| self.may_mention(function, &words))
+            };
+            let found: Vec<_> = others.extract_if(.., is_keeper).collect();
+            if found.is_empty() {
+                break;
             }
+            for (handler, written) in found {
+                if written.is_empty() {
+                    return Err(self.unread_handler(id, claim, handler));
+                }
+                let found = written.iter().filter(|&&function| self.is_helper_of(id, function));
+                helpers.extend(found.map(|&function| self.sources[function].name.clone()));
+                keepers.extend(written);
+            }
+            words.extend(helpers.iter().cloned());
+        }
+        match handlers
+            .iter()
+            .find(|handler| FORGERS.iter().any(|&name| handler.handling.words.contains(name)))
+        {
+            Some(forger) => Err(loophole(
+                format!("`{}` may make a `{}` from raw bytes", forger.name, adt.name),
+                "move the unsafe call into a function that does not handle the struct",
+            )),
+            None => Ok(keepers.into_iter().collect()),
         }
     }
 
@@ -178,10 +206,18 @@ impl Types<'_> {
     }
 
     /// For code that is not in the source as a function. A derived `Clone` or `Default` is checked by its model.
-    fn is_harmless(&self, id: AdtId, handler: &Handler) -> bool {
-        let derived = [("clone", "Clone"), ("default", "Default")];
-        derived.iter().any(|(function, of_trait)| handler.name == *function && self.derives(id, of_trait))
-            || !handler.builds && !handler.may_change
+    fn is_harmless(&self, id: AdtId, claim: ClaimId, handler: &Handler, fields: &BTreeSet<usize>) -> bool {
+        let is_derived =
+            |&(function, of_trait): &(&str, &str)| handler.name == function && self.derives(id, of_trait);
+        let handling = &handler.handling;
+        // A `&` is enough to change what is behind a lock.
+        let has_lock = !matches!(self.limited_lock(id, claim), Ok(None));
+        let changed = if has_lock { &handling.reached } else { &handling.written };
+        [("clone", "Clone"), ("default", "Default")].iter().any(is_derived)
+            || !handling.builds
+                && !handling.may_change
+                && (changed.is_disjoint(fields)
+                    || [("fmt", "Debug"), ("eq", "PartialEq")].iter().any(is_derived))
     }
 
     fn unread_handler(&self, id: AdtId, claim: ClaimId, handler: &Handler) -> Loophole {
@@ -197,7 +233,7 @@ impl Types<'_> {
                 position(span.end),
             ))
         };
-        let action = if handler.builds { "builds" } else { "may change" };
+        let action = if handler.handling.builds { "builds" } else { "may change" };
         Loophole {
             location: handler
                 .end

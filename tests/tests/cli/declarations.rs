@@ -26,7 +26,10 @@ fn a_type_has_one_entry_and_its_error_names_the_method() {
     let project = project!().library(STACK);
     let run = project.brbo("").decides("Stack proved");
     assert_eq!(run.bounds[0].line, 2);
-    assert_eq!(run.bounds[0].assumptions, ["no `Stack` is used after one of its methods has panicked"]);
+    assert_eq!(
+        run.bounds[0].assumptions,
+        ["no `Stack` is used, even by a `Drop` impl, after a panic in code that was changing it"]
+    );
 
     project.edit("src/lib.rs", "len() < self.cap", "len() <= self.cap");
     let run = project.brbo("").decides("Stack counterexample");

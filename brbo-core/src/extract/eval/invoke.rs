@@ -96,6 +96,7 @@ impl Extractor<'_> {
             let result = self.enter_function(function, receiver.into_iter().chain(args).collect(), want)?;
             return self.confirmed(result, &callee.output);
         }
+        self.before_model(subject.as_ref(), &args)?;
         let model = |this: &mut Self| {
             let result = this.run_model(callee, subject.as_ref(), args.clone())?;
             this.conformed(result, &callee.output)?.map_or_else(|| this.decline(), Ok)

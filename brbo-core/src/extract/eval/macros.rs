@@ -6,6 +6,7 @@ use super::frame::Entry;
 use super::place::Access;
 use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
+use crate::extract::models::Ready;
 use crate::extract::prelude::*;
 use crate::source::MacroCall;
 use crate::typing::{Called, Invocation, Selection, macro_span};
@@ -222,20 +223,21 @@ impl<'a> Extractor<'a> {
 
     /// Evaluates the arguments of a macro that only borrows them.
     pub fn peek_at(&mut self, args: &[&'a Expr]) -> Eval<()> {
-        let has_handles = self.counts_streams || self.follows_locks;
+        let is_watched = self.counts_streams || self.host.limits.duty.is_some();
         let mut shown = Vec::new();
-        if has_handles && matches!(args.first(), Some(Expr::Lit(_))) {
+        if is_watched && matches!(args.first(), Some(Expr::Lit(_))) {
             let holes = self.format_pieces(args)?.into_iter();
-            shown.extend(holes.filter_map(|piece| if let crate::extract::models::Ready::Hole(value, _) = piece { Some(value) } else { None }));
+            shown.extend(
+                holes.filter_map(|piece| if let Ready::Hole(value, _) = piece { Some(value) } else { None }),
+            );
         } else {
             for &arg in args {
                 let value = if let Expr::Assign(named) = arg { &*named.right } else { arg };
                 let operand = self.operand(value, Access::Read, &Ty::Unknown)?;
-                shown.extend(has_handles.then(|| self.load(&operand)).transpose()?);
+                shown.extend(is_watched.then(|| self.load(&operand)).transpose()?);
             }
         }
-        // An impl of `Display` can use a stream or a lock through a `&`.
-        shown.iter().try_for_each(|value| self.escape_handles(value, None))
+        shown.iter().try_for_each(|value| self.show_to_formatter(value, None))
     }
 
     fn panic(&mut self, message: &[&'a Expr]) -> Eval {

@@ -109,7 +109,7 @@ impl<'a> Extractor<'a> {
                 None => break,
             }
         }
-        self.check_unknown_field(&base, name)?;
+        self.check_unknown_field(&base, name, access)?;
         self.unknown_place(&base, access, Ty::Unknown)
     }
 

@@ -50,6 +50,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// `item` as `seq` holds it.
     fn stored(&mut self, seq: &Seq, item: Value) -> Eval {
+        H::show(self, &item)?;
         let item =
             if matches!(item, Value::Unknown(..) | Value::Int(_)) || item.shape() == Some(Shape::Converted) {
                 H::coerce(self, item, &seq.elem)?

@@ -25,7 +25,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         H::show(self, value)?;
         match value {
             Value::Mut(place) => self.scramble(place, origin),
-            _ if self.is_limited(value) => {
+            _ if self.keeps_its_locks(value) => {
                 without_locks(value).parts().iter().try_for_each(|part| self.escape_to(part, origin))
             }
             Value::Callable(id) => H::escape_callable(self, *id, origin),
@@ -67,7 +67,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn escape_handles(&mut self, value: &Value, origin: Origin) -> Eval<()> {
         match value {
             _ if !self.counts_streams && !self.follows_locks => Ok(()),
-            _ if self.is_limited(value) => {
+            _ if self.keeps_its_locks(value) => {
                 without_locks(value).parts().iter().try_for_each(|part| self.escape_handles(part, origin))
             }
             _ if value.shape().is_some_and(Shape::is_handle) => self.escape_to(value, origin),
@@ -79,7 +79,12 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
-    /// Whether it is a struct that has claims. Other code may have one with its locks, since that is checked too.
+    /// Whether other code may have the value with its locks, since all code that reaches into it is checked.
+    fn keeps_its_locks(&self, value: &Value) -> bool {
+        if self.follows_locks { value.adt() == self.lock_owner } else { self.is_limited(value) }
+    }
+
+    /// Whether it is a struct that has claims.
     pub fn is_limited(&self, value: &Value) -> bool {
         value.adt().is_some_and(|id| self.sources[id].limits.is_some())
     }
@@ -96,7 +101,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.guards.abandon(value);
         match value {
             _ if !value.borrows() => Ok(value.clone()),
-            _ if self.is_limited(value) && value.any(&mut is_lock) => self.forget(value),
+            _ if self.keeps_its_locks(value) && value.any(&mut is_lock) => self.forget(value),
             Value::Compound(compound)
                 if matches!(compound.shape, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_)) =>
             {

@@ -265,7 +265,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             return Ok(());
         }
         // A variable that borrows the stream may come to borrow another, but a field is what the claim names.
-        let streams_in = |value: &Value| self.streams_in(value, !target.path.is_empty() || self.cells[target.cell.0].is_callers);
+        let streams_in = |value: &Value| {
+            self.streams_in(value, !target.path.is_empty() || self.cells[target.cell.0].is_callers)
+        };
         let old = streams_in(&self.peek(target));
         if old.is_empty() || old == streams_in(new) {
             return Ok(());

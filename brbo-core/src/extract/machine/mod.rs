@@ -91,6 +91,8 @@ pub struct Machine<'a, H> {
     pub counts_streams: bool,
     /// Whether the claim is on a type and sees through a lock.
     pub follows_locks: bool,
+    /// The struct that such a claim stands on.
+    pub lock_owner: Option<AdtId>,
     pub element_pointers: ElementPointers,
     /// Whether some sequence is still followed though a raw pointer can change its elements.
     pub elements_may_change: bool,
@@ -142,6 +144,7 @@ impl<'a, H> Machine<'a, H> {
             tracks_capacity: false,
             counts_streams: false,
             follows_locks: false,
+            lock_owner: None,
             element_pointers: ElementPointers::Absent,
             elements_may_change: false,
             unchecked: None,

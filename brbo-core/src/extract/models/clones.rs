@@ -63,11 +63,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         match value {
             Value::Seq(seq) => Ok(self.cloned_seq(seq)?.into()),
             Value::Compound(compound) => match compound.shape {
-                // The clone is a second way to a lock that has just been made.
-                Shape::Counted if value.any(&mut |part| part.shape() == Some(Shape::NewLock)) => {
-                    self.forget(value)
-                }
-                Shape::Counted => Ok(value.clone()),
+                Shape::Counted => self.shared_again(value),
                 // A clone may be another handle to the same stream.
                 Shape::Stream | Shape::NewLock => self.decline(),
                 Shape::Generic | Shape::Iter(IterKind::Items(Yield::Unfused)) => self.fresh(&ty, None),

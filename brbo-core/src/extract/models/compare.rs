@@ -44,6 +44,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// `a == b`, or `a != b` if not `positive`.
     pub fn equal(&mut self, a: &Value, b: &Value, positive: bool) -> Eval {
+        H::show(self, a).and_then(|()| H::show(self, b))?;
         let same = match (self.referent(a)?, self.referent(b)?) {
             (Value::Int(a), Value::Int(b)) => self.truth(eq(a.poly, b.poly)),
             _ => self.passes(|this, fail| this.require_equal(a, b, fail))?,
@@ -99,6 +100,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn ordered(&mut self, order: Order, a: &Value, b: &Value) -> Eval {
+        H::show(self, a).and_then(|()| H::show(self, b))?;
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else { return Ok(self.unknown_bool()) };
         let test = match order {

@@ -70,9 +70,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 Ok(Value::compound(Shape::Boxed, [value.clone()]))
             }
             (Ty::Compound(Shape::Counted, _), "new", [value]) => {
-                Ok(Value::compound(Shape::Counted, [self.detach(value)?]))
+                let value =
+                    if borrows_only_in_new_locks(value) { value.clone() } else { self.detach(value)? };
+                Ok(Value::compound(Shape::Counted, [value]))
             }
-            (Ty::Compound(Shape::Counted, _), "clone", [Value::Shared(counted)]) => Ok((**counted).clone()),
+            (Ty::Compound(Shape::Counted, _), "clone", [Value::Shared(counted)]) => {
+                self.shared_again(counted)
+            }
             (Ty::Compound(Shape::Counted, _), "make_mut" | "unwrap_or_clone", [counted]) => {
                 self.unshared(counted)
             }
@@ -205,9 +209,26 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         })
     }
 
+    /// The clone of an `Rc` or an `Arc`. With a second way to it, a lock that has just been made is no longer followed.
+    pub(super) fn shared_again(&mut self, counted: &Value) -> Eval {
+        match counted.any(&mut |part| part.shape() == Some(Shape::NewLock)) {
+            true => self.forget(counted),
+            false => Ok(counted.clone()),
+        }
+    }
+
     /// A lock whose contents are known for as long as nothing has had a reference to it.
     pub fn new_lock(&mut self, ty: &Ty, contents: Value) -> Value {
         let parts = vec![self.temporary(true.into()).into(), contents];
         Value::Compound(Compound { shape: Shape::NewLock, args: [ty.clone()].into(), parts }.into())
+    }
+}
+
+fn borrows_only_in_new_locks(value: &Value) -> bool {
+    let is_for_lock = |part: &Value| !part.borrows() || borrows_only_in_new_locks(part);
+    match value.shape() {
+        Some(Shape::NewLock) => !value.parts()[1].borrows(),
+        Some(Shape::Struct(_) | Shape::Tuple) => value.borrows() && value.parts().iter().all(is_for_lock),
+        _ => false,
     }
 }

@@ -83,12 +83,16 @@ impl<'a> Extractor<'a> {
 
     /// Whether it is a trait object, and the crate makes some such object a reader or a writer with code of its own.
     fn may_have_own_io(&self, ty: &Ty) -> bool {
-        let has_object = |ty: &Ty| ty.any(&mut |part| part.opaque().is_some_and(|it| it.kind == OpaqueKind::Dyn));
+        let has_object =
+            |ty: &Ty| ty.any(&mut |part| part.opaque().is_some_and(|it| it.kind == OpaqueKind::Dyn));
         let is_for_object = |ty: &Ty| ty.peeled().adt().is_none() && has_object(ty);
         has_object(ty)
-            && ["read", "write", "write_str", "poll_read", "poll_write", "advance_mut"]
-                .iter()
-                .any(|name| self.types.candidates(name).iter().any(|own| own.header.of_trait.is_some() && is_for_object(&own.header.self_ty)))
+            && ["read", "write", "write_str", "poll_read", "poll_write", "advance_mut"].iter().any(|name| {
+                self.types
+                    .candidates(name)
+                    .iter()
+                    .any(|own| own.header.of_trait.is_some() && is_for_object(&own.header.self_ty))
+            })
     }
 
     fn not_a_stream<T>(&self, stream: &spec::Stream) -> Eval<T> {
@@ -187,7 +191,10 @@ impl<'a> Extractor<'a> {
         let is_plain = is_only_written && place.fields.is_empty() && !self.tracks_capacity;
         match self.sink(&Operand::Value(argument.clone())) {
             // The callee could also read from a `VecDeque` or a `BytesMut`.
-            Ok(buffer) if is_plain && matches!(self.read(&buffer)?, Value::Seq(seq) if matches!(seq.kind, SeqKind::Vec | SeqKind::String)) => {
+            Ok(buffer)
+                if is_plain
+                    && matches!(self.read(&buffer)?, Value::Seq(seq) if matches!(seq.kind, SeqKind::Vec | SeqKind::String)) =>
+            {
                 *argument = self.stand_in(Value::UNTRACKED).into();
                 Ok(Callers::Buffer(buffer))
             }

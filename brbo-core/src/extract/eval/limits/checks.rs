@@ -1,10 +1,31 @@
 //! The moments at which a claim on a struct is checked. All of this does nothing unless the claim is on a struct.
 
 use super::{Reach, locks};
-use crate::extract::eval::{Callable, Extractor};
+use crate::extract::eval::resolved::SelfArgument;
+use crate::extract::eval::{Access, Callable, Extractor};
 use crate::extract::prelude::*;
 use crate::source::Owner;
 use crate::typing::{Called, Item, has_word, names};
+
+/// All that a caller has when the function returns: its result, and what it has lent.
+struct Outflow<'v> {
+    values: &'v [Value],
+    origin: Origin,
+}
+
+impl Outflow<'_> {
+    fn borrows_of(&self, cell: Cell) -> usize {
+        let mut count = 0;
+        for value in self.values {
+            value.any(&mut |part| {
+                let Value::Mut(place) = part else { return false };
+                count += usize::from(place.targets.iter().any(|target| target.cell == cell));
+                false
+            });
+        }
+        count
+    }
+}
 
 impl Extractor<'_> {
     fn check_each(&mut self, value: &Value, reach: Reach) -> Eval<()> {
@@ -108,28 +129,46 @@ impl Extractor<'_> {
             "mutable access to what the claim measures leaves the function here",
             "give out a `&` or a `&mut [T]`, or make the change in a method",
         );
-        self.hand_out(result, origin, false)?;
         let is_callers = |(cell, _): &(Cell, &Value)| self.cells[cell.0].is_callers;
-        let kept: Vec<_> =
-            self.state.cells.iter().filter(is_callers).map(|(_, value)| value.clone()).collect();
-        kept.iter().try_for_each(|value| self.hand_out(value, origin, false))?;
-        let root = &self.sources[self.host.root];
-        let is_its_drop = root.name == "drop"
-            && matches!(root.owner, Owner::Impl(block) if self.types.header(block).self_ty.adt() == Some(duty.adt) && self.sources[block].trait_path.is_some())
-            && self.types.implements(duty.adt, "Drop", "drop");
-        if is_its_drop && !self.follows_locks { Ok(()) } else { self.check_everything() }
+        let kept = self.state.cells.iter().filter(is_callers).map(|(_, value)| value.clone());
+        let values: Vec<_> = [result.clone()].into_iter().chain(kept).collect();
+        let outflow = Outflow { values: &values, origin };
+        values.iter().try_for_each(|value| self.hand_out(value, &outflow, false))?;
+        if self.follows_locks || !self.is_destructor_of(duty.adt) {
+            return self.check_everything();
+        }
+        // Nothing sees the struct itself after its `Drop` impl.
+        let is_dropped = |info: &CellInfo| info.is_callers && &*info.name == "self";
+        self.check_cells(&|info, _| !is_dropped(info))?;
+        let dropped = self.state.cells.iter().find(|(cell, _)| is_dropped(&self.cells[cell.0]));
+        let fields = dropped.map_or_else(Vec::new, |(_, value)| value.parts().to_vec());
+        fields.iter().try_for_each(|field| self.check_shown(field))
+    }
+
+    fn is_destructor_of(&mut self, id: AdtId) -> bool {
+        let Owner::Impl(block) = self.sources[self.host.root].owner else { return false };
+        let ty = self.types.header(block).self_ty.clone();
+        ty.adt() == Some(id)
+            && self.std_impl(&ty, "Drop", "drop", None).is_some_and(|found| found.function == self.host.root)
     }
 
     /// Forgets what the caller can change through `value`. It cannot reach into a whole struct that it is given.
-    fn hand_out(&mut self, value: &Value, origin: Origin, is_field: bool) -> Eval<()> {
+    /// `is_measured` says that `value` is in a field that the claim names.
+    fn hand_out(&mut self, value: &Value, outflow: &Outflow, is_measured: bool) -> Eval<()> {
+        let (Some(duty), origin) = (self.host.limits.duty, outflow.origin) else { return Ok(()) };
         match (value, value.as_iter()) {
             _ if !value.borrows() => Ok(()),
             (Value::Mut(place), _) => {
                 let is_whole = |target: &Target| {
-                    let has_all = self.count_limited_in(&self.peek(target), Reach::Owned) > 0
-                        && !self.is_in_limited(target);
-                    // A struct may keep the borrow that it came with.
-                    has_all || is_field && target.path.is_empty() && self.cells[target.cell.0].is_callers
+                    let referent = self.peek(target);
+                    let has_all =
+                        self.count_limited_in(&referent, Reach::Owned) > 0 && !self.is_in_limited(target);
+                    // A struct may keep the borrow that it came with, unless it has lent that on.
+                    let is_own_borrow = is_measured
+                        && target.path.is_empty()
+                        && self.cells[target.cell.0].is_callers
+                        && outflow.borrows_of(target.cell) == 1;
+                    has_all || is_own_borrow
                 };
                 if place.targets.iter().all(is_whole) { Ok(()) } else { self.scramble(place, origin) }
             }
@@ -138,20 +177,29 @@ impl Extractor<'_> {
                 let changed = self.scrambled(&elements, origin)?;
                 self.write(owner, changed.into())
             }
-            _ if is_field && value.shape() == Some(Shape::Lock) => Ok(()),
+            _ if is_measured && value.shape() == Some(Shape::Lock) => Ok(()),
             _ if locks::is_marked_guard(value) => self.escape_to(value, origin),
             (Value::Compound(compound), None) if !compound.shape.is_handle() => {
-                let is_field = is_field || self.is_limited(value);
-                compound.parts.iter().try_for_each(|part| self.hand_out(part, origin, is_field))
+                let is_owner = value.adt() == Some(duty.adt);
+                let measured = self.types.limited_fields(duty.adt, duty.claim);
+                compound.parts.iter().enumerate().try_for_each(|(index, part)| {
+                    self.hand_out(
+                        part,
+                        outflow,
+                        if is_owner { measured.contains(&index) } else { is_measured },
+                    )
+                })
             }
             _ => self.escape_to(value, origin),
         }
     }
 
     fn is_in_limited(&self, target: &Target) -> bool {
-        (0..target.path.len()).any(|len| {
-            self.is_limited(&self.peek(&Target { cell: target.cell, path: target.path[..len].into() }))
-        })
+        let is_limited =
+            |len| self.is_limited(&self.peek(&Target { cell: target.cell, path: target.path[..len].into() }));
+        let lender = self.cells[target.cell.0].part_of.as_ref();
+        (0..target.path.len()).any(is_limited)
+            || lender.is_some_and(|lender| self.is_in_limited(&lender.target))
     }
 
     /// Runs the models of the derives that build the struct.
@@ -208,6 +256,19 @@ impl Extractor<'_> {
         args.iter().try_for_each(|arg| self.check_shown(arg))
     }
 
+    /// A model leaves out the impls that the real function calls, such as `Hash`, which see its arguments.
+    pub(in crate::extract::eval) fn before_model(
+        &mut self,
+        subject: Option<&SelfArgument>,
+        args: &[Value],
+    ) -> Eval<()> {
+        if self.host.limits.duty.is_none() {
+            return Ok(());
+        }
+        let receiver = subject.map(|subject| self.load(&subject.operand)).transpose()?;
+        receiver.iter().chain(args).try_for_each(|value| self.check_shown(value))
+    }
+
     /// Unknown code gets a function that is not a closure.
     pub(in crate::extract::eval) fn note_handed_over(&mut self, id: CallableId) -> Eval<()> {
         let Some(duty) = self.host.limits.duty else { return Ok(()) };
@@ -229,11 +290,17 @@ impl Extractor<'_> {
         Ok(())
     }
 
-    pub(in crate::extract::eval) fn check_unknown_field(&mut self, base: &Operand, name: &str) -> Eval<()> {
+    pub(in crate::extract::eval) fn check_unknown_field(
+        &mut self,
+        base: &Operand,
+        name: &str,
+        access: Access,
+    ) -> Eval<()> {
         let Some(duty) = self.host.limits.duty else { return Ok(()) };
         let base = self.load(base)?;
         let is_of_unknown_type = matches!(self.type_of(&base).peeled(), Ty::Unknown | Ty::Pointer);
-        if is_of_unknown_type && self.types.limited_words(duty.adt).contains(name) {
+        let may_change = !matches!(access, Access::Read) || self.follows_locks;
+        if (is_of_unknown_type || may_change) && self.types.limited_words(duty.adt).contains(name) {
             return self.lost_track(duty.adt);
         }
         Ok(())

@@ -69,6 +69,7 @@ impl Extractor<'_> {
                 let Ok(Some(route)) = self.types.limited_lock(adt, claim) else { continue };
                 let fields = self.types.limited_fields(adt, claim);
                 self.follows_locks |= duty.is_some_and(|duty| duty.claim == claim);
+                self.lock_owner = duty.map(|duty| duty.adt).or(self.lock_owner);
                 // A check follows one lock, which is the first.
                 let is_wanted = duty.is_none_or(|duty| duty.claim == claim);
                 match locks.iter_mut().find(|lock| lock.adt == adt && lock.route == route) {
@@ -140,6 +141,10 @@ impl Extractor<'_> {
     pub(super) fn check_owner_of_lock(&mut self, owner: &Value) -> Eval<()> {
         let lock = self.host.limits.locks[0].clone();
         let Some(mark) = along(owner, &lock.route).and_then(mark_of) else { return self.unknown_lock() };
+        // Code that takes another field of the struct for an unrelated lock could change this one unseen.
+        if replaced(owner, &lock.route, Value::unit()).any(&mut |part| part.shape() == Some(Shape::Lock)) {
+            return self.unknown_lock();
+        }
         if *mark.owner == self.snapshot(owner, &lock)? {
             return Ok(());
         }
@@ -258,8 +263,8 @@ impl Extractor<'_> {
             }
             _ => return Ok(None),
         };
-        // A lock is poisoned only by a panic, after which the struct is not used.
-        match (output.payload() == Ty::Unknown, name.starts_with("try_")) {
+        // The struct's own lock is poisoned only by a panic in its code. Any caller can poison one around the struct.
+        match (output.payload() == Ty::Unknown, name.starts_with("try_") || !is_marked_guard(&guard)) {
             (true, _) => Ok(Some(guard)),
             (false, false) => Ok(Some(guard.ok())),
             (false, true) => self.fallible(guard).map(Some),

@@ -113,7 +113,9 @@ impl<'a> Extractor<'a> {
             if attribute.trusted {
                 self.take_for_granted(AssumptionKind::Trusted, format!("{name}: {text}"), location.clone());
             }
-            let text = format!("no `{name}` is used after one of its methods has panicked");
+            let text = format!(
+                "no `{name}` is used, even by a `Drop` impl, after a panic in code that was changing it"
+            );
             self.take_for_granted(
                 AssumptionKind::Contract,
                 text,
@@ -173,14 +175,13 @@ impl<'a> Extractor<'a> {
             }
             sides => sides?,
         };
-        let holds = compared(size.clone(), op, bound.clone());
-        if self.surely(holds.clone()) {
+        if self.surely(compared(size.clone(), op, bound.clone())) {
             return Ok(());
         }
         self.use_resource(resource, size.clone());
         self.check(&Limit::all(op, &bound), vec![resource]);
         self.use_resource(resource, -size);
-        self.assume(holds)
+        Ok(())
     }
 
     /// The structs with claims in the value, and the guards of their locks.
