@@ -28,7 +28,9 @@ fn a_type_has_one_entry_and_its_error_names_the_method() {
     assert_eq!(run.bounds[0].line, 2);
     assert_eq!(
         run.bounds[0].assumptions,
-        ["no `Stack` is used, even by a `Drop` impl, after a panic in code that was changing it"]
+        [
+            "no `Stack` is used, even by a `Drop` impl, after a panic in code that was changing it or held its lock"
+        ]
     );
 
     project.edit("src/lib.rs", "len() < self.cap", "len() <= self.cap");

@@ -81,7 +81,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
 
     /// Whether other code may have the value with its locks, since all code that reaches into it is checked.
     fn keeps_its_locks(&self, value: &Value) -> bool {
-        if self.follows_locks { value.adt() == self.lock_owner } else { self.is_limited(value) }
+        if self.follows_locks { value.adt() == self.checked_type } else { self.is_limited(value) }
     }
 
     /// Whether it is a struct that has claims.

@@ -333,10 +333,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
-    fn is_guard_for_limits(&self, value: &Value) -> bool {
-        !self.sources.limited_types().is_empty()
-            && value.shape() == Some(Shape::Boxed)
-            && value.any(&mut |part| part.shape() == Some(Shape::Lock) || self.is_limited(part))
+    fn has_checked_type(&self, value: &Value) -> bool {
+        self.checked_type.is_some()
+            && value.any(&mut |part| part.shape() == Some(Shape::Lock) || part.adt() == self.checked_type)
     }
 
     pub fn part_of(&mut self, operand: &Operand, part: impl Into<Part>) -> Eval<Operand> {
@@ -345,8 +344,8 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
             || whole.parts().get(index).cloned().unwrap_or(Value::Unknown(Ty::Unknown, whole.origin()));
         Ok(match operand {
             Operand::At(place) => Operand::At(place.part(index)),
-            // What is written through a lock's guard outlasts it, so a type's claim has to see that.
-            Operand::Value(_) if self.is_guard_for_limits(&whole) => {
+            // A write through a lock's guard or an unknown pointer outlasts it, so a type's claim has to see that.
+            Operand::Value(_) if self.has_checked_type(&whole) => {
                 Operand::At(self.temporary(whole).part(index))
             }
             Operand::Value(_) => Operand::Value(part()),

@@ -91,8 +91,8 @@ pub struct Machine<'a, H> {
     pub counts_streams: bool,
     /// Whether the claim is on a type and sees through a lock.
     pub follows_locks: bool,
-    /// The struct that such a claim stands on.
-    pub lock_owner: Option<AdtId>,
+    /// The struct that the claim stands on, if it is on a type.
+    pub checked_type: Option<AdtId>,
     pub element_pointers: ElementPointers,
     /// Whether some sequence is still followed though a raw pointer can change its elements.
     pub elements_may_change: bool,
@@ -144,7 +144,7 @@ impl<'a, H> Machine<'a, H> {
             tracks_capacity: false,
             counts_streams: false,
             follows_locks: false,
-            lock_owner: None,
+            checked_type: None,
             element_pointers: ElementPointers::Absent,
             elements_may_change: false,
             unchecked: None,

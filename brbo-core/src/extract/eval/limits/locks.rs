@@ -69,7 +69,6 @@ impl Extractor<'_> {
                 let Ok(Some(route)) = self.types.limited_lock(adt, claim) else { continue };
                 let fields = self.types.limited_fields(adt, claim);
                 self.follows_locks |= duty.is_some_and(|duty| duty.claim == claim);
-                self.lock_owner = duty.map(|duty| duty.adt).or(self.lock_owner);
                 // A check follows one lock, which is the first.
                 let is_wanted = duty.is_none_or(|duty| duty.claim == claim);
                 match locks.iter_mut().find(|lock| lock.adt == adt && lock.route == route) {

@@ -58,6 +58,7 @@ impl<'a> Extractor<'a> {
             self.host.limits.tripwire = Some(self.new_cell(CellInfo::default(), true.into()));
             self.host.limits.resource =
                 self.host.limits.duty.map(|duty| self.graph.resource(self.sources[duty.adt].name.clone()));
+            self.checked_type = self.host.limits.duty.map(|duty| duty.adt);
             self.find_locks();
         }
     }
@@ -114,7 +115,7 @@ impl<'a> Extractor<'a> {
                 self.take_for_granted(AssumptionKind::Trusted, format!("{name}: {text}"), location.clone());
             }
             let text = format!(
-                "no `{name}` is used, even by a `Drop` impl, after a panic in code that was changing it"
+                "no `{name}` is used, even by a `Drop` impl, after a panic in code that was changing it or held its lock"
             );
             self.take_for_granted(
                 AssumptionKind::Contract,
