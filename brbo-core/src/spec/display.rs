@@ -6,7 +6,8 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 
 use super::{
-    BinOp, Claim, ClaimKind, Cond, Expr, Lambda, Op, Place, Quantity, Root, Size, Subject, When, is_keyword,
+    BinOp, Called, Claim, ClaimKind, Cond, Expr, Lambda, Op, Place, Quantity, Root, Size, Subject, When,
+    is_keyword,
 };
 
 impl Display for Claim {
@@ -169,6 +170,27 @@ impl Display for Expr {
                 operand.write_within(f, Precedence::Prefix)?;
                 write!(f, " as {ty})")
             }
+            Self::Log(operand, base) => {
+                operand.write_within(f, Precedence::Atom)?;
+                write!(f, ".ilog{base}()")
+            }
+            Self::SizeOf(ty) => write!(f, "size_of::<{}>()", rust_text(ty.to_token_stream())),
+            Self::Match(place, arms) => {
+                let arm =
+                    |arm: &Lambda| format!("{} => {}", rust_text(arm.pattern.to_token_stream()), arm.body);
+                write!(f, "match {place} {{ {} }}", arms.iter().map(arm).collect::<Vec<_>>().join(", "))
+            }
+            Self::Call(called, arguments) => {
+                let mut arguments = arguments.iter().map(ToString::to_string);
+                match called {
+                    Called::Function(path) => f.write_str(&rust_text(path.to_token_stream()))?,
+                    Called::Method(name) => {
+                        let raw = if is_keyword(name) { "r#" } else { "" };
+                        write!(f, "{}.{raw}{name}", arguments.next().unwrap_or_default())?;
+                    }
+                }
+                write!(f, "({})", arguments.collect::<Vec<_>>().join(", "))
+            }
             Self::Pow(base, exponent) => {
                 base.write_within(f, Precedence::Atom)?;
                 write!(f, ".pow({exponent})")
@@ -201,6 +223,11 @@ impl Display for Cond {
             Self::IsErr(place) => write!(f, "{place}.is_err()"),
             Self::Matches(place, pattern) => {
                 write!(f, "matches!({place}, {})", rust_text(pattern.to_token_stream()))
+            }
+            Self::Contains { collection, is_map, key } => {
+                write!(f, "{collection}.{}(&", if *is_map { "contains_key" } else { "contains" })?;
+                key.write_within(f, Precedence::Atom)?;
+                f.write_str(")")
             }
             Self::And(left, right) => {
                 left.write_within(f, Precedence::And)?;
@@ -239,7 +266,7 @@ fn rust_text(tokens: TokenStream) -> String {
                 text.extend([open, rust_text(group.stream()).trim_end(), close]);
             }
             TokenTree::Punct(punct) => match punct.as_char() {
-                ',' => text.push_str(", "),
+                symbol @ (',' | ';') => text.extend([symbol, ' ']),
                 symbol @ ('|' | '@') => text.extend([' ', symbol, ' ']),
                 symbol => text.push(symbol),
             },

@@ -83,10 +83,17 @@ impl Estimate {
             | Expr::LineCount(_)
             | Expr::Utf8Len(_)
             | Expr::Consumed(_)
+            | Expr::SizeOf(_)
             | Expr::Count(_) => Self::VARIABLE,
+            Expr::Match(_, arms) => {
+                arms.iter().map(|arm| Self::of(&arm.body)).fold(Self::VARIABLE, Self::plus)
+            }
+            Expr::Call(_, arguments) => arguments.iter().map(Self::of).fold(Self::VARIABLE, Self::plus),
             Expr::MapOr { default, some, .. } => Self::of(default).plus(Self::of(&some.body)),
             Expr::Sum(_, each) | Expr::MaxOver(_, each) => Self::of(&each.body).times(Self::VARIABLE),
-            Expr::Old(inner) | Expr::Neg(inner) | Expr::Cast(inner, _) => Self::of(inner),
+            Expr::Old(inner) | Expr::Neg(inner) | Expr::Cast(inner, _) | Expr::Log(inner, _) => {
+                Self::of(inner)
+            }
             Expr::Binary(BinOp::Mul, left, right) => Self::of(left).times(Self::of(right)),
             Expr::Binary(_, left, right) => Self::of(left).plus(Self::of(right)),
             // The base is evaluated even when the exponent is 0.

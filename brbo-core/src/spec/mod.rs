@@ -3,6 +3,7 @@
 //! This is all that `brbo-macros` needs by default, so it knows nothing of crates, the IR or Z3.
 
 mod bindings;
+mod calls;
 mod display;
 mod forwarding;
 mod limits;
@@ -11,6 +12,8 @@ mod on_type;
 mod operand;
 mod parse;
 mod size;
+#[cfg(test)]
+mod size_names_tests;
 #[cfg(all(test, feature = "analysis"))]
 mod tests;
 mod validate;
@@ -224,6 +227,19 @@ pub enum Expr {
     Cast(Box<Expr>, &'static str),
     /// The exponent is a literal or the name of a constant.
     Pow(Box<Expr>, Box<Expr>),
+    /// `ilog2` or `ilog10`, by its base. It is 0 for 0 and below.
+    Log(Box<Expr>, u32),
+    SizeOf(Box<syn::Type>),
+    /// A `match` on an enum. Each arm is a pattern and a value.
+    Match(Place, Vec<Lambda>),
+    /// A call of one of the crate's own functions. A method's receiver is its first argument.
+    Call(Called, Vec<Expr>),
+}
+
+#[derive(Clone)]
+pub enum Called {
+    Function(Box<syn::ExprPath>),
+    Method(String),
 }
 
 impl Expr {
@@ -232,7 +248,11 @@ impl Expr {
         let inner: Vec<&Expr> = match self {
             Self::MapOr { default, some, .. } => vec![default, &some.body],
             Self::Sum(_, each) | Self::MaxOver(_, each) => vec![&each.body],
-            Self::Old(operand) | Self::Neg(operand) | Self::Cast(operand, _) => vec![operand],
+            Self::Old(operand) | Self::Neg(operand) | Self::Cast(operand, _) | Self::Log(operand, _) => {
+                vec![operand]
+            }
+            Self::Match(_, arms) => arms.iter().map(|arm| &*arm.body).collect(),
+            Self::Call(_, arguments) => arguments.iter().collect(),
             Self::Binary(_, left, right) | Self::Pow(left, right) => vec![left, right],
             _ => Vec::new(),
         };
@@ -245,6 +265,7 @@ impl Expr {
             Self::Value(place)
             | Self::Utf8Len(place)
             | Self::Count(place)
+            | Self::Match(place, _)
             | Self::MapOr { option: place, .. } => Some(place),
             Self::Consumed(stream) => Some(&stream.place),
             Self::Len(of)
@@ -277,7 +298,12 @@ impl Expr {
             Self::Neg(operand) => Self::Neg(inner(operand)),
             Self::Binary(op, left, right) => Self::Binary(op, inner(left), inner(right)),
             Self::Pow(base, exponent) => Self::Pow(inner(base), exponent),
+            Self::Log(operand, base) => Self::Log(inner(operand), base),
+            Self::Match(place, arms) => Self::Match(place, arms.into_iter().map(each).collect()),
+            // An argument has the parameter's type, so its casts are Rust's.
+            Self::Call(..) => self,
             Self::Int(_)
+            | Self::SizeOf(_)
             | Self::Value(_)
             | Self::Path(_)
             | Self::Len(_)
@@ -314,6 +340,12 @@ pub enum Cond {
     IsOk(Place),
     IsErr(Place),
     Matches(Place, Box<syn::Pat>),
+    /// `contains_key` on a map, or `contains` on a set.
+    Contains {
+        collection: Place,
+        is_map: bool,
+        key: Box<Expr>,
+    },
     And(Box<Cond>, Box<Cond>),
     Or(Box<Cond>, Box<Cond>),
     Not(Box<Cond>),

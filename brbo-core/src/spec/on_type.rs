@@ -61,10 +61,9 @@ fn check_form(claim: &Claim) -> Result<()> {
 fn has_closure(claim: &Claim) -> bool {
     let ClaimKind::Compare { size, bound, .. } = &claim.kind else { return false };
     size.terms.iter().any(|term| matches!(term.quantity, Quantity::Sum(..)))
-        || bound
-            .all()
-            .iter()
-            .any(|part| matches!(part, Expr::Sum(..) | Expr::MaxOver(..) | Expr::MapOr { .. }))
+        || bound.all().iter().any(|part| {
+            matches!(part, Expr::Sum(..) | Expr::MaxOver(..) | Expr::MapOr { .. } | Expr::Match(..))
+        })
 }
 
 fn check_place(place: &Place, name: &str, fields: &[String], in_closures: bool) -> Result<()> {

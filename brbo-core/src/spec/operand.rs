@@ -7,12 +7,12 @@ use syn::{Ident, Lit, Pat, Result, Token, token};
 
 use super::parse::{disjunction, in_parentheses, integer};
 use super::{
-    BinOp, Cond, Direction, Expr, Lambda, Place, Root, Stream, Subject, is_capitalized, limits, mistake,
-    nearest, size,
+    BinOp, Called, Cond, Direction, Expr, Lambda, Place, Root, Stream, Subject, calls, is_capitalized,
+    limits, mistake, nearest, size,
 };
 
 pub const FUNCTIONS: [&str; 6] = ["old", "sum", "max", "min", "count", "consumed"];
-const METHODS: [&str; 17] = [
+const METHODS: [&str; 21] = [
     "len",
     "chars",
     "lines",
@@ -25,6 +25,10 @@ const METHODS: [&str; 17] = [
     "saturating_sub",
     "div_ceil",
     "pow",
+    "ilog2",
+    "ilog10",
+    "contains",
+    "contains_key",
     "is_empty",
     "is_some",
     "is_none",
@@ -88,7 +92,8 @@ fn primary(input: ParseStream) -> Result<Operand> {
     } else if input.peek(Lit) {
         Node::Integer(Expr::Int(literal(&input.parse()?)?))
     } else if input.peek(Token![<]) || input.peek(Token![::]) || input.peek2(Token![::]) {
-        Node::Integer(Expr::Path(path(input)?))
+        let path = path(input)?;
+        Node::Integer(if input.peek(token::Paren) { calls::by_path(path, input)? } else { Expr::Path(path) })
     } else if input.parse::<Option<Token![return]>>()?.is_some() {
         named(Root::Return)
     } else if input.peek(Ident) && input.peek2(token::Paren) {
@@ -98,7 +103,9 @@ fn primary(input: ParseStream) -> Result<Operand> {
         Node::Cond(matches_macro(input)?)
     } else if input.peek(Ident) || input.peek(Token![self]) {
         named(Root::Name(Ident::parse_any(input)?.unraw().to_string()))
-    } else if input.peek(Token![if]) || input.peek(Token![match]) {
+    } else if input.peek(Token![match]) {
+        Node::Integer(calls::matching(input)?)
+    } else if input.peek(Token![if]) {
         let help = "use `.max(..)` or `.min(..)`, or one attribute with `requires(..)` for each case";
         return Err(mistake(span, "a bound cannot branch", help));
     } else {
@@ -125,7 +132,7 @@ fn literal(literal: &Lit) -> Result<u128> {
     }
 }
 
-/// A constant's path. Its end is found first, so that syn sees a bounded number of tokens.
+/// A constant's or a function's path. Its end is found first, so that syn sees a bounded number of tokens.
 fn path(input: ParseStream) -> Result<Box<syn::ExprPath>> {
     let mut tokens = TokenStream::new();
     let mut open_angles = 0_usize;
@@ -143,10 +150,6 @@ fn path(input: ParseStream) -> Result<Box<syn::ExprPath>> {
         }
     }
     limits::check_rust_syntax(tokens.clone(), "path")?;
-    if input.peek(token::Paren) {
-        let help = "put the value in a `const` and name that, or use a method such as `a.max(b)`";
-        return Err(mistake(input.cursor().prev_span(), "a claim cannot call functions", help));
-    }
     syn::parse2(tokens)
 }
 
@@ -191,6 +194,11 @@ fn function(name: &Ident, arguments: ParseStream) -> Result<Expr> {
             let help = format!("put it on the left, as in `{word}(buf) <= 4096`");
             Err(mistake(name.span(), format!("`{word}` is a size to bound, not a value"), help))
         }
+        "size_of" => Err(mistake(name.span(), "`size_of` takes one type", "write `size_of::<u32>()`")),
+        _ if word != "len" && calls::may_be_own(&word, &FUNCTIONS) => {
+            let path = syn::ExprPath { attrs: Vec::new(), qself: None, path: name.clone().into() };
+            Ok(Expr::Call(Called::Function(path.into()), calls::arguments(arguments)?))
+        }
         _ => {
             let help = match nearest(&word, FUNCTIONS) {
                 Some(known) => format!("did you mean `{known}`?"),
@@ -205,7 +213,7 @@ fn function(name: &Ident, arguments: ParseStream) -> Result<Expr> {
 fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
     let name = Ident::parse_any(input)?;
     if !input.peek(token::Paren) {
-        return Err(unknown_method(&name));
+        return Err(unknown_method(&name.to_string(), name.span()));
     }
     in_parentheses(input, |arguments| {
         let binary = |op, receiver: Operand| Ok(receiver.combine(op, disjunction(arguments)?)?.node);
@@ -243,7 +251,21 @@ fn method(input: ParseStream, receiver: Operand) -> Result<Node> {
                 Expr::MapOr { option: receiver.into_subject()?.place, default, some: lambda(arguments)? }
             }
             "pow" => Expr::Pow(Box::new(receiver.into_integer()?), exponent(arguments)?),
-            _ => return Err(unknown_method(&name)),
+            "ilog2" => Expr::Log(Box::new(receiver.into_integer()?), 2),
+            "ilog10" => Expr::Log(Box::new(receiver.into_integer()?), 10),
+            word @ ("contains" | "contains_key") => {
+                let (collection, key) = (receiver.into_place()?, Box::new(integer(arguments)?));
+                return Ok(Node::Cond(Cond::Contains { collection, is_map: word == "contains_key", key }));
+            }
+            word => match receiver.node {
+                Node::Subject(Subject { place, as_ref: false })
+                    if place.view.is_none() && calls::may_be_own(word, &METHODS) =>
+                {
+                    let all = [Expr::Value(place)].into_iter().chain(calls::arguments(arguments)?);
+                    Expr::Call(Called::Method(name.unraw().to_string()), all.collect())
+                }
+                _ => return Err(unknown_method(word, name.span())),
+            },
         };
         Ok(Node::Integer(integer))
     })
@@ -263,9 +285,8 @@ fn exponent(input: ParseStream) -> Result<Box<Expr>> {
     }
 }
 
-fn unknown_method(name: &Ident) -> syn::Error {
-    let word = name.to_string();
-    let help = match (word.as_str(), nearest(&word, METHODS)) {
+pub fn unknown_method(word: &str, span: Span) -> syn::Error {
+    let help = match (word, nearest(word, METHODS)) {
         ("capacity", _) => "bound the requests with `reserved(x)`, or claim `no_realloc(x)`".into(),
         ("map" | "sum" | "fold", _) => "write `sum(parts, |p| p.len())` or `max(parts, |p| p.len())`".into(),
         ("unwrap" | "unwrap_or", _) => "write `option.map_or(0, |x| x.len())`".into(),
@@ -273,7 +294,7 @@ fn unknown_method(name: &Ident) -> syn::Error {
         (_, Some(known)) if known != word => format!("did you mean `{known}`?"),
         _ => format!("name a field, or use one of {}", METHODS.map(|known| format!("`{known}`")).join(", ")),
     };
-    mistake(name.span(), format!("a claim cannot call `.{word}()`"), help)
+    mistake(span, format!("a claim cannot call `.{word}()`"), help)
 }
 
 fn lambda(input: ParseStream) -> Result<Lambda> {

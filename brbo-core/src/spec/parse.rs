@@ -212,6 +212,9 @@ fn comparison(input: ParseStream, when: When, has_exits: bool) -> Result<ClaimKi
         {
             reject_streams(inner, "`consumed` counts from 0 on entry: move it out of `old`, `sum` or `max`")?;
         }
+        if let Expr::Call(..) = part {
+            reject_streams(part, "a function is called on entry, when a reader has delivered nothing")?;
+        }
     }
 
     let places = || size.terms.iter().map(|term| term.quantity.place());

@@ -97,7 +97,9 @@ fn factor(input: ParseStream) -> Result<Factor> {
         Expr::Value(place) if !matches!(&place.root, Root::Name(name) if is_capitalized(name)) => {
             single(Quantity::Counter(place))
         }
-        constant @ (Expr::Int(_) | Expr::Path(_) | Expr::Value(_)) => Factor::Constant(constant),
+        constant @ (Expr::Int(_) | Expr::Path(_) | Expr::Value(_) | Expr::SizeOf(_)) => {
+            Factor::Constant(constant)
+        }
         Expr::Len(Subject { place, as_ref: false }) => single(Quantity::Len(place)),
         Expr::Sum(Subject { place, as_ref: false }, each) => single(Quantity::Sum(place, each)),
         other => {

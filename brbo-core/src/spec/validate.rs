@@ -8,8 +8,8 @@ use syn::parse::{ParseStream, Parser};
 
 use super::bindings::Bindings;
 use super::{
-    Attribute, ClaimKind, Cond, Expr, Forwarding, Lambda, Place, Quantity, Root, Stream, is_capitalized,
-    mistake, nearest, nesting, on_type,
+    Attribute, Called, ClaimKind, Cond, Expr, Forwarding, Lambda, Place, Quantity, Root, Stream,
+    is_capitalized, mistake, nearest, nesting, on_type, operand,
 };
 
 /// A macro runs on the compiler's stack, so the names of a function deeper than this go unchecked.
@@ -212,7 +212,24 @@ impl<'a> Checker<'a> {
 
     fn expr(&mut self, expr: &Expr) {
         match expr {
-            Expr::Int(_) | Expr::Path(_) | Expr::Consumed(_) => {}
+            Expr::Int(_) | Expr::Path(_) | Expr::Consumed(_) | Expr::SizeOf(_) => {}
+            Expr::Match(place, arms) => {
+                self.input(place, expr);
+                arms.iter().for_each(|arm| self.lambda(arm));
+            }
+            Expr::Call(called, arguments) => {
+                if let (Called::Method(name), Some(Expr::Value(receiver))) = (called, arguments.first())
+                    && self.is_standard(receiver)
+                {
+                    return self.record(operand::unknown_method(name, receiver.span));
+                }
+                for argument in arguments {
+                    match argument {
+                        Expr::Value(place) => self.input(place, expr),
+                        _ => self.expr(argument),
+                    }
+                }
+            }
             Expr::Value(place) | Expr::Utf8Len(place) | Expr::Count(place) => self.input(place, expr),
             Expr::Len(subject) | Expr::CharCount(subject) | Expr::LineCount(subject) => {
                 self.input(&subject.place, expr);
@@ -235,7 +252,7 @@ impl<'a> Checker<'a> {
                 self.expr(left);
                 self.expr(right);
             }
-            Expr::Neg(inner) | Expr::Cast(inner, _) => self.expr(inner),
+            Expr::Neg(inner) | Expr::Cast(inner, _) | Expr::Log(inner, _) => self.expr(inner),
         }
     }
 
@@ -260,6 +277,10 @@ impl<'a> Checker<'a> {
             | Cond::Matches(place, _) => {
                 self.input(place, cond);
             }
+            Cond::Contains { collection, key, .. } => {
+                self.input(collection, cond);
+                self.expr(key);
+            }
             Cond::IsEmpty(subject) => self.input(&subject.place, cond),
             Cond::And(left, right) | Cond::Or(left, right) => {
                 self.cond(left);
@@ -275,11 +296,36 @@ impl<'a> Checker<'a> {
             return;
         }
         self.reported.push(place.root.clone());
-        let error = mistake(place.span, message, help);
+        self.record(mistake(place.span, message, help));
+    }
+
+    /// Whether the place is a parameter whose type, as it is written, has none of the crate's own methods.
+    fn is_standard(&self, place: &Place) -> bool {
+        let Root::Name(name) = &place.root else { return false };
+        let is_it = |input: &syn::FnArg| {
+            matches!(input, syn::FnArg::Typed(typed) if is_standard_type(&typed.ty)
+                && matches!(&*typed.pat, syn::Pat::Ident(own) if own.ident == name))
+        };
+        place.fields.is_empty() && !self.elements.contains(name) && self.signature.inputs.iter().any(is_it)
+    }
+
+    fn record(&mut self, error: syn::Error) {
         match &mut self.errors {
             Some(errors) => errors.combine(error),
             None => self.errors = Some(error),
         }
+    }
+}
+
+fn is_standard_type(ty: &syn::Type) -> bool {
+    const NAMES: [&str; 8] = ["str", "String", "Vec", "usize", "u8", "u16", "u32", "u64"];
+    match ty {
+        syn::Type::Reference(reference) => is_standard_type(&reference.elem),
+        syn::Type::Slice(_) | syn::Type::Array(_) => true,
+        syn::Type::Path(path) => {
+            path.path.segments.first().is_some_and(|first| NAMES.iter().any(|name| first.ident == name))
+        }
+        _ => false,
     }
 }
 

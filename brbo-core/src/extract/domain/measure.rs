@@ -32,11 +32,30 @@ pub enum Measure {
     Fixed(Poly),
     Read(Route, Reading),
     Binary(MeasureOp, Rc<Measure>, Rc<Measure>),
+    Choice(Rc<Choice>),
+}
+
+/// `then` where `test` is 0 or more, and `otherwise` where it is negative.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Choice {
+    pub test: Measure,
+    pub then: Measure,
+    pub otherwise: Measure,
+    /// The variant that `then` is for, if this is an arm of a `match`. Only messages use it.
+    pub variant: Option<Rc<str>>,
+}
+
+impl Choice {
+    pub fn parts(&self) -> [&Measure; 3] {
+        [&self.test, &self.then, &self.otherwise]
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reading {
     Int,
+    /// The index of an enum's variant, or a `bool` as 0 or 1.
+    Tag,
     Len,
     Width,
     Stat(Rc<Stat>),
@@ -52,6 +71,8 @@ pub enum MeasureOp {
     Div,
     Max,
     Min,
+    /// The logarithm, rounded down, to a constant base. It is 0 for 0 and below.
+    Log,
 }
 
 /// A way into a value. References and smart pointers are looked through.
@@ -60,6 +81,12 @@ pub type Route = Vec<Hop>;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hop {
     Field(usize, Rc<str>),
+    /// A field of one of an enum's variants. Only a [`Choice`] of that variant may read it.
+    Payload {
+        variant: usize,
+        field: usize,
+        text: Rc<str>,
+    },
     /// `as_ref()` of a generic value.
     View,
     /// What a generic iterator yields.
@@ -87,12 +114,21 @@ impl Measure {
         }
     }
 
+    pub fn choice(test: Measure, then: Measure, otherwise: Measure, variant: Option<Rc<str>>) -> Measure {
+        if then == otherwise {
+            then
+        } else {
+            Measure::Choice(Choice { test, then, otherwise, variant }.into())
+        }
+    }
+
     /// Whether it reads the element of an enclosing closure.
     pub fn reads_outer(&self) -> bool {
         match self {
             Measure::Fixed(_) => false,
             Measure::Read(route, _) => route.first() == Some(&Hop::Outer),
             Measure::Binary(_, a, b) => a.reads_outer() || b.reads_outer(),
+            Measure::Choice(choice) => choice.parts().into_iter().any(Measure::reads_outer),
         }
     }
 
@@ -105,6 +141,12 @@ impl Measure {
                 route.strip_prefix(&[Hop::Outer]).map(|rest| Measure::Read(rest.to_vec(), reading.clone()))
             }
             Measure::Binary(op, a, b) => Some(Measure::binary(*op, a.hoisted()?, b.hoisted()?)),
+            Measure::Choice(choice) => Some(Measure::choice(
+                choice.test.hoisted()?,
+                choice.then.hoisted()?,
+                choice.otherwise.hoisted()?,
+                choice.variant.clone(),
+            )),
         }
     }
 
@@ -131,14 +173,30 @@ impl Measure {
     fn text(&self, subject: &str, depth: usize, fixed: &impl Fn(&Poly) -> String) -> String {
         match self {
             Measure::Fixed(poly) => fixed(poly),
+            Measure::Choice(choice) => {
+                let [test, then, otherwise] = choice.parts().map(|part| part.text(subject, depth, fixed));
+                match (&choice.variant, &choice.test) {
+                    (Some(variant), Measure::Binary(_, tag, _)) => {
+                        let start = format!("match {} {{ ", tag.text(subject, depth, fixed));
+                        let later_arms = match &choice.otherwise {
+                            Measure::Choice(_) => otherwise.strip_prefix(&start).map(str::to_owned),
+                            _ => None,
+                        };
+                        let rest = later_arms.unwrap_or_else(|| format!("_ => {otherwise} }}"));
+                        format!("{start}{variant} => {then}, {rest}")
+                    }
+                    _ => format!("if {test} >= 0 {{ {then} }} else {{ {otherwise} }}"),
+                }
+            }
             Measure::Read(route, reading) => {
                 let place = route.iter().fold(subject.to_owned(), |place, hop| match hop {
                     Hop::Field(_, name) => format!("{place}{}", field_suffix(name)),
+                    Hop::Payload { text, .. } => format!("{place}.{text}"),
                     Hop::View => format!("{place}.as_ref()"),
                     Hop::Items | Hop::Outer => place,
                 });
                 match reading {
-                    Reading::Int => place,
+                    Reading::Int | Reading::Tag => place,
                     Reading::Len if route.last() == Some(&Hop::Items) => format!("count({place})"),
                     Reading::Len => format!("{place}.len()"),
                     Reading::Width => format!("{place}.len_utf8()"),
@@ -160,6 +218,7 @@ impl Measure {
                     MeasureOp::Div => format!("({a} / {b})"),
                     MeasureOp::Max => format!("{a}.max({b})"),
                     MeasureOp::Min => format!("{a}.min({b})"),
+                    MeasureOp::Log => format!("{a}.ilog{b}()"),
                 }
             }
         }

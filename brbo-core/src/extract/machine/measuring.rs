@@ -89,6 +89,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 Hop::Field(index, name),
                 ty @ Ty::Compound(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }, _),
             ) => self.types.fields(ty, 0).get(*index).filter(|field| field.name == *name)?.ty.clone(),
+            (Hop::Payload { variant, field, .. }, ty) => self.payload_type(ty, *variant, *field)?,
             (Hop::View, Ty::Opaque(opaque)) => opaque.as_ref.clone()?,
             (Hop::Items, Ty::Opaque(opaque)) => Ty::seq(SeqKind::Vec, opaque.item.clone()?),
             _ => return None,
@@ -96,12 +97,20 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         self.type_along(&next, rest)
     }
 
+    fn payload_type(&self, ty: &Ty, variant: usize, field: usize) -> Option<Ty> {
+        let Ty::Compound(Shape::Enum(kind), _) = ty else { return None };
+        let fields = (variant < self.types.variant_count(*kind)).then(|| self.types.fields(ty, variant))?;
+        fields.get(field).map(|field| field.ty.clone())
+    }
+
     fn applies(&mut self, measure: &Measure, ty: &Ty) -> bool {
         match measure {
             Measure::Fixed(_) => true,
             Measure::Binary(_, a, b) => self.applies(a, ty) && self.applies(b, ty),
+            Measure::Choice(choice) => choice.parts().into_iter().all(|part| self.applies(part, ty)),
             Measure::Read(route, reading) => match (reading, self.type_along(ty, route)) {
                 (Reading::Int, Some(Ty::Int(_)))
+                | (Reading::Tag, Some(Ty::Bool | Ty::Compound(Shape::Enum(_), _)))
                 | (Reading::Len, Some(Ty::Seq(..)))
                 | (Reading::Width, Some(Ty::Char)) => true,
                 (Reading::Len, Some(ty)) => self.os_kind(&ty).is_some(),
@@ -132,6 +141,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 }
                 self.wanted.insert((**stat).clone());
             }
+            Measure::Choice(choice) => choice.parts().into_iter().for_each(|part| self.want(part)),
             Measure::Fixed(_) | Measure::Read(..) => {}
         }
     }
@@ -160,6 +170,10 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 _ => at_least(0),
             },
             Measure::Read(_, Reading::Width) => between(1, 4),
+            Measure::Read(_, Reading::Tag) => at_least(0),
+            Measure::Choice(choice) => {
+                self.measure_range(&choice.then, elem).hull(&self.measure_range(&choice.otherwise, elem))
+            }
             Measure::Read(route, Reading::Stat(stat)) => {
                 self.stat_range(stat, &self.known_type_along(elem, route).arg(0))
             }
@@ -173,6 +187,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                     MeasureOp::Sub => a.plus(&b.scaled(&Int::NEG_ONE)),
                     MeasureOp::Mul => a.times(&b),
                     MeasureOp::Div => a.hull(&between(0, 0)),
+                    MeasureOp::Log => at_least(0),
                     MeasureOp::Max => Range { lo: a.meet(&b).lo, hi: a.hull(&b).hi },
                     MeasureOp::Min => Range { lo: a.hull(&b).lo, hi: a.meet(&b).hi },
                 }
@@ -184,6 +199,7 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     fn known_type_along(&self, ty: &Ty, route: &[Hop]) -> Ty {
         let step = |ty: Ty, hop: &Hop| match (hop, ty.peeled()) {
             (Hop::Field(index, _), ty) => self.types.fields(ty, 0).get(*index).map(|field| field.ty.clone()),
+            (Hop::Payload { variant, field, .. }, ty) => self.payload_type(ty, *variant, *field),
             (Hop::View, Ty::Opaque(opaque)) => opaque.as_ref.clone(),
             (Hop::Items, Ty::Opaque(opaque)) => opaque.item.clone().map(|item| Ty::seq(SeqKind::Vec, item)),
             _ => None,
@@ -280,6 +296,15 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
     pub fn measure(&mut self, value: &Value, measure: &Measure) -> Eval<Poly> {
         match measure {
             Measure::Fixed(poly) => Ok(poly.clone()),
+            Measure::Choice(choice) => {
+                let test = ge(self.measure(value, &choice.test)?, 0);
+                if let Some(holds) = self.decide(&test) {
+                    return self.measure(value, if holds { &choice.then } else { &choice.otherwise });
+                }
+                let (then, otherwise) =
+                    (self.measure(value, &choice.then)?, self.measure(value, &choice.otherwise)?);
+                Ok(self.select(test, then, otherwise))
+            }
             Measure::Binary(op, a, b) => {
                 let (a, b) = (self.measure(value, a)?, self.measure(value, b)?);
                 Ok(match op {
@@ -289,10 +314,19 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                     MeasureOp::Div => self.quotient(&a, &b),
                     MeasureOp::Max => self.max(a, b),
                     MeasureOp::Min => self.min(a, b),
+                    MeasureOp::Log => match b.as_constant() {
+                        Some(base) => self.logarithm(&a, &base),
+                        None => return self.decline(),
+                    },
                 })
             }
             Measure::Read(route, reading) => match (reading, self.along(value, route)?) {
                 (Reading::Int, Value::Int(num)) => Ok(num.poly),
+                (Reading::Tag, Value::Bool(flag)) => Ok(flag),
+                (Reading::Tag, value) if matches!(value.shape(), Some(Shape::Enum(_))) => match value.tag() {
+                    Some(tag) => Ok(tag.clone()),
+                    None => Ok(self.pick_in(at_least(0), Why::Contents)),
+                },
                 (Reading::Len, Value::Seq(seq)) => Ok(seq.len.clone()),
                 (Reading::Len, value) if value.shape() == Some(Shape::OsText) => {
                     self.measure(&value[Part::OS_BYTES], &Measure::len())
@@ -319,6 +353,27 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
         }
     }
 
+    /// The logarithm of `number`, rounded down, and 0 for 0 and below. `base` is 2 or more.
+    pub fn logarithm(&mut self, number: &Poly, base: &Int) -> Poly {
+        let largest = self.interval(number).hi;
+        let (mut result, mut exponent, mut power) = (Poly::ZERO, 1, base.clone());
+        while largest.as_ref().is_none_or(|largest| power <= *largest) {
+            let reaches = ge(number, power.clone());
+            if power > IntTy::unsigned(128).max() {
+                let beyond = self.pick_in(at_least(exponent), Why::Contents);
+                return self.select(reaches, beyond, result);
+            }
+            result = self.select(reaches, exponent, result);
+            (exponent, power) = (exponent + 1, power * base);
+        }
+        result
+    }
+
+    /// Whether the claim takes such a logarithm. Only then is the code's worth the cost of computing it exactly.
+    pub fn claim_takes_logarithm(&self, method: &str) -> bool {
+        self.inputs.mentioned.iter().any(|word| word == method)
+    }
+
     pub fn along(&mut self, value: &Value, route: &[Hop]) -> Eval {
         let value = self.referent(value)?;
         let Some((hop, rest)) = route.split_first() else { return Ok(value) };
@@ -327,6 +382,9 @@ impl<'a, H: Host<'a>> Machine<'a, H> {
                 Hop::Field(index, _),
                 Some(Shape::Tuple | Shape::Struct(_) | Shape::Reverse | Shape::Range { .. }),
             ) => value.parts().get(*index),
+            (Hop::Payload { variant, field, .. }, Some(Shape::Enum(_))) => {
+                value.get(Part::variant(*variant)).and_then(|fields| fields.get(*field))
+            }
             (Hop::View, Some(Shape::Generic)) => value.as_generic().map(|generic| generic.view),
             (Hop::Items, Some(Shape::Iter(_))) => match value.as_iter() {
                 Some(Iter::Items { left, .. }) => Some(left),

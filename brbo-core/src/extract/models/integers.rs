@@ -184,6 +184,11 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.pick_in(between(0, ty.map_or(128, |ty| ty.bits)), Why::Contents),
                 Some(IntTy::U32),
             ),
+            ("ilog2" | "ilog10", []) if self.claim_takes_logarithm(call.name) => {
+                self.assume(ge(x, 1))?;
+                let base = if call.name == "ilog2" { 2 } else { 10 };
+                Value::int(self.logarithm(x, &base.into()), Some(IntTy::U32))
+            }
             ("ilog2" | "ilog10" | "ilog", _) => {
                 let largest = self.range_of(num).hi.unwrap_or_else(|| IntTy::unsigned(128).max());
                 let most = if call.name == "ilog10" { largest.to_string().len() } else { bit_len(&largest) };

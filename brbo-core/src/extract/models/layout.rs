@@ -16,7 +16,7 @@ struct Layout {
 }
 
 impl<'a, H: Interpreter<'a>> Machine<'a, H> {
-    pub(super) fn size_of_type(&mut self, ty: &Ty) -> Eval<Poly> {
+    pub fn size_of_type(&mut self, ty: &Ty) -> Eval<Poly> {
         // A type that is read off a value does not show that a reference has been made one to a slice or an object.
         let may_be_wide = |to: &Ty| match to {
             Ty::Seq(SeqKind::Array, ..) => true,

@@ -96,6 +96,13 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
             |len: Poly| Seq { stats: [(Stat::Chars, len.clone())].into(), ..Seq::bytes(SeqKind::Str, len) };
         let is_number = matches!(value, Value::Int(_) | Value::Unknown(Ty::Float(_), _));
         let mut text = match (value, spec.style.as_str()) {
+            (Value::Int(num), "")
+                if spec.is_plain()
+                    && self.claim_takes_logarithm("ilog10")
+                    && self.range_of(num).is_natural() =>
+            {
+                ascii(self.logarithm(&num.poly, &10.into()) + 1)
+            }
             (Value::Int(num), _) => match self.digits(num, spec) {
                 Some(len) => {
                     self.limit_digits(&len, num, spec)?;

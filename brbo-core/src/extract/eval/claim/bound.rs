@@ -24,13 +24,15 @@ pub struct Entry {
 }
 
 /// The names that a closure in a claim gives to the parts of an element.
+#[derive(Clone, Default)]
 pub struct Element<'e> {
-    ty: Ty,
-    names: Vec<(String, Route)>,
-    outer: Option<&'e Element<'e>>,
+    pub ty: Ty,
+    pub names: Vec<(String, Route)>,
+    pub outer: Option<&'e Element<'e>>,
 }
 
 /// A value that a claim reads: a known one, or a part of the element at hand.
+#[derive(Clone)]
 pub enum Read {
     Known(Value),
     Part(Route, Ty),
@@ -89,7 +91,12 @@ impl<'a> Extractor<'a> {
         self.measure(&seq.clone().into(), &total)
     }
 
-    fn translate(&mut self, expr: &'a spec::Expr, entry: &Entry, element: Option<&Element>) -> Eval<Measure> {
+    pub(super) fn translate(
+        &mut self,
+        expr: &'a spec::Expr,
+        entry: &Entry,
+        element: Option<&Element>,
+    ) -> Eval<Measure> {
         use spec::Expr::*;
         self.spend()?;
         let subject = |this: &mut Self, subject: &Subject, reading| {
@@ -112,7 +119,12 @@ impl<'a> Extractor<'a> {
             },
             Len(of) => {
                 let operand = self.claim_subject(of, entry, element)?;
-                let (operand, reading) = what_is_left(&operand, of).unwrap_or((operand, Reading::Len));
+                let reading = if is_optional_buffer(&self.operand_type(&operand)) {
+                    optional_len()
+                } else {
+                    Reading::Len
+                };
+                let (operand, reading) = what_is_left(&operand, of).unwrap_or((operand, reading));
                 self.reading(operand, reading, &of.place, entry)
             }
             CharCount(of) => subject(self, of, Reading::Stat(Stat::Chars.into())),
@@ -151,6 +163,14 @@ impl<'a> Extractor<'a> {
                 let measure = self.translate(operand, entry, element)?;
                 self.claim_cast(operand, measure, ty, entry, element)
             }
+            Log(inner, base) => {
+                let (number, base) =
+                    (self.translate(inner, entry, element)?, Measure::Fixed(Poly::constant(*base)));
+                self.settled(Measure::binary(MeasureOp::Log, number, base), element)
+            }
+            SizeOf(ty) => self.claim_size_of(ty).map(Measure::Fixed),
+            Match(place, arms) => self.claim_match(place, arms, entry, element),
+            Call(called, arguments) => self.claim_call(called, arguments, entry, element),
             Old(inner) => self.translate(inner, entry, element),
             Neg(inner) => Ok(Measure::binary(
                 MeasureOp::Sub,
@@ -178,7 +198,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The sum of `each` over `collection`. What it reads of an enclosing closure's element is a factor of the sum.
-    fn nested_sum(&mut self, each: &Measure, collection: &Read, entry: &Entry) -> Eval<Measure> {
+    pub(super) fn nested_sum(&mut self, each: &Measure, collection: &Read, entry: &Entry) -> Eval<Measure> {
         let (factor, rest) = match (each, each.hoisted()) {
             _ if !each.reads_outer() => {
                 return match collection {
@@ -251,7 +271,11 @@ impl<'a> Extractor<'a> {
             (BinOp::SaturatingSub, a, b) => of(Max, of(Sub, a, b), Measure::Fixed(Poly::ZERO)),
             (BinOp::DivCeil, a, b) => of(Div, of(Add, a, of(Sub, b.clone(), Measure::Fixed(1.into()))), b),
         };
-        // Inside a closure the measure names a stat, and so may mention inputs only.
+        self.settled(measure, element)
+    }
+
+    /// Computes the measure, unless it is inside a closure. There it names a stat, and so may mention inputs only.
+    pub(super) fn settled(&mut self, measure: Measure, element: Option<&Element>) -> Eval<Measure> {
         if element.is_some() {
             Ok(measure)
         } else {
@@ -304,7 +328,7 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    fn field_hop(&mut self, ty: &Ty, name: &str) -> Eval<Hop> {
+    pub(super) fn field_hop(&mut self, ty: &Ty, name: &str) -> Eval<Hop> {
         match self.types.field_index(ty.peeled(), name) {
             Some(index) => Ok(Hop::Field(index, name.into())),
             None => self.refuse(
@@ -357,7 +381,15 @@ impl<'a> Extractor<'a> {
         element: Option<&Element>,
     ) -> Eval<Read> {
         let mut operand = self.claim_place(&subject.place, entry, element)?;
-        self.check_view(&subject.place, &self.operand_type(&operand))?;
+        match self.shown_buffer(&subject.place, &self.operand_type(&operand)) {
+            Some(fields) => {
+                for field in fields {
+                    let hop = self.field_hop(&self.operand_type(&operand), &field)?;
+                    operand = self.hop(operand, hop)?;
+                }
+            }
+            None => self.check_view(&subject.place, &self.operand_type(&operand))?,
+        }
         while let Some(fields) = self
             .operand_type(&operand)
             .adt()
@@ -382,7 +414,7 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn hop(&mut self, operand: Read, hop: Hop) -> Eval<Read> {
+    pub(super) fn hop(&mut self, operand: Read, hop: Hop) -> Eval<Read> {
         Ok(match operand {
             Read::Known(value) => Read::Known(self.along(&value, &[hop])?),
             Read::Part(mut route, ty) => {
@@ -416,8 +448,12 @@ impl<'a> Extractor<'a> {
             (Reading::MapOr(..), Ty::Compound(Shape::Enum(EnumKind::Option), _)) => true,
             _ => false,
         };
+        if fits { self.read_operand(operand, reading, entry) } else { self.unmeasurable(place) }
+    }
+
+    /// [`Self::reading`], for an operand whose type is known to allow it.
+    pub(super) fn read_operand(&mut self, operand: Read, reading: Reading, entry: &Entry) -> Eval<Measure> {
         match operand {
-            _ if !fits => self.unmeasurable(place),
             Read::Part(route, _) => Ok(Measure::Read(route, reading)),
             Read::Known(value) => self.read_known(&value, &Measure::Read(Route::new(), reading), entry),
         }
@@ -474,6 +510,18 @@ fn what_is_left(operand: &Read, subject: &Subject) -> Option<(Read, Reading)> {
     Some((Read::Known(left.clone()), reading))
 }
 
+/// Whether this is an `Option` of a text or a collection that only a write to the `Option` itself can change.
+pub(super) fn is_optional_buffer(ty: &Ty) -> bool {
+    matches!(ty, Ty::Compound(Shape::Enum(EnumKind::Option), _))
+        && matches!(ty.arg(0).peeled(), Ty::Seq(..))
+        && !ty.any(&mut |part| matches!(part, Ty::Mut(_)))
+}
+
+/// The length of what an `Option` holds, and 0 for `None`.
+pub(super) fn optional_len() -> Reading {
+    Reading::MapOr(Measure::Fixed(Poly::ZERO).into(), Measure::len().into())
+}
+
 fn has_maximum(measure: &Measure) -> bool {
     any_part(
         measure,
@@ -490,6 +538,7 @@ fn any_part(measure: &Measure, test: &impl Fn(&Measure) -> bool) -> bool {
             Measure::Read(_, Reading::Stat(stat)) => {
                 matches!(&**stat, Stat::Sum(inner) | Stat::Max(inner) if any_part(inner, test))
             }
+            Measure::Choice(choice) => choice.parts().into_iter().any(|part| any_part(part, test)),
             Measure::Fixed(_) | Measure::Read(..) => false,
         }
 }

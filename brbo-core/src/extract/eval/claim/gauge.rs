@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::bound::Entry;
+use super::bound::{Entry, is_optional_buffer, optional_len};
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
 use crate::spec::{self, Lambda, Quantity, Root};
@@ -84,6 +84,12 @@ impl<'a> Extractor<'a> {
                 continue;
             }
             if passed == fields.len()
+                && passed == term.place.fields.len()
+                && term.place.view.is_some()
+                && let Some(inner) = self.shown_buffer(term.place, &self.type_of(&value))
+            {
+                fields.to_mut().extend(inner);
+            } else if passed == fields.len()
                 && let Some(inner) = value.adt().and_then(|id| self.wrapped_buffer(id))
             {
                 self.spend()?;
@@ -115,6 +121,21 @@ impl<'a> Extractor<'a> {
                 (Value::Seq(seq), Gauge::Guaranteed) => seq.room().guaranteed,
                 (Value::Seq(seq), Gauge::Sum(lambda)) => self.claim_sum(seq, lambda, entry)?,
                 (Value::Int(num), Gauge::Counter) => num.poly.clone(),
+                _ if value.shape() == Some(Shape::Enum(EnumKind::Option))
+                    && self.sees_through_option(term, entry) =>
+                {
+                    if !matches!(term.gauge, Gauge::Len) {
+                        return self.give_up(
+                            format!("`{}` is an `Option`, of which only the length is tracked", term.place),
+                            "bound its `len()`",
+                        );
+                    }
+                    let is_none = value.tag().is_some_and(|tag| *tag == Poly::constant(NONE));
+                    if !is_none && (value.borrows() || !is_optional_buffer(&self.type_of(&value))) {
+                        return self.unknown_size(term.place, &value);
+                    }
+                    self.measure(&value, &Measure::Read(Route::new(), optional_len()))?
+                }
                 (_, Gauge::Len) if value.shape() == Some(Shape::OsText) => {
                     self.measure(&value, &Measure::len())?
                 }
@@ -136,6 +157,18 @@ impl<'a> Extractor<'a> {
                 _ => return Ok(None),
             }));
         }
+    }
+
+    /// A local that is an `Option` is passed over, since it often shares its name with the buffer that is taken out of it.
+    fn sees_through_option(&self, term: &Term, entry: &Entry) -> bool {
+        let lends_buffer = |(name, value): &(String, Value)| {
+            let ty = self.type_of(value);
+            Some(name.as_str()) == term.root()
+                && matches!(ty, Ty::Shared(_))
+                && is_optional_buffer(&ty.arg(0))
+        };
+        let is_about_capacity = self.host.plan.as_ref().is_some_and(|plan| plan.forbids_reallocation());
+        !is_about_capacity && (!term.place.fields.is_empty() || entry.values.iter().any(lends_buffer))
     }
 
     fn unknown_size<T>(&self, place: &spec::Place, value: &Value) -> Eval<T> {

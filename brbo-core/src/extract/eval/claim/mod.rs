@@ -1,7 +1,10 @@
 //! The claim's side of extraction: its bound, the sizes that it watches, and callees' claims as summaries.
 
+mod arms;
 mod bound;
+mod calls;
 mod entry;
+mod formula;
 mod gauge;
 mod inherited;
 mod namesakes;

@@ -1,9 +1,10 @@
 //! The conditions of `requires`, and those that choose a claim's exits, as tests.
 
 use super::bound::{Entry, Read, compared};
+use crate::extract::AssumptionKind;
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::spec::Cond;
+use crate::spec::{Cond, Expr};
 
 impl<'a> Extractor<'a> {
     /// Goes on where the claim speaks of a return of this value.
@@ -75,6 +76,40 @@ impl<'a> Extractor<'a> {
                     this.host.frame.own = own;
                     result.and_then(|()| this.leave(matched))
                 })
+            }
+            Cond::Contains { collection, is_map, key } => {
+                let map = match known(self, collection)? {
+                    Value::Seq(map) if map.kind == if *is_map { SeqKind::Map } else { SeqKind::Set } => map,
+                    _ => {
+                        return self.refuse(
+                            format!(
+                                "`{collection}` is not a standard {}",
+                                if *is_map { "map" } else { "set" }
+                            ),
+                            "use `contains_key` on a map, and `contains` on a set",
+                        );
+                    }
+                };
+                let key = match &**key {
+                    Expr::Value(place) => known(self, place)?,
+                    _ => Value::int(
+                        self.claim_value(key, &Entry { in_condition: true, ..entry.clone() })?,
+                        None,
+                    ),
+                };
+                let key_type = if *is_map { map.elem.arg(0) } else { map.elem.clone() };
+                if key_type.any(&mut |part| part.adt().is_some() || part.opaque().is_some()) {
+                    let text = format!(
+                        "the keys of `{collection}` compare and hash as the traits' documentation says"
+                    );
+                    self.take_for_granted(
+                        AssumptionKind::Contract,
+                        text,
+                        self.sources.locate(collection.span),
+                    );
+                }
+                let present = self.membership(&Operand::Frozen(Value::Absent), &map, &key)?;
+                self.require(ge(present, 1), fail)
             }
             Cond::And(a, b) => self.test_cond(a, entry, fail).and_then(|()| self.test_cond(b, entry, fail)),
             Cond::Or(a, b) => {

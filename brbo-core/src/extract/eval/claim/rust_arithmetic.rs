@@ -85,7 +85,23 @@ impl Extractor<'_> {
             Expr::Binary(_, left, right) => {
                 self.range_by_type(left, entry, element)?.or(self.range_by_type(right, entry, element)?)
             }
+            Expr::Match(_, arms) => {
+                // The names that an arm binds cannot be read from here, so its type is not known.
+                let is_plain = |part: &&Expr| {
+                    !matches!(part, Expr::Value(_) | Expr::Neg(_) | Expr::Cast(..) | Expr::Path(_))
+                };
+                if !arms.iter().all(|arm| arm.body.all().iter().all(is_plain)) {
+                    return self.refuse(
+                        "this `match` is cast or divided, and may be signed",
+                        "do that inside its arms",
+                    );
+                }
+                None
+            }
             Expr::Int(_)
+            | Expr::Call(..)
+            | Expr::Log(..)
+            | Expr::SizeOf(_)
             | Expr::Consumed(_)
             | Expr::Path(_)
             | Expr::MapOr { .. }

@@ -66,6 +66,23 @@ impl<'a> Extractor<'a> {
         false
     }
 
+    /// The fields that `place.as_bytes()` or its like shows, for a struct that has no length of its own.
+    pub fn shown_buffer(&self, place: &spec::Place, ty: &Ty) -> Option<Vec<String>> {
+        let (mut view, id) = (place.view.clone()?, ty.peeled().adt()?);
+        let method = self.only_method(id, &view).filter(|method| self.always_applies(id, method))?;
+        if self.wrapped_buffer(id).is_some() || self.has_earlier_method(ty.peeled(), &view) {
+            return None;
+        }
+        let fields =
+            viewed_fields(sole_expression(method)?, &mut view).filter(|fields| !fields.is_empty())?;
+        let output = self.types.lower_output(&crate::typing::Env::plain(method.scope), &method.sig.output);
+        let is_plain = matches!(output, Ty::Shared(_))
+            && matches!(output.arg(0), Ty::Seq(..))
+            && matches!(self.field_type(id, &fields, method.scope)?.peeled(), Ty::Seq(..))
+            && VIEWS.iter().all(|view| self.is_standard_method(view));
+        is_plain.then_some(fields)
+    }
+
     /// Refuses a place that is written with a view, such as `frame.as_bytes()`, that may show something else.
     pub fn check_view(&self, place: &spec::Place, ty: &Ty) -> Eval<()> {
         match &place.view {
