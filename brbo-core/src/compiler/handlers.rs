@@ -18,6 +18,8 @@ pub struct Handler {
 #[derive(Debug, Default)]
 pub struct Handling {
     pub mentions: bool,
+    /// Whether it is the value of a `const` or a `static`.
+    pub is_constant: bool,
     /// Whether it has a literal of the type, or its constructor as a function.
     pub builds: bool,
     /// Whether it has such a value by `&mut` or as a parameter.
@@ -41,6 +43,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 impl Handling {
     /// Adds what `body` does. Types of one name are not told apart.
     pub(super) fn add(&mut self, body: &str, name: &str) {
+        self.is_constant |=
+            body.lines().any(|line| line.starts_with("const ") || line.starts_with("static "));
         for (start, _) in body.match_indices(name) {
             let (before, after) = (&body[..start], &body[start + name.len()..]);
             if before.ends_with(is_in_word) || after.starts_with(is_in_word) {

@@ -90,8 +90,6 @@ fn malformed_claims_get_help() {
         "a <= b.pow(c)",
         "a <= 1 << 3",
         "a <= b[0]",
-        "a <= f(b)",
-        "a <= m::f(b)",
         "a <= b as f64",
         "a <= b.chars()",
         "a <= b.",

@@ -207,17 +207,28 @@ impl Types<'_> {
 
     /// For code that is not in the source as a function. A derived `Clone` or `Default` is checked by its model.
     fn is_harmless(&self, id: AdtId, claim: ClaimId, handler: &Handler, fields: &BTreeSet<usize>) -> bool {
-        let is_derived =
-            |&(function, of_trait): &(&str, &str)| handler.name == function && self.derives(id, of_trait);
-        let handling = &handler.handling;
+        let (handling, lock) = (&handler.handling, self.limited_lock(id, claim).ok().flatten());
+        let is_derived = |function: &str, of_trait: &str| {
+            handler.name == function && !handling.is_constant && self.derives(id, of_trait)
+        };
+        // A derive calls the impls of the fields, and a hand-written one could use the lock.
+        let is_derived_throughout = |function, of_trait| {
+            let mut ty = self.adt_type(id, Vec::new());
+            is_derived(function, of_trait)
+                && lock.iter().flatten().all(|&field| {
+                    let derives = ty.adt().is_some_and(|id| self.derives(id, of_trait));
+                    ty = self.fields(&ty, 0)[field].ty.peeled().clone();
+                    derives
+                })
+        };
         // A `&` is enough to change what is behind a lock.
-        let has_lock = !matches!(self.limited_lock(id, claim), Ok(None));
-        let changed = if has_lock { &handling.reached } else { &handling.written };
-        [("clone", "Clone"), ("default", "Default")].iter().any(is_derived)
-            || !handling.builds
-                && !handling.may_change
-                && (changed.is_disjoint(fields)
-                    || [("fmt", "Debug"), ("eq", "PartialEq")].iter().any(is_derived))
+        let changed = if lock.is_some() { &handling.reached } else { &handling.written };
+        let only_reads = changed.is_disjoint(fields)
+            || is_derived_throughout("fmt", "Debug")
+            || is_derived_throughout("eq", "PartialEq");
+        is_derived("clone", "Clone")
+            || is_derived("default", "Default")
+            || only_reads && !handling.builds && !handling.may_change
     }
 
     fn unread_handler(&self, id: AdtId, claim: ClaimId, handler: &Handler) -> Loophole {

@@ -200,3 +200,61 @@ pub fn with_a_second_handle() -> (SharedEarly, Arc<Mutex<Vec<u32>>>) {
     let handle = Arc::clone(&jobs);
     (SharedEarly { jobs }, handle)
 }
+
+#[bound(self.items.len() <= 1)] // fails: a `T` whose `eq` pushes twice
+#[derive(Default)]
+pub struct Compared {
+    items: RefCell<Vec<u8>>,
+}
+
+pub fn compare<T: PartialEq<RefCell<Vec<u8>>>>(compared: &Compared, other: T) -> bool {
+    other == compared.items
+}
+
+#[bound(self.inner.items.len() <= 1)] // fails: format!("{value:?}")
+#[derive(Debug, Default)]
+pub struct Outer {
+    inner: Noisy,
+}
+
+#[derive(Default)]
+struct Noisy {
+    items: RefCell<Vec<u8>>,
+}
+
+impl std::fmt::Debug for Noisy {
+    fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.items.borrow_mut().extend([1, 2]);
+        Ok(())
+    }
+}
+
+#[bound(self.items.len() <= self.most)] // holds
+pub struct Suspended {
+    items: RefCell<Vec<u8>>,
+    most: usize,
+}
+
+impl Suspended {
+    #[bound(return <= self.most)] // fails: called from `count_without_a_cap` with one item
+    fn count(&mut self) -> usize {
+        self.items.borrow().len()
+    }
+
+    pub fn count_without_a_cap(&mut self) -> usize {
+        let most = self.most;
+        self.most = 0;
+        let count = self.count();
+        self.most = most;
+        count
+    }
+}
+
+#[bound(self.level <= 4)] // fails: the constant that is named like the derived function
+#[derive(Default)]
+pub struct Namesake {
+    level: usize,
+}
+
+#[allow(non_upper_case_globals)]
+pub const default: Namesake = Namesake { level: 9 };

@@ -237,7 +237,7 @@ impl<'a> Extractor<'a> {
                 shown.extend(is_watched.then(|| self.load(&operand)).transpose()?);
             }
         }
-        shown.iter().try_for_each(|value| self.show_to_formatter(value, None))
+        shown.iter().try_for_each(|value| self.show_to_impl(value, None))
     }
 
     fn panic(&mut self, message: &[&'a Expr]) -> Eval {

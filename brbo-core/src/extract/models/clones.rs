@@ -55,6 +55,9 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn cloned(&mut self, value: &Value) -> Eval {
+        if self.checked_type.is_none() || value.adt() != self.checked_type {
+            self.before_unknown_clone(value)?;
+        }
         self.spend()?;
         let ty = self.type_of(value);
         if value.callables().into_iter().any(|closure| !self.captures_clone_faithfully(closure)) {
@@ -119,6 +122,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// A variant that the value may not be must not run a `clone` that could panic.
     fn cloned_part(&mut self, part: &Value) -> Eval {
+        self.before_unknown_clone(part)?;
         let ty = self.type_of(part);
         if matches!(part, Value::Seq(_))
             || self.clones_faithfully(&ty)
@@ -139,6 +143,17 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     pub fn with_clones(&mut self, seq: &Seq, item: Value, count: &Poly) -> Eval<Seq> {
         let all = self.with_copies(seq, item, count)?;
         if self.clones_faithfully(&all.elem) { Ok(all) } else { self.scrambled(&all, None) }
+    }
+
+    /// A hand-written `Clone` that is not followed can use a lock or a stream in the value.
+    fn before_unknown_clone(&mut self, value: &Value) -> Eval<()> {
+        let has_own_impl = |part: &Value| part.adt().is_some_and(|id| !self.types.derives(id, "Clone"));
+        let has_handles = self.follows_locks || self.counts_streams;
+        if has_handles && value.any(&mut |part| has_own_impl(part)) {
+            self.escape_handles(value, None)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether a clone is sure to have the sizes of its original.

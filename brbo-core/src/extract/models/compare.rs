@@ -44,7 +44,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
 
     /// `a == b`, or `a != b` if not `positive`.
     pub fn equal(&mut self, a: &Value, b: &Value, positive: bool) -> Eval {
-        H::show(self, a).and_then(|()| H::show(self, b))?;
+        self.show_compared(a, b)?;
         let same = match (self.referent(a)?, self.referent(b)?) {
             (Value::Int(a), Value::Int(b)) => self.truth(eq(a.poly, b.poly)),
             _ => self.passes(|this, fail| this.require_equal(a, b, fail))?,
@@ -56,6 +56,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn require_equal(&mut self, a: &Value, b: &Value, fail: Exit) -> Eval<()> {
+        self.show_compared(a, b)?;
         self.spend()?;
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let own_impl = |value: &Value| {
@@ -100,7 +101,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
     }
 
     pub fn ordered(&mut self, order: Order, a: &Value, b: &Value) -> Eval {
-        H::show(self, a).and_then(|()| H::show(self, b))?;
+        self.show_compared(a, b)?;
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else { return Ok(self.unknown_bool()) };
         let test = match order {
@@ -182,7 +183,12 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         self.passes(among).map(Some)
     }
 
+    fn show_compared(&mut self, a: &Value, b: &Value) -> Eval<()> {
+        self.show_to_impl(a, None).and_then(|()| self.show_to_impl(b, None))
+    }
+
     fn three_way(&mut self, a: &Value, b: &Value) -> Eval {
+        self.show_compared(a, b)?;
         let (a, b) = (self.referent(a)?, self.referent(b)?);
         let (Some(x), Some(y)) = (rank(&a), rank(&b)) else {
             return self.any_ordering(&[]);

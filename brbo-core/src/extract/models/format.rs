@@ -42,8 +42,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                         None if spec.is_plain() => self.freeze(&value)?.shared(),
                         None => {
                             let origin = self.unrendered(&value);
-                            self.show_to_formatter(&value, origin)
-                                .map(|()| Value::Unknown(Ty::Unknown, origin))?
+                            self.show_to_impl(&value, origin).map(|()| Value::Unknown(Ty::Unknown, origin))?
                         }
                     }
                 }
@@ -52,8 +51,8 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
         Ok(Value::compound(Shape::Arguments, parts))
     }
 
-    /// An impl of `Display` that is not followed sees the value, and can use a stream or a lock through a `&`.
-    pub fn show_to_formatter(&mut self, value: &Value, origin: Origin) -> Eval<()> {
+    /// An impl that a model leaves out, such as `Display`, sees the value, and can use a stream or a lock through a `&`.
+    pub fn show_to_impl(&mut self, value: &Value, origin: Origin) -> Eval<()> {
         H::show(self, value).and_then(|()| self.escape_handles(value, origin))
     }
 
@@ -204,7 +203,7 @@ impl<'a, H: Interpreter<'a>> Machine<'a, H> {
                 self.write_piece(place, &text, error)?;
             } else {
                 let origin = self.unrendered(&value);
-                self.show_to_formatter(&value, origin)?;
+                self.show_to_impl(&value, origin)?;
                 let any =
                     self.fresh(&Ty::text(SeqKind::Str), origin).and_then(|any| self.seq_of_value(&any))?;
                 self.write_piece(place, &any, error)?;

@@ -266,7 +266,11 @@ impl Extractor<'_> {
             return Ok(());
         }
         let receiver = subject.map(|subject| self.load(&subject.operand)).transpose()?;
-        receiver.iter().chain(args).try_for_each(|value| self.check_shown(value))
+        receiver.iter().chain(args).try_for_each(|value| self.check_shown(value))?;
+        // A key can reach a lock in it from its `Hash` or `Ord`.
+        let is_collection =
+            receiver.is_some_and(|value| self.type_of(&value).any(&mut |ty| matches!(ty, Ty::Seq(..))));
+        args.iter().filter(|_| is_collection).try_for_each(|arg| self.escape_handles(arg, None))
     }
 
     /// Unknown code gets a function that is not a closure.

@@ -64,6 +64,10 @@ impl Extractor<'_> {
     pub(super) fn find_locks(&mut self) {
         let mut locks: Vec<LimitedLock> = Vec::new();
         for &adt in self.sources.limited_types() {
+            // A helper may be called while the struct's fields are not those that its lock was made with.
+            if self.host.limits.duty.is_none() && !self.types.relies_on_limits(adt, self.host.root) {
+                continue;
+            }
             let duty = self.host.limits.duty.filter(|duty| duty.adt == adt);
             for claim in duty.map(|duty| duty.claim).into_iter().chain(self.granted_claims(adt)) {
                 let Ok(Some(route)) = self.types.limited_lock(adt, claim) else { continue };

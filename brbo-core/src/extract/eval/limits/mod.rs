@@ -76,8 +76,8 @@ impl<'a> Extractor<'a> {
         if self.host.limits.tripwire.is_none() || self.count_limited_in(&value, Reach::Borrowed) == 0 {
             return Ok(value);
         }
-        let value = self.with_locks_marked(&value)?;
         let is_checked = self.host.limits.duty.is_some();
+        let value = if is_checked || is_input { self.with_locks_marked(&value)? } else { value };
         // Outside a check, an unknown value may come from a helper that its caller has yet to make up for.
         if self.host.limits.is_reading || !is_checked && !is_input {
             return Ok(value);

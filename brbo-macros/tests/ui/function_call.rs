@@ -1,9 +1,0 @@
-#[brbo_macros::bound(output.len() <= padded(width))]
-fn fill(width: usize) -> Vec<u8> {
-    let output = vec![0; width];
-    output
-}
-
-fn main() {
-    let _ = fill;
-}
