@@ -148,8 +148,10 @@ impl<'a> Extractor<'a> {
             }
             ("format_args", _) => self.format_pieces(&args).and_then(|pieces| self.deferred(pieces)),
             ("write" | "writeln", [sink, format @ ..]) => {
-                let is_standard = self.writes_by_standard_trait(sink);
-                let sink = self.base(sink, Access::Write, &Ty::Unknown)?.operand;
+                let (written, sink) = (*sink, self.base(sink, Access::Write, &Ty::Unknown)?.operand);
+                let is_counted = self.counts_streams
+                    && self.peel(sink.clone()).and_then(|to| self.load(&to))?.as_stream().is_some();
+                let is_standard = self.writes_by_standard_trait(written, is_counted);
                 let pieces = self.format_pieces(format)?;
                 if !is_standard {
                     let origin = self.unread("write_fmt");
@@ -204,7 +206,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// `write!` calls whatever method named `write_fmt` its first argument has.
-    fn writes_by_standard_trait(&self, sink: &Expr) -> bool {
+    fn writes_by_standard_trait(&self, sink: &Expr, is_counted: bool) -> bool {
         let Some(implicit) = self.host.frame.answers.as_ref().and_then(|answers| answers.implicit(sink))
         else {
             return true;
@@ -212,7 +214,10 @@ impl<'a> Extractor<'a> {
         !implicit.is_mixed
             && self.instantiated_all(&implicit.callees).iter().all(|callee| match &callee.target {
                 Called::Trait(call) => {
-                    call.is_standard() && self.types.select(call, None) == Selection::Outside
+                    // A counted trait object is taken to obey its trait, whichever impl it has.
+                    let selection = self.types.select(call, None);
+                    call.is_standard()
+                        && (selection == Selection::Outside || is_counted && selection == Selection::Virtual)
                 }
                 Called::Inherent { ty, .. } => {
                     ty.opaque().is_some_and(|formatter| formatter.kind == OpaqueKind::Std)
