@@ -178,7 +178,7 @@ impl<'a> Extractor<'a> {
     fn is_variable(&self, name: &syn::Ident) -> bool {
         let def = self.sources.resolve(self.host.frame.scope, &name.clone().into(), Namespace::Value).def;
         !spec::is_capitalized(&Name::of(name).text)
-            && !matches!(def, Def::Const(_) | Def::Variant(..) | Def::Adt(_) | Def::Foreign(_))
+            && matches!(def, Def::Unknown | Def::Fn(_) | Def::Module(_) | Def::Primitive(_))
     }
 
     fn refuse_pattern<T>(&self) -> Eval<T> {

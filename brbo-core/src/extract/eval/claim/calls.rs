@@ -1,15 +1,12 @@
 //! Calls in a claim: `size_of`, and finding which of the crate's functions is meant.
 
-use proc_macro2::{TokenStream, TokenTree};
-use quote::ToTokens;
-
 use super::bound::{Element, Entry};
 use super::formula::{Formula, Local};
 use crate::extract::eval::Extractor;
 use crate::extract::prelude::*;
-use crate::source::{Namespace, Owner};
+use crate::source::{Def, Namespace};
 use crate::spec::{Called, Expr};
-use crate::typing::{Candidate, Item, names};
+use crate::typing::{Candidate, Item};
 
 /// Methods that a standard trait gives to a pointer or to any type, where they are found before the type's own.
 const ON_ANY_TYPE: [&str; 9] =
@@ -17,18 +14,16 @@ const ON_ANY_TYPE: [&str; 9] =
 
 impl<'a> Extractor<'a> {
     pub(super) fn claim_size_of(&mut self, written: &syn::Type) -> Eval<Poly> {
-        if let Some(declared) = self.host.declaration.map(|id| &self.sources[id]) {
-            let mut parameters: Vec<_> =
-                names(&declared.sig.generics).chain(self.host.frame.generics.keys().cloned()).collect();
-            if let Owner::Trait(id) = declared.owner {
-                parameters.extend(names(&self.sources[id].generics));
-            }
-            if mentions(written.to_token_stream(), &|word| parameters.iter().any(|name| **name == *word)) {
-                return self.refuse(
-                    "an impl may give this type parameter another name",
-                    "put the claim on each impl",
-                );
-            }
+        let meaning = |name: &str, space| {
+            let path = syn::Ident::new(name, proc_macro2::Span::call_site()).into();
+            self.sources.resolve(self.host.frame.scope, &path, space).def
+        };
+        let is_standard = |name: &str, space| match meaning(name, space) {
+            Def::Std(path) => path.last().is_some_and(|last| last == name),
+            other => matches!(other, Def::Unknown),
+        };
+        if !is_standard("size_of", Namespace::Value) || !is_standard("mem", Namespace::Type) {
+            return self.refuse("`size_of` or `mem` is not the standard one here", "write the number");
         }
         let ty = self.types.lower(&self.env(), written);
         match self.size_of_type(&ty) {
@@ -60,8 +55,15 @@ impl<'a> Extractor<'a> {
             });
         }
         let function = match (called, values.first()) {
-            (Called::Function(path), _) => self.claimed_function(path),
-            (Called::Method(name), Some(Local::Place(_, ty))) => self.claimed_method(ty, name),
+            (Called::Function(path), _) => {
+                let is_variable = path.path.get_ident().map(Name::of).is_some_and(|name| {
+                    let mut elements = std::iter::successors(element, |element| element.outer);
+                    entry.values.iter().any(|(text, _)| *text == name.text)
+                        || elements.any(|element| element.names.iter().any(|(text, _)| *text == name.text))
+                });
+                self.claimed_function(path).filter(|_| !is_variable)
+            }
+            (Called::Method(name), Some(Local::Place(_, ty))) => self.claimed_dot_call(ty, name),
             (Called::Method(_), _) => None,
         };
         let Some(function) = function else {
@@ -91,8 +93,20 @@ impl<'a> Extractor<'a> {
         }
     }
 
+    /// The method that `value.name()` calls. Where the type has a `Deref` impl, that may be its target's.
+    pub(super) fn claimed_dot_call(&self, ty: &Ty, name: &str) -> Option<FnId> {
+        let has_target = ty.peeled().adt().is_some_and(|id| self.types.implements(id, "Deref", "deref"));
+        self.claimed_method(ty, name).filter(|&id| {
+            let method = &self.sources[id];
+            let takes_self = method.sig.receiver().is_some_and(|receiver| {
+                matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, None) | syn::ReceiverKind::Value)
+            });
+            takes_self && (!has_target || self.sources.is_visible(self.host.frame.scope, method.visibility))
+        })
+    }
+
     /// The one function of this name that a value of the type can have.
-    pub(super) fn claimed_method(&self, ty: &Ty, name: &str) -> Option<FnId> {
+    fn claimed_method(&self, ty: &Ty, name: &str) -> Option<FnId> {
         let id = ty.peeled().adt()?;
         let may_apply = |candidate: &Candidate| {
             let implementor = candidate.header.self_ty.peeled();
@@ -115,12 +129,4 @@ impl<'a> Extractor<'a> {
                 || self.sources.is_in_library(self.sources[candidate.function].scope)
         })
     }
-}
-
-fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&str) -> bool) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(word) => is_wanted(&Name::of(&word).text),
-        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
-        _ => false,
-    })
 }

@@ -94,7 +94,11 @@ impl<'a> Extractor<'a> {
             (Local::Place(_, Ty::Int(None)), Ty::Int(_)) => true,
             (Local::Place(_, ty), declared) => match (ty.peeled(), declared) {
                 (Ty::Seq(..), Ty::Seq(..)) => true,
-                (Ty::Compound(given, _), Ty::Compound(wanted, _)) => given == wanted,
+                // A `&W<W<u8>>` can be coerced to a `&W<u8>`.
+                (whole @ Ty::Compound(given, parameters), Ty::Compound(wanted, _)) => {
+                    let has_target = |id| self.types.implements(id, "Deref", "deref");
+                    given == wanted && (parameters.is_empty() || !whole.adt().is_some_and(has_target))
+                }
                 (given, wanted) => given == wanted,
             },
             _ => false,
@@ -308,7 +312,7 @@ impl<'a> Extractor<'a> {
         }
         let receiver = self.formula(&call.receiver, scope)?;
         if let Local::Place(_, ty) = &receiver
-            && let Some(function) = self.claimed_method(ty, &name)
+            && let Some(function) = self.claimed_dot_call(ty, &name)
         {
             return self.formula_call(function, [&*call.receiver].into_iter().chain(arguments), scope);
         }
